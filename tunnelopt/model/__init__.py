@@ -1,0 +1,1 @@
+"""The tunnel, its plans and their prices. Pure: no files and no DEAP."""

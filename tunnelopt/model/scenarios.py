@@ -1,0 +1,77 @@
+"""Random draws of the ground: how slow each row is, and which hazards strike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tunnelopt.model.tunnel import Tunnel
+
+Array = NDArray[np.float64]
+CHUNK_DRAWS = 200_000
+
+
+class Purpose(IntEnum):
+    """Each purpose has its own random stream, so no plan is judged on what chose it."""
+
+    SEARCH = 0
+    SCREEN = 1
+    REPORT = 2
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """One column for each scenario."""
+
+    draws: Array
+    """A line for each ground row (1 / its rate factor), then for each hazard (days of delay)."""
+    hazard_cost: Array
+
+    @property
+    def count(self) -> int:
+        return len(self.hazard_cost)
+
+
+def triangular(shares: Array, low: float, mode: float, high: float) -> Array:
+    """The triangular distribution's quantiles."""
+    if low == high:
+        return np.full_like(shares, mode)
+    width = high - low
+    rising = shares * (width * (mode - low))
+    falling = (1 - shares) * (width * (high - mode))
+    return np.where(shares * width < mode - low, low + np.sqrt(rising), high - np.sqrt(falling))
+
+
+def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
+    from scipy.special import ndtr
+
+    rows = len(tunnel.ground)
+    draws = np.ones((rows + len(tunnel.hazards), count))
+    for spread in sorted(tunnel.spreads, key=lambda spread: spread.grade):
+        tied = [index for index, row in enumerate(tunnel.ground) if row.grade == spread.grade]
+        normal = rng.standard_normal((len(tied), count))
+        normal *= sqrt(1 - tunnel.correlation)
+        normal += sqrt(tunnel.correlation) * rng.standard_normal(count)
+        draws[tied] = 1 / triangular(ndtr(normal), spread.low, 1, spread.high)
+    hazard_cost = np.zeros(count)
+    for line, hazard in enumerate(tunnel.hazards, start=rows):
+        strikes = rng.random(count) < hazard.probability
+        days = triangular(rng.random(count), hazard.low_days, hazard.likely_days, hazard.high_days)
+        draws[line] = strikes * days
+        hazard_cost += strikes * hazard.cost
+    return Scenarios(draws, hazard_cost)
+
+
+def generator(seed: int, purpose: Purpose) -> np.random.Generator:
+    return np.random.default_rng([seed, purpose])
+
+
+def stream(tunnel: Tunnel, samples: int, seed: int, purpose: Purpose) -> Iterator[Scenarios]:
+    """`samples` scenarios in chunks, which bounds memory and keeps the work in the CPU's cache."""
+    rng = generator(seed, purpose)
+    size = max(256, min(4096, CHUNK_DRAWS // (len(tunnel.ground) + len(tunnel.hazards))))
+    for done in range(0, samples, size):
+        yield draw(tunnel, min(size, samples - done), rng)
