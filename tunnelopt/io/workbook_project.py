@@ -1,0 +1,65 @@
+"""One workbook as a whole project: a sheet of keys and values, and a sheet for each table."""
+
+from pathlib import Path
+from typing import Any
+
+from tunnelopt.errors import InputError, raise_any
+from tunnelopt.io.config import Tables, check_format, parse_value, with_changes
+from tunnelopt.io.grid import Cell, Grid, sheets
+from tunnelopt.io.numbers import EITHER_WAY
+from tunnelopt.io.table import find_sheet
+from tunnelopt.io.text import normal
+
+HEADINGS = ("key", "setting", "参数", "项目")
+TEXT_KEYS = ("name", "currency", "start_chainage")
+
+
+def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The project's keys, and warnings."""
+    book = sheets(path)
+    own = find_sheet(book, "project")
+    if own is None:
+        raise InputError(
+            f"{path}: there is no sheet 'project' among {', '.join(book)}. "
+            "`tunnelopt init DIR --workbook` writes a template."
+        )
+    found = {table: title for table in Tables.model_fields if (title := find_sheet(book, table))}
+    tables = {table: {"file": path.name, "sheet": title} for table, title in found.items()}
+    data = with_changes({"tables": tables}, _keys(book[own]))
+    check_format(data, path)
+    used = {own}
+    if isinstance(data["tables"], dict):
+        for source in data["tables"].values():
+            if isinstance(source, dict):
+                source.setdefault("file", path.name)
+                used.add(source.get("sheet", own))
+    unused = [title for title, grid in book.items() if grid.rows and title not in used]
+    return data, [
+        f"{path}: the sheet '{title}' is not used. Tables are read from sheets named "
+        f"{', '.join(Tables.model_fields)}."
+        for title in unused
+    ]
+
+
+def _keys(grid: Grid) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    problems = []
+    left = min((at for row in grid.rows for at, cell in enumerate(row) if cell.text), default=0)
+    for number, row in enumerate(grid.rows, start=1):
+        key_cell, cell = [*row[left : left + 2], Cell(), Cell()][:2]
+        key = normal(key_cell.text).lower().replace(" ", "_")
+        if not cell.text or cell == key_cell or key in HEADINGS or key.startswith("#"):
+            continue
+        where = f"{grid.where}, row {number}"
+        if key in keys or not key:
+            problems.append(f"{where}: the key '{key}' is empty or repeated. Give each key once.")
+        elif cell.fault and key != "start_date":
+            problems.append(f"{where}: {key} {cell.fault}.")
+        elif key in TEXT_KEYS:
+            keys[key] = cell.text
+        elif cell.number is None and EITHER_WAY.fullmatch(normal(cell.text)):
+            problems.append(f"{where}: {key} '{cell.text}' is text. Enter it as a number.")
+        else:
+            keys[key] = parse_value(normal(cell.text))
+    raise_any(problems)
+    return keys
