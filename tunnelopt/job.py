@@ -1,0 +1,91 @@
+"""A project and a user's settings, checked and made into a problem and a solver."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from tunnelopt.errors import raise_any, suggest
+from tunnelopt.io.config import ProjectConfig
+from tunnelopt.io.project import Project, load_project
+from tunnelopt.model.goal import Goal
+from tunnelopt.search.problem import Problem, Terms
+from tunnelopt.search.registry import TERM_KINDS, entries
+from tunnelopt.search.settings import Solver, keys_of, override, resolve
+from tunnelopt.validation import Config, Positive, validated
+
+ProjectLike = Project | str | PathLike[str]
+
+
+class _Budget(Config):
+    budget: Positive | None
+
+
+@dataclass(frozen=True)
+class Job:
+    project: Project
+    problem: Problem
+    solver: Solver
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"The {entry.kind.replace('_', ' ')} '{entry.name}' is loaded but not active. "
+            f"Add [terms.{entry.name}] to the project, or --set terms.{entry.name}=true."
+            for entry in entries(*TERM_KINDS)
+            if entry.name not in self.problem.terms
+        ]
+
+
+def prepare(
+    project: ProjectLike,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    budget: float | None = None,
+    **named: Any,
+) -> Job:
+    """`named` are settings too; those that are None were not given."""
+    given = {**(settings or {}), **{k: v for k, v in named.items() if v is not None}}
+    for_project, for_solver = split_settings(given)
+    project = opened(project, for_project)
+    budget = validated(_Budget, {"budget": budget}, "settings").budget
+    config = project.config
+    # A budget asks another question, so the project's deadline gives way unless it is restated.
+    deadline = config.deadline_days if budget is None or "deadline_days" in given else None
+    table = override(config.solver, for_solver)
+    known = keys_of(table.get("algorithm", "auto"), f"{project.path}, [solver]")
+    raise_any(
+        f"settings: '{key}' is no key of a project, nor of '{table.get('algorithm', 'auto')}'. "
+        f"{suggest(key, [*known, *ProjectConfig.model_fields])}"
+        for key in (key.partition(".")[0] for key in for_solver)
+        if key not in known
+    )
+    where = f"{project.path}, [solver]" + (" with its settings" if for_solver else "")
+    return Job(project, problem_of(project, Goal(deadline, budget)), resolve(table, where))
+
+
+def problem_of(project: Project, goal: Goal) -> Problem:
+    config, risk = project.config, project.config.risk
+    terms = {name: given for name, given in config.terms.items() if given is not None}
+    Terms(terms, str(project.path))
+    return Problem(project.tunnel, goal, terms, risk.confidence, risk.search_samples, risk.samples)
+
+
+def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Keys of the project file, and keys of its [solver] table."""
+    for_project, for_solver = {}, {}
+    for key, value in settings.items():
+        if key == "solver" and isinstance(value, Mapping):
+            for_solver.update(value)
+        elif key.partition(".")[0] in ProjectConfig.model_fields.keys() - {"solver"}:
+            for_project[key] = value
+        else:
+            for_solver[key.removeprefix("solver.")] = value
+    return for_project, for_solver
+
+
+def opened(project: ProjectLike, changes: Mapping[str, Any]) -> Project:
+    if not isinstance(project, Project):
+        return load_project(project, changes)
+    merged = {**project.changes, **changes}
+    return project if merged == project.changes else load_project(project.path, merged)

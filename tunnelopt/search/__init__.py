@@ -1,0 +1,1 @@
+"""The search framework: chromosome, DEAP fitness, evaluator, loop and registry."""

@@ -1,0 +1,61 @@
+"""The paper's four-segment chromosome, and the one decoder that all algorithms share."""
+
+from collections.abc import Sequence
+from itertools import compress
+from random import Random
+
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.search.individual import Individual
+from tunnelopt.search.repair import Repair
+
+
+class Chromosome:
+    """Genes are one flat list: cut points, their flags, directions (1 is backwards), modes."""
+
+    def __init__(self, tunnel: Tunnel) -> None:
+        self._units, self._modes = tunnel.units, len(tunnel.modes)
+        self.points = points = min(2 * tunnel.adit_limit + 1, tunnel.units - 1)
+        self.segments = (
+            slice(0, points),
+            slice(points, 2 * points),
+            slice(2 * points, 3 * points + 1),
+            slice(3 * points + 1, 4 * points + 2),
+        )
+        self.bounds = (
+            [(1, tunnel.units - 1)] * points
+            + [(0, 1)] * (2 * points + 1)
+            + [(0, self._modes - 1)] * (points + 1)
+        )
+        """Each gene's least and greatest value."""
+        self._repair = Repair(tunnel)
+
+    def random(self, rng: Random) -> Individual:
+        points, draw = self.points, rng.random
+        genes = rng.sample(range(1, self._units), points)
+        genes += [int(draw() * (high + 1)) for _, high in self.bounds[points:]]
+        return Individual(genes)
+
+    def decode(self, genes: Sequence[int]) -> Plan:
+        """The plan that the genes spell if it can be built, and otherwise a near one."""
+        _, flags, directions, modes = self.segments
+        ends = sorted({*compress(genes, genes[flags]), self._units})
+        faces = []
+        low = 0
+        for high, backwards, mode in zip(ends, genes[directions], genes[modes]):  # noqa: B905
+            faces.append((high, low, mode) if backwards else (low, high, mode))
+            low = high
+        return self._repair(tuple(faces))
+
+    def encode(self, plan: Plan, rng: Random) -> Individual:
+        """Genes that decode to a buildable `plan`. The unused ones are random."""
+        genes = self.random(rng)
+        ends = [max(start, stop) for start, stop, _ in plan[:-1]][: self.points]
+        spare = [point for point in genes[: self.points] if point not in ends]
+        unused = self.points - len(ends)
+        genes[: 2 * self.points] = ends + spare[:unused] + [1] * len(ends) + [0] * unused
+        _, _, directions, modes = self.segments
+        for index, (start, stop, mode) in enumerate(plan[: self.points + 1]):
+            genes[directions.start + index] = int(stop < start)
+            genes[modes.start + index] = mode
+        return genes

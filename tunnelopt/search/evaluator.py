@@ -1,0 +1,115 @@
+"""The one place where plans are priced, counted and remembered, and where limits are enforced."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+from time import perf_counter
+
+from tunnelopt.model.goal import Score
+from tunnelopt.model.plan import Plan
+from tunnelopt.search.front import Front
+from tunnelopt.search.settings import Limits
+
+CACHED_PLANS = 20_000
+# A loop whose probabilities are all zero would never reach a limit on evaluations.
+IDLE_GENERATIONS = 1_000
+NO_SCORE = Score(inf, inf, inf, inf, inf)
+
+
+class LimitReached(BaseException):
+    """Ends a search. Not an Exception, so that a plug-in's `except Exception` cannot hold it."""
+
+
+class Evaluator:
+    """Every plan handed in counts as one evaluation, whether or not the cache knew it."""
+
+    def __init__(
+        self,
+        scorer: Callable[[Plan], Score],
+        limits: Limits,
+        *,
+        keep_front: bool = False,
+        score_elsewhere: Callable[[list[Plan]], list[Score]] | None = None,
+        on_batch: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.limits = limits
+        self.evaluations = 0
+        self.generation = 0
+        self.best: tuple[Score, Plan] = (NO_SCORE, ())
+        self.history: list[tuple[int, Score]] = []
+        """Each improvement, with the evaluations made by then."""
+        self.front = Front() if keep_front else None
+        self.scorer, self._score_elsewhere, self._on_batch = scorer, score_elsewhere, on_batch
+        self._cache: dict[Plan, Score] = {}
+        self._started = perf_counter()
+        self._stop_time = self._started + (limits.seconds or inf)
+        self._improved_in = 0
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by whichever limit is nearest."""
+        limits = self.limits
+        return min(
+            1.0,
+            max(
+                self.generation / (limits.generations or inf),
+                self.evaluations / (limits.evaluations or inf),
+                self.seconds / (limits.seconds or inf),
+            ),
+        )
+
+    def score(self, plans: Sequence[Plan]) -> list[Score]:
+        """Raises LimitReached, after scoring those that fit, if a limit falls among them."""
+        cache, scorer, front = self._cache, self.scorer, self.front
+        if len(cache) > CACHED_PLANS:
+            cache.clear()
+        limit = self.limits.evaluations
+        allowed = plans if limit is None else plans[: limit - self.evaluations]
+        fresh: dict[Plan, Score] = {}
+        if self._score_elsewhere:
+            new = [plan for plan in dict.fromkeys(allowed) if plan not in cache]
+            fresh = dict(zip(new, self._score_elsewhere(new), strict=True))
+        scores = []
+        for plan in allowed:
+            score = cache.get(plan)
+            self.evaluations += 1
+            if score is None:
+                score = cache[plan] = fresh[plan] if fresh else scorer(plan)
+                if score < self.best[0]:
+                    self.best = (score, plan)
+                    self.history.append((self.evaluations, score))
+                    self._improved_in = self.generation
+                if front is not None and not score.breach:
+                    front.add(score, plan)
+                if perf_counter() > self._stop_time:
+                    raise LimitReached("seconds")
+            scores.append(score)
+        if len(allowed) < len(plans):
+            raise LimitReached("evaluations")
+        self.check_time()
+        return scores
+
+    def check_time(self) -> None:
+        if perf_counter() > self._stop_time:
+            raise LimitReached("seconds")
+        self._on_batch()
+
+    def generations(self) -> Iterator[int]:
+        """Count generations from 1, and raise LimitReached when a limit says so."""
+        limits, idle = self.limits, 0
+        while True:
+            self.check_time()
+            if self.generation >= (limits.generations or inf):
+                raise LimitReached("generations")
+            if self.evaluations >= (limits.evaluations or inf):
+                raise LimitReached("evaluations")
+            stagnant = self.generation - self._improved_in >= (limits.stagnation or inf)
+            if stagnant or idle >= IDLE_GENERATIONS:
+                raise LimitReached("stagnation")
+            before = self.evaluations
+            self.generation += 1
+            yield self.generation
+            idle = idle + 1 if self.evaluations == before else 0

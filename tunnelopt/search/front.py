@@ -1,0 +1,35 @@
+"""The plans that no other beats on both duration and cost."""
+
+from bisect import bisect_left, bisect_right
+
+from tunnelopt.model.goal import Score
+from tunnelopt.model.plan import Plan
+
+# Differences below these are rounding error.
+SAME_DAYS = 1e-8
+SAME_COST = 1e-12
+
+
+class Front:
+    """`points` run from the shortest to the cheapest."""
+
+    def __init__(self) -> None:
+        self.points: list[tuple[Score, Plan]] = []
+
+    def add(self, score: Score, plan: Plan) -> None:
+        days, noise = score.duration_days, abs(score.cost) * SAME_COST
+        if self.cost_by(days) <= score.cost + noise:
+            return
+        first = last = bisect_left(self.points, days - SAME_DAYS, key=_duration)
+        while last < len(self.points) and self.points[last][0].cost >= score.cost - noise:
+            last += 1
+        self.points[first:last] = [(score, plan)]
+
+    def cost_by(self, days: float) -> float:
+        """The least known cost of finishing within `days`."""
+        index = bisect_right(self.points, days + SAME_DAYS, key=_duration)
+        return self.points[index - 1][0].cost if index else float("inf")
+
+
+def _duration(point: tuple[Score, Plan]) -> float:
+    return point[0].duration_days
