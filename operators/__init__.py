@@ -1,0 +1,15 @@
+"""The built-in operators. Importing this package registers them; use them by name."""
+
+from . import (  # noqa: F401
+    check,
+    crossover,
+    local_search,
+    mutation,
+    probability,
+    replacement,
+    restart,
+    selection,
+    start,
+)
+
+__all__: list[str] = []

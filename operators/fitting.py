@@ -1,0 +1,127 @@
+"""Sliding the joints between faces until every face finishes by a given day.
+
+This uses the tunnel's rates and nothing else: what a plan costs is the evaluator's to say.
+"""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+
+from tunnelopt import Plan, Tunnel
+from tunnelopt.search.repair import nearest_of
+
+BISECTIONS = 7
+
+
+@dataclass(slots=True)
+class Draft:
+    """A plan being edited. Face i lies between joints i and i + 1."""
+
+    joints: list[int]
+    backwards: list[bool]
+    modes: list[int]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Draft":
+        return cls(
+            [0] + [start if start > stop else stop for start, stop, _ in plan],
+            [start > stop for start, stop, _ in plan],
+            [mode for _, _, mode in plan],
+        )
+
+    def plan(self) -> Plan:
+        """Faces that have shrunk to nothing are left out."""
+        faces = zip(self.joints, self.joints[1:], self.backwards, self.modes, strict=False)
+        return tuple([(b, a, m) if back else (a, b, m) for a, b, back, m in faces if a < b])
+
+    def faces_from(self, joint: int) -> int:
+        """How many faces start at an inner joint: 0 at a breakthrough."""
+        return self.backwards[joint - 1] + (not self.backwards[joint])
+
+
+class Fitter:
+    def __init__(self, tunnel: Tunnel) -> None:
+        self._units = tunnel.units
+        self._starts = [
+            access and (tunnel.running_days[access.is_adit], access.ready_days, access.rate_factor)
+            for access in tunnel.accesses
+        ]
+        self._range = tunnel.drive_range
+        inner = list(range(1, tunnel.units))
+        two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
+        self.places = (inner, tunnel.sites, two_faced)
+        """Where a joint may lie, by the number of faces that start there."""
+        self.nearest = [
+            [nearest_of(tunnel.chainages, places, at) for at in range(tunnel.units + 1)]
+            for places in self.places
+        ]
+
+    def last_day(self, plan: Plan) -> float:
+        last = 0.0
+        for start, stop, mode in plan:
+            if figures := self._starts[start]:
+                days = figures[0][mode]
+                finish = figures[1] + abs(days[stop] - days[start]) / figures[2]
+                if finish > last:
+                    last = finish
+        return last
+
+    def reach(self, start: int, mode: int, day: float, backwards: bool) -> int:
+        """The furthest boundary that a face gets to by `day`."""
+        figures = self._starts[start]
+        if not figures or day < figures[1]:
+            return start
+        running, ready, factor = figures
+        days, allowed = running[mode], (day - ready) * factor + 1e-10
+        first, last = self._range[start]
+        if backwards:
+            return bisect_left(days, days[start] - allowed, first, start)
+        return bisect_right(days, days[start] + allowed, start, last + 1) - 1
+
+    def fit(self, draft: Draft, day: float, rightwards: bool, pinned: int = 0) -> bool:
+        """Pass overlong faces' excess along one way and then back. True if all is absorbed.
+
+        The `pinned` joint stays put; -1 pins every adit.
+        """
+        clean = self._sweep(draft, day, rightwards, pinned)
+        return clean or self._sweep(draft, day, not rightwards, pinned)
+
+    def balance(self, draft: Draft, low: float, high: float, rightwards: bool) -> None:
+        """Fit the draft to the earliest day between `low` and `high` that it can meet."""
+        for _ in range(BISECTIONS):
+            day, joints = (low + high) / 2, draft.joints.copy()
+            if self.fit(draft, day, rightwards):
+                high = day
+            else:
+                low, draft.joints = day, joints
+
+    def _sweep(self, draft: Draft, day: float, rightwards: bool, pinned: int) -> bool:
+        joints, backwards, modes, reach = draft.joints, draft.backwards, draft.modes, self.reach
+        count, clean = len(modes), True
+        step = 1 if rightwards else -1
+        for face in range(count) if rightwards else range(count - 1, -1, -1):
+            near, far = (face, face + 1) if rightwards else (face + 1, face)
+            fixed, moving, mode = joints[near], joints[far], modes[face]
+            starts_at_fixed = backwards[face] != rightwards
+            if starts_at_fixed:
+                limit = reach(fixed, mode, day, not rightwards)
+                if (limit - moving) * step >= 0:
+                    continue
+            else:
+                if (fixed - reach(moving, mode, day, rightwards)) * step >= 0:
+                    continue
+                limit = moving - step
+            served = draft.faces_from(far) if 0 < far < count else -1
+            if served < 0 or far == pinned or (served and pinned < 0):
+                clean = False
+                continue
+            places = self.places[served]
+            index = bisect_right(places, limit) - 1 if rightwards else bisect_left(places, limit)
+            while 0 <= index < len(places) and (places[index] - fixed) * step > 0:
+                place = places[index]
+                if starts_at_fixed or (fixed - reach(place, mode, day, rightwards)) * step >= 0:
+                    joints[far] = place
+                    break
+                index -= step
+            else:
+                clean = False
+        return clean

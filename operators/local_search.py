@@ -1,0 +1,55 @@
+"""Improving each offspring by small moves. All climb in step, so that workers share each batch."""
+
+from collections.abc import Callable
+
+from tunnelopt import Individual, Score, Search, operator
+from tunnelopt.validation import Count
+
+from .moves import Moves
+
+Population = list[Individual]
+
+
+@operator("local_search")
+def none(search: Search, population: Population) -> Population:
+    """No local search."""
+    return population
+
+
+@operator("local_search")
+def climb(search: Search, population: Population, *, steps: Count = 30) -> Population:
+    """Shift breakthroughs and adits, change modes and rebalance; keep what is no worse."""
+    return _climb(search, population, steps, lambda new, old, first: new <= old, free=False)
+
+
+@operator("local_search")
+def climb_frontier(search: Search, population: Population, *, steps: Count = 15) -> Population:
+    """The same moves, kept when they save money and add no time, or reach the known frontier."""
+    front = search.evaluator.front
+
+    def better(new: Score, old: Score, first: Score) -> bool:
+        if new.breach or old.breach:
+            return new.breach <= old.breach
+        if front is not None and new.cost <= front.cost_by(new.duration_days):
+            return True
+        return new.cost <= old.cost and new.duration_days <= first.duration_days
+
+    return _climb(search, population, steps, better, free=True)
+
+
+def _climb(
+    search: Search,
+    population: Population,
+    steps: int,
+    better: Callable[[Score, Score, Score], bool],
+    *,
+    free: bool,
+) -> Population:
+    moves = Moves.of(search)
+    current = [(search.decode(individual), individual.score) for individual in population]
+    for _ in range(steps):
+        tried = [moves.step(plan, score, free=free) for plan, score in current]
+        for index, (plan, score) in enumerate(zip(tried, search.score(tried), strict=True)):
+            if better(score, current[index][1], population[index].score):
+                current[index] = (plan, score)
+    return [search.encode(plan, score) for plan, score in current]

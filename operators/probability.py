@@ -1,0 +1,29 @@
+"""For each individual, the chance that it is crossed or mutated."""
+
+from math import exp
+
+from tunnelopt import Individual, Search, operator
+from tunnelopt.validation import Share
+
+from .paper_fitness import paper_fitness
+
+
+@operator("probability")
+def fixed(search: Search, population: list[Individual], *, value: Share) -> list[float]:
+    """The same for all. A bare number in the slot means this."""
+    return [value] * len(population)
+
+
+@operator("probability")
+def adaptive(
+    search: Search, population: list[Individual], *, high: Share = 0.9, low: Share = 0.5
+) -> list[float]:
+    """The paper's equation (12), reconstructed: higher early in the run and for the fitter."""
+    search.evaluate(population)
+    fitness = paper_fitness(population)
+    least, spread = min(fitness), max(fitness) - min(fitness)
+    earliness = 1 / (1 + exp(10 * (search.progress - 0.5)))
+    return [
+        low + (high - low) * (earliness + ((value - least) / spread if spread else 1)) / 2
+        for value in fitness
+    ]

@@ -1,0 +1,54 @@
+"""Renewing a population that has stopped improving."""
+
+from tunnelopt import Individual, Search, operator
+from tunnelopt.validation import Count, Share
+
+from .moves import Moves
+from .replacement import elitist
+
+Population = list[Individual]
+
+
+@operator("restart")
+def none(search: Search, population: Population) -> Population:
+    """Never restart."""
+    return population
+
+
+@operator("restart")
+def catastrophe(
+    search: Search, population: Population, *, after: Count = 10, survivors: Share = 0.1
+) -> Population:
+    """The paper's: after `after` generations with one best, all but a share are drawn anew."""
+    if not _stalled(search, population, after):
+        return population
+    renewed = search.rng.sample(population, round(survivors * len(population)))
+    renewed += [search.chromosome.random(search.rng) for _ in population[len(renewed) :]]
+    search.evaluate(renewed)
+    return elitist(search, population, renewed)
+
+
+@operator("restart")
+def start_over(search: Search, population: Population, *, after: Count = 6) -> Population:
+    """After `after` generations with one best, new balanced plans replace everyone.
+
+    The best of each earlier population returns for the last fifth of the run.
+    """
+    champions: Population = search.state.setdefault("champions", [])
+    if search.progress > 0.8:
+        returning = sorted(champions, key=lambda one: one.score)[: len(population) // 2]
+        champions.clear()
+        return sorted(population, key=lambda one: one.score)[: -len(returning) or None] + returning
+    if not _stalled(search, population, after):
+        return population
+    champions.append(min(population, key=lambda one: one.score))
+    return [search.encode(Moves.of(search).fresh()) for _ in population]
+
+
+def _stalled(search: Search, population: Population, after: int) -> bool:
+    search.evaluate(population)
+    best = max(individual.fitness.wvalues for individual in population)
+    previous, generations = search.state.get("stall", (None, 0))
+    generations = generations + 1 if best == previous else 1
+    search.state["stall"] = (best, 0 if generations >= after else generations)
+    return bool(generations >= after)
