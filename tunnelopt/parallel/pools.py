@@ -1,0 +1,113 @@
+"""Choosing who does the work: this process, an executor, or SCOOP."""
+
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from tunnelopt.errors import InputError
+from tunnelopt.limits import MAX_WORKERS
+from tunnelopt.parallel.tasks import Failure, Item, Pool, Value, attempt
+from tunnelopt.search.plugins import Source
+
+log = logging.getLogger("tunnelopt")
+
+
+def under_launcher() -> bool:
+    """Whether this program was started by `python -m scoop`."""
+    return bool(getattr(sys.modules.get("scoop"), "IS_RUNNING", False))
+
+
+@dataclass(frozen=True)
+class Workers:
+    count: int = 1
+    executor: Executor | None = None
+    hosts: Mapping[str, int] | None = None
+
+    def __post_init__(self) -> None:
+        counts = [self.count, *(self.hosts or {}).values()]
+        if not all(isinstance(n, int) and n >= 1 for n in counts) or self.size > MAX_WORKERS:
+            wrong = dict(self.hosts) if self.hosts else self.count
+            raise InputError(f"workers = {wrong!r} is not allowed. Give 1 to {MAX_WORKERS}.")
+        if self.hosts and (self.executor or self.count > 1):
+            raise InputError("The hosts give the number of workers. Leave out workers or executor.")
+
+    @property
+    def size(self) -> int:
+        if self.hosts:
+            return sum(self.hosts.values())
+        if self.executor and self.count == 1:
+            return int(getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1)
+        return self.count
+
+    @property
+    def requested(self) -> bool:
+        return bool(self.count > 1 or self.executor or self.hosts or under_launcher())
+
+    @contextmanager
+    def pool(self, plugins: Sequence[Source]) -> Iterator[Pool]:
+        if self.executor:
+            yield ExecutorPool(self.executor, self.size)
+        elif not self.requested:
+            yield SerialPool()
+        elif under_launcher():
+            log.warning("SCOOP's launcher listens on every interface; --workers does not.")
+            yield LauncherPool()
+        elif any(source.module == "__main__" for source in plugins):
+            raise InputError(
+                "Workers cannot import a plug-in that is defined in the main script or a "
+                "notebook. Move it to a file of its own, and load that with load_plugin."
+            )
+        else:
+            from tunnelopt.parallel.scoop_pool import ScoopPool
+
+            with closing(ScoopPool(self.hosts or {"localhost": self.count})) as pool:
+                yield pool
+
+
+class SerialPool:
+    size = 1
+
+    def map_unordered(
+        self, function: Callable[[Item], Value], items: Sequence[Item]
+    ) -> Iterator[tuple[int, Value | Failure]]:
+        for index, item in enumerate(items):
+            yield index, attempt(function, item)
+
+
+@dataclass
+class ExecutorPool:
+    executor: Executor
+    size: int
+
+    def map_unordered(
+        self, function: Callable[[Item], Value], items: Sequence[Item]
+    ) -> Iterator[tuple[int, Value | Failure]]:
+        futures = {self.executor.submit(attempt, function, one): i for i, one in enumerate(items)}
+        try:
+            for future in as_completed(futures):
+                yield futures[future], attempt(lambda ended: ended.result(), future)
+        finally:
+            for future in futures:
+                future.cancel()
+
+
+class LauncherPool:
+    """The workers that `python -m scoop` has already started."""
+
+    def __init__(self) -> None:
+        self.size: int = sys.modules["scoop"].SIZE
+
+    def map_unordered(
+        self, function: Callable[[Item], Value], items: Sequence[Item]
+    ) -> Iterator[tuple[int, Value | Failure]]:
+        from scoop import futures
+
+        waiting = {futures.submit(attempt, function, item): i for i, item in enumerate(items)}
+        for future in futures.as_completed(list(waiting)):
+            # A task that SCOOP sent again may end twice.
+            if future in waiting:
+                yield waiting.pop(future), future.resultValue
