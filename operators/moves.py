@@ -84,14 +84,13 @@ class Moves:
         day = max(self._target(left, score, False), self._fitter.last_day(right))
         if score.violation or self._goal.deadline_days:
             day = min(day, self._latest(left, score))
-        return self._refit(draft, day, 0, bool(score.violation))
+        return self._refit(draft, day, 0)
 
     def _neighbour(self, plan: Plan, score: Score, moves: list[Move], free: bool) -> Plan:
         for _ in range(TRIES):
             draft = Draft.of(plan)
             pinned = moves[self._any(len(moves))](draft)
-            late = bool(score.violation) and not free
-            changed = self._refit(draft, self._target(plan, score, free), pinned, late)
+            changed = self._refit(draft, self._target(plan, score, free), pinned)
             if changed != plan:
                 return changed
         return plan
@@ -112,7 +111,7 @@ class Moves:
             return min(latest, day)
         return min(latest, day * (1 + 0.15 * self._rng.random() ** 2))
 
-    def _refit(self, draft: Draft, day: float, pinned: int, late: bool) -> Plan:
+    def _refit(self, draft: Draft, day: float, pinned: int) -> Plan:
         fitter, rng = self._fitter, self._rng
         plan = draft.plan()
         repaired = self._repair(plan)

@@ -5,7 +5,6 @@ Arriving by a backward face from an adit at that boundary is kept apart from arr
 one, because only the first has paid for the adit.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
@@ -17,8 +16,11 @@ from tunnelopt.model.scenarios import Array
 from tunnelopt.model.schedule import access_at
 from tunnelopt.model.tunnel import Access, Tunnel
 
+from .arcs import Arcs, Blocks
+
 # The work clock, in nominal seconds. It makes a limit on effort repeatable on any machine.
-WORK_PER_SITE = 4e-5
+WORK_BETWEEN_CHECKS = 0.005
+WORK_PER_SITE = 2e-5
 WORK_PER_CELL = 2e-9
 
 
@@ -56,63 +58,32 @@ class States:
         self.final = index[-1, 1 + tier.fewest :]
 
 
-Arcs = Callable[[int], tuple[int, Array]]
-"""For a site: the first boundary in reach, and the value of a face to each, by mode."""
-
-
 class Paths:
     def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
-        self._tunnel, self._spend = tunnel, spend
-        self._days = np.array(tunnel.running_days)
-        self._material = np.array(tunnel.running_material)
+        self._tunnel, self._spend, self._blocks = tunnel, spend, Blocks(tunnel)
         self.covered = 0
         """The furthest boundary that the last path reached."""
 
     def cheapest(self, tier: Tier, bound_days: float) -> Plan | None:
         """The least direct cost among the tier's plans that take at most `bound_days`."""
-        tunnel = self._tunnel
-        crews = tunnel.crews_for(tier.fewest)
-        per_day = np.array([[crew.labour_per_day + crew.equipment_per_day] for crew in crews])
-        mobilisation = np.array([[crew.mobilisation] for crew in crews])
-
-        def arcs(site: int) -> tuple[int, Array]:
-            allowed = bound_days - tunnel.finishing_days - access_at(tunnel, site).ready_days
-            first, work = self._work(site, allowed)
-            window = self._material[:, first : first + work.shape[1]]
-            cost = np.abs(window - self._material[:, site, None])
-            cost += work * per_day + mobilisation
-            cost[work > allowed] = inf
-            return first, cost
-
-        return self._best(States(tunnel.adit_limit, tier), arcs, np.add)
+        arcs = Arcs(self._blocks, bound_days, self._tunnel.crews_for(tier.fewest))
+        return self._best(States(self._tunnel.adit_limit, tier), arcs, np.add)
 
     def quickest(self, max_adits: int) -> Plan | None:
         """The same path, valued by its latest finish in place of its summed cost."""
-
-        def arcs(site: int) -> tuple[int, Array]:
-            first, work = self._work(site, inf)
-            return first, work + access_at(self._tunnel, site).ready_days
-
-        return self._best(States(max_adits, Tier(0, None)), arcs, np.maximum)
-
-    def _work(self, site: int, allowed_days: float) -> tuple[int, Array]:
-        """Days of work from a site to the boundaries that some mode reaches, by mode."""
-        access = access_at(self._tunnel, site)
-        # A little over, so that rounding never hides a face; the caller makes the exact cut.
-        slack = max(allowed_days, 0) * access.rate_factor * (1 + 1e-9)
-        running = self._tunnel.running_days[access.is_adit]
-        first, last = self._tunnel.drive_range[site]
-        first = max(first, min(bisect_left(days, days[site] - slack) for days in running))
-        last = min(last, max(bisect_right(days, days[site] + slack) for days in running) - 1)
-        days = self._days[int(access.is_adit)]
-        return first, np.abs(days[:, first : last + 1] - days[:, site, None]) / access.rate_factor
+        return self._best(States(max_adits, Tier(0, None)), Arcs(self._blocks, inf), np.maximum)
 
     def _best(self, states: States, arcs: Arcs, join: np.ufunc) -> Plan | None:
-        table = _Table(self._tunnel, states, arcs, join)
+        table, work = _Table(self._tunnel, states, arcs, join), 0.0
         for site in range(self._tunnel.units + 1):
-            self._spend(table.visit(site))
+            work += table.visit(site)
+            if work > WORK_BETWEEN_CHECKS or site == self._tunnel.units:
+                self._spend(work)
+                work = 0.0
         self.covered = int(np.flatnonzero(np.isfinite(table.either).any(axis=1))[-1])
-        return table.walk_back()
+        plan = table.walk_back()
+        arcs.release()
+        return plan
 
 
 class _Table:
@@ -120,8 +91,9 @@ class _Table:
 
     def __init__(self, tunnel: Tunnel, states: States, arcs: Arcs, join: np.ufunc) -> None:
         self._tunnel, self._states, self._arcs, self._join = tunnel, states, arcs, join
-        shape = (3, tunnel.units + 1, states.count)
-        self.forwards, self.backwards, self.either = np.full(shape, inf)
+        shape = (4, tunnel.units + 1, states.count)
+        # `_leaving` is the value with the access there open, and able to serve a forward face.
+        self.forwards, self.backwards, self.either, self._leaving = np.full(shape, inf)
         self.forwards[0, states.initial] = 0
 
     def visit(self, site: int) -> float:
@@ -130,13 +102,17 @@ class _Table:
         if access is None:
             self.either[site] = self.forwards[site]
             return 0.0
-        first, by_mode = self._arcs(site)
-        values = by_mode.min(axis=0)[:, None]
+        first, values = self._arcs.best(site)
+        values = values[:, None]
         if first < site:
             best = self._join(self.either[first:site], values[: site - first]).min(axis=0)
             self.backwards[site] = self._opened(access, best)[self._states.before_face]
         np.minimum(self.forwards[site], self.backwards[site], out=self.either[site])
-        leaving = self._leaving(access, site)[self._states.before_face]
+        leaving = self._opened(access, self.forwards[site])
+        if access.max_faces == 2:
+            leaving = np.minimum(leaving, self.backwards[site])
+        self._leaving[site] = leaving
+        leaving = leaving[self._states.before_face]
         ahead = self.forwards[site + 1 : first + len(values)]
         np.minimum(ahead, self._join(leaving, values[site - first + 1 :]), out=ahead)
         return WORK_PER_SITE + WORK_PER_CELL * len(values) * (self._states.count + 20)
@@ -162,34 +138,28 @@ class _Table:
                 node = faces[-1][0]
                 access = access_at(self._tunnel, node)
                 alone = self._opened(access, self.forwards[node])[state]
-                backwards = self._leaving(access, node)[state] < alone
+                backwards = self._leaving[node, state] < alone
                 if node and not backwards:
                     state = states.before_adit[state]
         return tuple(reversed(faces))
 
     def _backward_face(self, site: int, state: int) -> Face:
-        first, by_mode = self._arcs(site)
-        totals = self._join(self.either[first:site, state], by_mode[:, : site - first])
-        mode, offset = divmod(int(totals.argmin()), site - first)
-        return site, first + offset, mode
+        first, values = self._arcs.best(site)
+        totals = self._join(self.either[first:site, state], values[: site - first])
+        stop = first + int(totals.argmin())
+        return site, stop, self._arcs.mode(site, stop)
 
     def _forward_face(self, stop: int, state: int, value: float) -> Face:
         for site in reversed(range(stop)):
-            access = self._tunnel.accesses[site]
-            if access and (before := self._leaving(access, site)[state]) <= value:
-                first, by_mode = self._arcs(site)
-                if stop < first + by_mode.shape[1]:
-                    totals = self._join(before, by_mode[:, stop - first])
-                    if totals.min() == value:
-                        return site, stop, int(totals.argmin())
+            if self._tunnel.accesses[site]:
+                first, values = self._arcs.best(site)
+                if stop < first + len(values) and (
+                    self._join(self._leaving[site, state], values[stop - first]) == value
+                ):
+                    return site, stop, self._arcs.mode(site, stop)
         raise AssertionError("no face gave this node its value")
 
     def _opened(self, access: Access, values: Array) -> Array:
         if access.is_adit:
             values = values[self._states.before_adit]
         return values + access.cost if self._join is np.add else values
-
-    def _leaving(self, access: Access, site: int) -> Array:
-        """The values with the access at `site` open and able to serve a forward face."""
-        values = self._opened(access, self.forwards[site])
-        return np.minimum(values, self.backwards[site]) if access.max_faces == 2 else values

@@ -1,6 +1,7 @@
 """The paper's four-segment chromosome, and the one decoder that all algorithms share."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import compress
 from random import Random
 
@@ -8,6 +9,8 @@ from tunnelopt.model.plan import Plan
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.search.individual import Individual
 from tunnelopt.search.repair import Repair
+
+REMEMBERED_PLANS = 4096
 
 
 class Chromosome:
@@ -29,6 +32,8 @@ class Chromosome:
         )
         """Each gene's least and greatest value."""
         self._repair = Repair(tunnel)
+        # Children mostly differ from earlier ones only in genes that are switched off.
+        self._plan_of = lru_cache(REMEMBERED_PLANS)(self._express)
 
     def random(self, rng: Random) -> Individual:
         points, draw = self.points, rng.random
@@ -40,9 +45,15 @@ class Chromosome:
         """The plan that the genes spell if it can be built, and otherwise a near one."""
         _, flags, directions, modes = self.segments
         ends = sorted({*compress(genes, genes[flags]), self._units})
+        count = len(ends)
+        return self._plan_of((*ends, *genes[directions][:count], *genes[modes][:count]))
+
+    def _express(self, active: tuple[int, ...]) -> Plan:
+        """From the genes that are in use: the stretches' ends, directions and modes."""
+        count = len(active) // 3
         faces = []
         low = 0
-        for high, backwards, mode in zip(ends, genes[directions], genes[modes]):  # noqa: B905
+        for high, backwards, mode in zip(active, active[count:], active[2 * count :]):  # noqa: B905
             faces.append((high, low, mode) if backwards else (low, high, mode))
             low = high
         return self._repair(tuple(faces))

@@ -4,7 +4,13 @@ from dataclasses import replace
 
 from tunnelopt.result import Frontier, Improvement, Result
 from tunnelopt.search.context import Search
-from tunnelopt.search.gap import effort_after, exact_search, hypervolume_share, with_proof
+from tunnelopt.search.gap import (
+    effort_after,
+    exact_search,
+    front_points,
+    hypervolume_share,
+    with_proof,
+)
 from tunnelopt.search.run import INTERRUPTED
 from tunnelopt.search.screening import shortlist
 from tunnelopt.search.verdict import rejected, verdict
@@ -41,7 +47,7 @@ def result_of(search: Search) -> Result:
 
 def frontier_of(search: Search) -> Frontier:
     evaluator, seed, complete = search.evaluator, search.solver.seed, search.proof.complete
-    seconds, points = evaluator.seconds, _points(search)
+    seconds, points = evaluator.seconds, front_points(search)
     plans = tuple(
         replace(
             verdict(search.problem, plan, seed),
@@ -57,7 +63,7 @@ def frontier_of(search: Search) -> Frontier:
     share = 1.0 if complete and plans else None
     if plans and _wants_proof(search):
         exact = exact_search(search.problem, 3 * effort_after(evaluator.evaluations), frontier=True)
-        share = hypervolume_share(points, _points(exact)) if exact.proof.complete else None
+        share = hypervolume_share(points, front_points(exact)) if exact.proof.complete else None
     return Frontier(
         algorithm=search.algorithm,
         seed=seed,
@@ -69,11 +75,6 @@ def frontier_of(search: Search) -> Frontier:
         notes=tuple(search.notes),
         plans=plans,
     )
-
-
-def _points(search: Search) -> list[tuple[float, float]]:
-    front = search.evaluator.front
-    return [(score.duration_days, score.cost) for score, _ in (front.points if front else ())]
 
 
 def _wants_proof(search: Search) -> bool:

@@ -28,6 +28,11 @@ def exact_search(
     return run(Search(problem, solver, starts=starts, frontier=frontier))
 
 
+def front_points(search: Search) -> list[tuple[float, float]]:
+    front = search.evaluator.front
+    return [(score.duration_days, score.cost) for score, _ in (front.points if front else ())]
+
+
 def with_proof(result: Result, proof: Proof) -> Result:
     result = replace(
         result, shortest_days=proof.shortest_days, reason=proof.reason or result.reason

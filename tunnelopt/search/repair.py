@@ -78,7 +78,8 @@ class Repair:
             mode = (coming or faces[-1])[2]
             if self._capacity[edge] == 2 or not faces or faces[-1][0] != edge:
                 coming = coming or (edge, end, mode)
-            from_exit = self._capacity[end] and (not coming or end > reach[edge][1])
+            # With no other way, a closed exit stands in: the plan then states its violation.
+            from_exit = not coming or (self._capacity[end] and end > reach[edge][1])
             faces += self._between(edge, coming, end, (end, edge, mode) if from_exit else None)
         return tuple(faces)
 
