@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from tunnelopt.errors import raise_any, suggest
+from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.io.config import ProjectConfig
 from tunnelopt.io.project import Project, load_project
 from tunnelopt.model.goal import Goal
@@ -52,22 +53,42 @@ def prepare(
     config = project.config
     # A budget asks another question, so the project's deadline gives way unless it is restated.
     deadline = config.deadline_days if budget is None or "deadline_days" in given else None
-    table = override(config.solver, for_solver)
-    known = keys_of(table.get("algorithm", "auto"), f"{project.path}, [solver]")
+    solver = solver_of(project.path, config, for_solver)
+    return Job(project, problem_of(project, Goal(deadline, budget)), solver)
+
+
+def solver_of(path: Path, config: ProjectConfig, changes: Mapping[str, Any]) -> Solver:
+    where = f"{path}, [solver]" + (" with its settings" if changes else "")
+    table = override(config.solver, changes)
+    algorithm = table.get("algorithm", "auto")
+    known = keys_of(algorithm, where)
     raise_any(
-        f"settings: '{key}' is no key of a project, nor of '{table.get('algorithm', 'auto')}'. "
+        f"settings: '{key}' is no key of a project, nor of the algorithm '{algorithm}'. "
         f"{suggest(key, [*known, *ProjectConfig.model_fields])}"
-        for key in (key.partition(".")[0] for key in for_solver)
+        for key in (key.partition(".")[0] for key in changes)
         if key not in known
     )
-    where = f"{project.path}, [solver]" + (" with its settings" if for_solver else "")
-    return Job(project, problem_of(project, Goal(deadline, budget)), resolve(table, where))
+    return resolve(table, where)
+
+
+def settings_problems(path: Path, config: ProjectConfig, changes: Mapping[str, Any]) -> list[str]:
+    problems: list[str] = []
+    for check in (lambda: solver_of(path, config, changes), lambda: _active_terms(path, config)):
+        try:
+            check()
+        except InputError as error:
+            problems += error.problems
+    return problems
+
+
+def _active_terms(path: Path, config: ProjectConfig) -> dict[str, dict[str, Any]]:
+    terms = {name: given for name, given in config.terms.items() if given is not None}
+    Terms(terms, str(path))
+    return terms
 
 
 def problem_of(project: Project, goal: Goal) -> Problem:
-    config, risk = project.config, project.config.risk
-    terms = {name: given for name, given in config.terms.items() if given is not None}
-    Terms(terms, str(project.path))
+    risk, terms = project.config.risk, _active_terms(project.path, project.config)
     return Problem(project.tunnel, goal, terms, risk.confidence, risk.search_samples, risk.samples)
 
 

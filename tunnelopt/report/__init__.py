@@ -1,0 +1,1 @@
+"""A result for people: tables, diagrams, the HTML page and the exports."""

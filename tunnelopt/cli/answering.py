@@ -1,0 +1,136 @@
+"""What the planning commands do before and after their one call to the API."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from tunnelopt.cli.display import progress_bar, say_line, show_table, warn
+from tunnelopt.cli.options import load_plugins
+from tunnelopt.io.files import prepare_folder
+from tunnelopt.io.project import Project, load_project
+from tunnelopt.job import split_settings
+from tunnelopt.model.risk import Risk
+from tunnelopt.report import tables
+from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, save
+from tunnelopt.report.voice import Voice
+from tunnelopt.result import Frontier, Result
+from tunnelopt.search.context import Progress
+from tunnelopt.search.run import INTERRUPTED
+
+
+def begin(
+    path: Path,
+    settings: Mapping[str, Any],
+    plugins: list[Path] | None,
+    out: Path | None,
+    inputs: Iterable[Path | None] = (),
+    *,
+    frontier: bool = False,
+) -> Project:
+    """Read the project, and find out before a long run whether its files can be written."""
+    with redirect_stdout(sys.stderr):
+        load_plugins(plugins)
+    project = load_project(path, split_settings(settings)[0])
+    for warning in project.warnings:
+        warn(warning)
+    if out:
+        every_input = [*project.inputs, *(plugins or ()), *filter(None, inputs)]
+        prepare_folder(out, FRONTIER_FILES if frontier else RESULT_FILES, every_input)
+    return project
+
+
+@contextmanager
+def working(title: str) -> Iterator[Callable[[Progress], None]]:
+    """Show progress, and keep what a plug-in prints out of the answer."""
+    with redirect_stdout(sys.stderr), progress_bar(title) as update:
+
+        def report(progress: Progress) -> None:
+            best = "" if progress.best_cost is None else f", best {progress.best_cost:,.0f}"
+            update(progress.fraction, f"{progress.evaluations:,} plans{best}")
+
+        yield report
+
+
+def finish(
+    project: Project,
+    answer: Result | Frontier | Risk,
+    as_json: bool,
+    out: Path | None,
+    saved: Result | Frontier | None = None,
+) -> None:
+    """Print the answer, save it (or `saved` in its place), and exit with its status."""
+    say = Voice(project)
+    if as_json:
+        print(answer.to_json(), end="", flush=True)
+    else:
+        if project.config.name:
+            say_line(project.config.name, "bold")
+        if isinstance(answer, Result):
+            _show_result(say, answer)
+        elif isinstance(answer, Frontier):
+            _show_frontier(say, answer)
+        else:
+            _show_risk(say, answer)
+        for note in answer.notes:
+            say_line(note)
+    stored = saved if isinstance(answer, Risk) else answer
+    if out and stored:
+        with redirect_stdout(sys.stderr):
+            paths = save(project, stored, out)
+        say_line(f"\nWrote {', '.join(path.name for path in paths)} in {out}", errors=as_json)
+        if paths[-1].suffix == ".html":
+            say_line(f"Report: {paths[-1]}", "bold", errors=as_json)
+    found = answer.ok if isinstance(answer, Result) else bool(getattr(answer, "plans", True))
+    raise typer.Exit(0 if found else 1)
+
+
+def _show_result(say: Voice, result: Result) -> None:
+    if result.faces:
+        say_line(
+            "   ".join(f"{name}: {value}" for name, value in tables.headline(say, result)), "bold"
+        )
+        for sentence in tables.standing(say, result):
+            say_line(sentence)
+        for make in (tables.adits_table, tables.faces_table, tables.cost_table):
+            if (table := make(say, result)).rows:
+                show_table(table)
+    else:
+        say_line(f"No plan: {result.status.replace('_', ' ')}.", "bold")
+        for sentence in filter(None, (result.reason, *result.broken_rules)):
+            say_line(sentence)
+    say_line()
+    if result.algorithm:
+        ending = {None: "", "finished": "", INTERRUPTED: ", interrupted"}.get(
+            result.stopped, f", stopped by its limit on {result.stopped}"
+        )
+        say_line(f"{_effort(result)}{ending}.")
+
+
+def _show_frontier(say: Voice, frontier: Frontier) -> None:
+    if frontier.plans:
+        show_table(tables.frontier_table(say, frontier.plans))
+        say_line("\nEach plan is set against the next, which is longer and cheaper.")
+        whole = "the whole frontier, proven" if frontier.complete else "not proven to be all"
+        say_line(f"{len(frontier.plans)} plans: {whole}. {_effort(frontier)}.")
+    if frontier.hypervolume_share is not None and not frontier.complete:
+        say_line(f"Hypervolume: {frontier.hypervolume_share:.2%} of the exact frontier's.")
+    if frontier.reason:
+        say_line(frontier.reason)
+
+
+def _show_risk(say: Voice, risk: Risk) -> None:
+    for sentence in tables.chance_on_time(say, risk):
+        say_line(sentence, "bold")
+    for table in tables.risk_tables(say, risk):
+        show_table(table)
+
+
+def _effort(answer: Result | Frontier) -> str:
+    return (
+        f"{answer.algorithm}, seed {answer.seed}: {answer.evaluations:,} evaluations in "
+        f"{answer.seconds:.2f} s"
+    )

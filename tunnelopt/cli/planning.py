@@ -1,0 +1,138 @@
+"""The commands that make or judge a plan. Heavy imports wait, so that `--help` is instant."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import tunnelopt
+from tunnelopt.cli import options as o
+
+
+def solve(
+    project: o.ProjectPath,
+    algorithm: o.Algorithm = None,
+    seed: o.Seed = None,
+    evaluations: o.Evaluations = None,
+    seconds: o.Seconds = None,
+    deadline: o.Deadline = None,
+    budget: Annotated[
+        float | None, Option(metavar="COST", help="Find the shortest duration within this cost.")
+    ] = None,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan.")] = None,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    no_gap: o.NoGap = False,
+    workers: o.Workers = 1,
+    hostfile: o.Hostfile = None,
+    slurm: o.Slurm = False,
+    out: o.Out = None,
+    language: o.Language = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the cheapest plan within the deadline."""
+    from tunnelopt.cli.answering import begin, finish, working
+
+    given = o.parse_settings(
+        settings,
+        algorithm=algorithm,
+        seed=seed,
+        evaluations=evaluations,
+        seconds=seconds,
+        deadline_days=deadline,
+        language=language,
+        gap=False if no_gap else None,
+    )
+    opened = begin(project, given, plugins, out, [start, hostfile])
+    with working("Solving") as report:
+        result = tunnelopt.solve(
+            opened,
+            settings=given,
+            budget=budget,
+            start=start,
+            workers=workers,
+            hosts=o.hosts_of(hostfile, slurm),
+            on_progress=report,
+        )
+    finish(opened, result, as_json, out)
+
+
+def evaluate(
+    project: o.ProjectPath,
+    plan: o.PlanPath,
+    deadline: o.Deadline = None,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    no_gap: o.NoGap = False,
+    out: o.Out = None,
+    language: o.Language = None,
+    as_json: o.Json = False,
+) -> None:
+    """Price your own plan, and say which rule it breaks."""
+    from tunnelopt.cli.answering import begin, finish, working
+
+    gap = False if no_gap else None
+    given = o.parse_settings(settings, deadline_days=deadline, language=language, gap=gap)
+    opened = begin(project, given, plugins, out, [plan])
+    with working("Pricing"):
+        result = tunnelopt.evaluate(opened, plan, settings=given)
+    finish(opened, result, as_json, out)
+
+
+def frontier(
+    project: o.ProjectPath,
+    algorithm: o.Algorithm = None,
+    seed: o.Seed = None,
+    evaluations: o.Evaluations = None,
+    seconds: o.Seconds = None,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    no_gap: o.NoGap = False,
+    workers: o.Workers = 1,
+    hostfile: o.Hostfile = None,
+    slurm: o.Slurm = False,
+    out: o.Out = None,
+    language: o.Language = None,
+    as_json: o.Json = False,
+) -> None:
+    """List every plan that no other beats on both time and cost."""
+    from tunnelopt.cli.answering import begin, finish, working
+
+    limits = {"evaluations": evaluations, "seconds": seconds, "gap": False if no_gap else None}
+    given = o.parse_settings(settings, algorithm=algorithm, seed=seed, language=language, **limits)
+    opened = begin(project, given, plugins, out, [hostfile], frontier=True)
+    with working("Tracing") as report:
+        hosts = o.hosts_of(hostfile, slurm)
+        found = tunnelopt.frontier(
+            opened, settings=given, workers=workers, hosts=hosts, on_progress=report
+        )
+    finish(opened, found, as_json, out)
+
+
+def risk(
+    project: o.ProjectPath,
+    plan: o.PlanPath,
+    samples: Annotated[int | None, Option(metavar="N", help="How many scenarios.")] = None,
+    seed: o.Seed = None,
+    deadline: o.Deadline = None,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    out: o.Out = None,
+    language: o.Language = None,
+    as_json: o.Json = False,
+) -> None:
+    """Simulate a plan under uncertain ground."""
+    from tunnelopt.cli.answering import begin, finish, working
+
+    named = {"risk.samples": samples, "deadline_days": deadline}
+    given = o.parse_settings(settings, seed=seed, language=language, **named)
+    opened, priced = begin(project, given, plugins, out, [plan]), None
+    with working("Simulating"):
+        found = tunnelopt.risk(opened, plan, settings=given)
+        if out:
+            priced = replace(tunnelopt.evaluate(opened, plan, settings=given), risk=found)
+    finish(opened, found, as_json, out, priced)
+
+
+COMMANDS = (solve, evaluate, frontier, risk)

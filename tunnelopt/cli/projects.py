@@ -1,0 +1,95 @@
+"""The commands that start a project, check one, and list what can be named in one."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from textwrap import wrap
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import tunnelopt
+from tunnelopt.cli import options as o
+from tunnelopt.document import to_json
+from tunnelopt.errors import InputError
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write it.")],
+    workbook: Annotated[
+        bool, Option("--workbook", help="One xlsx file, not TOML and CSV.")
+    ] = False,
+) -> None:
+    """Write a commented project that solves as it is."""
+    from tunnelopt.cli.display import say_line
+
+    path = tunnelopt.init(folder, workbook=workbook)
+    say_line(f"Wrote {path}. Put in your own figures, then run: tunnelopt solve {path}")
+
+
+def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugins = None) -> None:
+    """List all of a project's problems, and show how it was read."""
+    from tunnelopt.cli.display import say_line, show_table, warn
+    from tunnelopt.io.project import ProjectReader
+    from tunnelopt.job import settings_problems, split_settings
+    from tunnelopt.report.tables import Table
+
+    o.load_plugins(plugins)
+    for_project, for_solver = split_settings(o.parse_settings(settings))
+    reader, problems = ProjectReader(project, for_project), []
+    try:
+        opened = reader.read()
+    except InputError as error:
+        problems += error.problems
+    for read in reader.readings:
+        title = f"{read.table}: {read.where} ({read.described}), {read.rows} rows"
+        rows: list[list[object]] = [list(column) for column in read.columns]
+        rows += [[header, "(not used)", ""] for header in read.ignored]
+        show_table(Table(title, ["Header", "Column", "Unit"], rows))
+    if reader.config:
+        problems += settings_problems(reader.path, reader.config, for_solver)
+    if problems:
+        raise InputError(*problems)
+    for warning in opened.warnings:
+        warn(warning)
+    tunnel = opened.tunnel
+    say_line(
+        f"\nThe tunnel runs from {tunnel.place(0)} to {tunnel.place(-1)}: "
+        f"{tunnel.chainages[-1] - tunnel.chainages[0]:,.0f} m in {tunnel.units} units, with "
+        f"{len(tunnel.sites)} adit sites.\nGrades: "
+        f"{', '.join(sorted({row.grade for row in tunnel.ground}))}. Modes: "
+        f"{', '.join(tunnel.modes)}."
+    )
+    say_line("No problems found.", "bold")
+
+
+def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:
+    """List the algorithms, operators and terms, with their parameters."""
+    from tunnelopt.cli.display import say_line
+    from tunnelopt.search.registry import OPERATOR_KINDS, TERM_KINDS
+
+    with redirect_stdout(sys.stderr):
+        o.load_plugins(plugins)
+    entries = tunnelopt.catalogue()
+    if as_json:
+        print(to_json({"format": 1, "entries": entries}), end="")
+        return
+    for kind in ("strategy", *OPERATOR_KINDS, *TERM_KINDS):
+        for index, entry in enumerate(e for e in entries if e["kind"] == kind):
+            if index == 0:
+                say_line(f"\n{'algorithm' if kind == 'strategy' else kind}", "bold")
+            say_line(f"  {entry['name']:<15} {entry['summary']}")
+            for group in (entry["parameters"] | entry["limits"], entry["operators"]):
+                pairs = "  ".join(f"{key}={_shown(value)}" for key, value in group.items())
+                for line in wrap(pairs, 80, break_long_words=False):
+                    say_line(" " * 18 + line, "dim")
+    say_line(
+        "\nEvery algorithm also takes seed, gap, generations, evaluations, seconds, stagnation."
+    )
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        rest = ",".join(f"{key}={item}" for key, item in value.items() if key != "name")
+        return f"{value.get('name', '')}({rest})"
+    return "(unset)" if value is None else str(value)

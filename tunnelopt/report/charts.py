@@ -1,0 +1,109 @@
+"""The report's smaller pictures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from tunnelopt.model.chainage import plain
+from tunnelopt.model.risk import Risk
+from tunnelopt.model.scenarios import Array
+from tunnelopt.report.figures import ALERT, COLOURS, INK, new_figure
+from tunnelopt.report.voice import Voice
+from tunnelopt.result import Result
+
+Point = tuple[float, float]
+"""(duration, cost)"""
+
+
+def time_cost_curve(
+    say: Voice,
+    points: Sequence[Point],
+    *,
+    complete: bool,
+    deadline: float | None,
+    plan: tuple[Point, str] | None = None,
+) -> Figure:
+    figure, axes = _chart(say("curve"), say("duration_days"))
+    label = say("curve_line" if complete else "curve_found")
+    axes.step(*zip(*points, strict=True), ".-", where="post", ms=4, color=COLOURS[0], label=label)
+    if plan:
+        axes.plot(*plan[0], "*", ms=14, color=COLOURS[1], mec=INK, label=plan[1], zorder=4)
+    _deadline(say, axes, deadline)
+    _cost_axis(say, axes)
+    axes.legend()
+    return figure
+
+
+def convergence(say: Voice, result: Result) -> Figure:
+    figure, axes = _chart(say("convergence"), say("evaluations"))
+    by_cost = result.budget is None
+    values = [step.cost if by_cost else step.duration_days for step in result.history]
+    counts = [*(step.evaluations for step in result.history), result.evaluations]
+    axes.step(counts, [*values, values[-1]], where="post", label=say("best_so_far"))
+    if result.bound is not None:
+        label = say("optimum" if result.bound_is_optimum else "bound")
+        axes.axhline(result.bound, color=INK, ls=":", label=label)
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.xaxis.set_minor_formatter("")
+    if by_cost:
+        _cost_axis(say, axes)
+    else:
+        axes.set_ylabel(say("duration_days"))
+    axes.legend()
+    return figure
+
+
+def scatter(say: Voice, durations: Array, costs: Array, deadline: float | None) -> Figure:
+    figure, axes = _chart(say("scatter"), say("duration_days"))
+    late = durations > (deadline or np.inf)
+    for chosen, colour, key in ((~late, COLOURS[0], "on_time"), (late, ALERT, "late")):
+        label = say(key) if deadline else None
+        axes.plot(durations[chosen], costs[chosen], ".", ms=3, alpha=0.5, color=colour, label=label)
+    _deadline(say, axes, deadline)
+    _cost_axis(say, axes)
+    if deadline:
+        axes.legend(markerscale=3, loc="upper left")
+    return figure
+
+
+def finishing_curve(say: Voice, risk: Risk) -> Figure:
+    figure, axes = _chart(say("finished_by"), say("day"))
+    axes.plot(risk.duration_percentiles, range(1, 100), color=COLOURS[0])
+    for share in (50, 80, 95):
+        day = risk.duration_percentiles[share - 1]
+        axes.plot(day, share, "o", ms=4, color=INK)
+        axes.annotate(f"P{share}: {day:,.0f}", (day, share), (7, -9), textcoords="offset points")
+    _deadline(say, axes, risk.deadline_days)
+    axes.set_ylim(0, 102)
+    axes.yaxis.set_major_formatter(PercentFormatter())
+    if say.config.start_date:
+        axes.xaxis.set_major_locator(MaxNLocator(6))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda d, _: f"{d:g}\n{say.date(d) or ''}"))
+    if risk.deadline_days:
+        axes.legend(loc="upper left")
+    return figure
+
+
+def _chart(title: str, across: str) -> tuple[Figure, Axes]:
+    figure = new_figure(7.5, 3.7)
+    axes = figure.add_subplot(title=title, xlabel=across)
+    return figure, axes
+
+
+def _deadline(say: Voice, axes: Axes, day: float | None) -> None:
+    if day:
+        low, high = axes.get_xlim()
+        axes.axvline(day, color=ALERT, ls="--", lw=1.2, label=say("deadline_at", day=plain(day, 1)))
+        if not 2 * low - high < day < 2 * high - low:
+            axes.set_xlim(low, high)
+
+
+def _cost_axis(say: Voice, axes: Axes) -> None:
+    scale, word = (1e6, say("million")) if axes.get_ylim()[1] > 1e7 else (1, "")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda cost, _: f"{cost / scale:,.7g}"))
+    unit = f"{word} {say.config.currency}".strip()
+    axes.set_ylabel(f"{say('total_cost')} ({unit})" if unit else say("total_cost"))

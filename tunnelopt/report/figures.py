@@ -1,0 +1,97 @@
+"""Drawing with matplotlib: one style, a font that has Chinese, and text that is never markup."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from noto_cjk_sans_otc import FONT_PATH
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
+INK, ALERT = "#222222", "#B2182B"
+CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
+FIRST_CJK = "\u2e80"
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and save inside this. The caller's own matplotlib settings are left alone."""
+    _add_font()
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        # A script that neither font has stays text in the SVG, for the viewer's fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(
+            {
+                "font.family": ["DejaVu Sans", CHINESE_FONT, "sans-serif"],
+                "font.size": 9,
+                "text.parse_math": False,
+                "svg.fonttype": "none",
+                "svg.hashsalt": "tunnelopt",
+                "axes.grid": True,
+                "axes.axisbelow": True,
+                "axes.formatter.useoffset": False,
+                "axes.edgecolor": "#888888",
+                "grid.color": "#E6E6E6",
+                "legend.frameon": False,
+            }
+        )
+        yield
+
+
+@cache
+def _add_font() -> None:
+    fontManager.addfont(str(FONT_PATH))
+
+
+def new_figure(width: float, height: float, *, arranged: bool = True) -> Figure:
+    figure = Figure((width, height), layout="constrained" if arranged else None)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def as_png(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=150, metadata={"Software": None})
+    return stream.getvalue()
+
+
+def inline_svg(figure: Figure) -> str:
+    stream = io.StringIO()
+    no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(stream, format="svg", metadata=no_metadata)
+    text = stream.getvalue()
+    return text[text.index("<svg") :]
+
+
+def as_svg(figure: Figure) -> str:
+    text = inline_svg(figure)
+    text = text.replace("</style>", font_face(text) + "</style>", 1)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + text
+
+
+def font_face(text: str) -> str:
+    """CSS that carries the text's Chinese characters, for a reader who has no such font."""
+    letters = "".join(sorted({letter for letter in text if letter >= FIRST_CJK}))
+    if not letters:
+        return ""
+    from fontTools import subset, ttLib
+
+    font = ttLib.TTFont(str(FONT_PATH), fontNumber=CHINESE_FACE, lazy=True, recalcTimestamp=False)
+    options = subset.Options(layout_features=[], hinting=False, desubroutinize=True)
+    options.drop_tables += ["GSUB", "GPOS", "GDEF", "BASE", "VORG", "vhea", "vmtx"]
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(text=letters)
+    subsetter.subset(font)
+    font.flavor, stream = "woff", io.BytesIO()
+    font.save(stream)
+    font.close()
+    data = base64.b64encode(stream.getvalue()).decode()
+    return f"@font-face{{font-family:'{CHINESE_FONT}';src:url(data:font/woff;base64,{data})}}"

@@ -1,0 +1,60 @@
+"""A project's inputs as they were understood, for the report."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+from tunnelopt.io.project import Project
+from tunnelopt.report.tables import Table
+from tunnelopt.report.voice import Voice, figure
+
+CHAINAGES = {"from_m": "from", "to_m": "to", "at_m": "chainage"}
+
+
+def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> list[Table]:
+    tunnel = project.tunnel
+    rows_of: dict[str, tuple[Any, ...]] = {
+        "ground": tunnel.ground,
+        "rates": tunnel.rates,
+        "modes": tunnel.crews,
+        "adits": tunnel.adits,
+        "uncertainty": tunnel.spreads,
+        "hazards": tunnel.hazards,
+    }
+    keys = project.config.model_dump(exclude={"tables", "solver"}) | {"solver": solver}
+    if not (tunnel.spreads or tunnel.hazards):
+        del keys["risk"]
+    tables = [Table(say("settings"), [say("item"), say("value")], list(_flattened(keys)))]
+    for name, rows in rows_of.items():
+        if rows:
+            source = getattr(project.config.tables, name)
+            # The name alone: a report is passed on, and its author's folders are their own.
+            file = source.file.replace("\\", "/").rpartition("/")[2]
+            tables.append(Table.of(f"{say(name)} ({file})", (_record(say, row) for row in rows)))
+    return tables
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[list[object]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value not in (None, "") and (prefix or value != {}):
+            yield [prefix + key, f"{value:,.12g}" if isinstance(value, float) else str(value)]
+
+
+def _record(say: Voice, row: Any) -> dict[str, object]:
+    record: dict[str, object] = {}
+    for name in sorted((item.name for item in fields(row)), key=lambda name: _rank(row, name)):
+        value = getattr(row, name)
+        if name in CHAINAGES:
+            record[say(CHAINAGES[name])] = None if value is None else say.place(value)
+        elif name != "origin":
+            record[say(name)] = (
+                figure(round(value, 4), ",.12g") if isinstance(value, int | float) else value
+            )
+    return record
+
+
+def _rank(row: Any, name: str) -> int:
+    """Labels first, then chainages."""
+    return 0 if isinstance(getattr(row, name), str) else 1 if name in CHAINAGES else 2
