@@ -15,8 +15,10 @@ def none(search: Search, population: Population, pairs: Pairs) -> list[bool]:
 @operator("check")
 def on_time(search: Search, population: Population, pairs: Pairs) -> list[bool]:
     """The paper's crossover check: a late child is dropped."""
-    if all(individual.score.violation for individual in population):
-        return [child.score.violation < parent.score.violation for parent, child in pairs]
+    violations = [individual.score.violation for individual in population]
+    if all(violations):
+        latest = max(violations)
+        return [child.score.violation < latest for _, child in pairs]
     return [not child.score.violation for _, child in pairs]
 
 

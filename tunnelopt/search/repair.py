@@ -6,7 +6,7 @@ from tunnelopt.model.plan import Face, Plan
 from tunnelopt.model.tunnel import Tunnel
 
 Wishes = dict[int, list[Face | None]]
-"""For each access in use, in order: the face it should drive backwards, and the one forwards."""
+"""For each access in use: the face it should drive backwards, and the one forwards."""
 
 
 class Repair:
@@ -46,12 +46,21 @@ class Repair:
         return adits <= tunnel.max_adits
 
     def _drop_spare_adits(self, wishes: Wishes) -> None:
-        """Beyond `max_adits`, the adit whose neighbours are closest together goes."""
+        """Beyond `max_adits`, the adit whose neighbours are closest together goes.
+
+        They then drive its stretch from both sides. Without that, tight deadlines are seldom met.
+        """
         tunnel = self._tunnel
         at = [0, *(site for site in wishes if 0 < site < tunnel.units), tunnel.units]
         while len(at) - 2 > tunnel.max_adits:
             index = min(range(1, len(at) - 1), key=lambda i: at[i + 1] - at[i - 1])
-            del wishes[at.pop(index)]
+            site = at.pop(index)
+            back, ahead = wishes.pop(site)
+            heirs = ((at[index - 1], 1, back or ahead), (at[index], 0, ahead or back))
+            for neighbour, side, face in heirs:
+                if face and self._capacity[neighbour]:
+                    own = wishes.setdefault(neighbour, [None, None])
+                    own[side] = own[side] or (neighbour, site, face[2])
 
     def _connect(self, wishes: Wishes) -> Plan:
         """Cover each stretch between two accesses, from one end or from both."""
@@ -59,7 +68,7 @@ class Repair:
         faces: list[Face] = []
         coming: Face | None = None
         edge = 0
-        for site, (back, ahead) in wishes.items():
+        for site, (back, ahead) in sorted(wishes.items()):
             either = back or ahead
             if site == 0:
                 back, ahead = None, either

@@ -1,0 +1,102 @@
+"""The cases that tests use: those on disk, and tiny random tunnels with every option."""
+
+import json
+from functools import cache
+from pathlib import Path
+from random import Random
+
+from tunnelopt import load_project
+from tunnelopt.model.goal import Goal
+from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.search.context import Search
+from tunnelopt.search.problem import Problem
+from tunnelopt.search.run import run
+from tunnelopt.search.settings import override, resolve
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+PLUGINS = ROOT / "examples" / "plugins"
+RAILWAY = ROOT / "examples" / "railway-18km"
+FIXED = ROOT / "examples" / "fixed-sites"
+BASE = ROOT / "examples" / "base-57km"
+UNCERTAIN = ROOT / "examples" / "uncertain-18km"
+TIGHT = DATA / "tight"
+IMPOSSIBLE = DATA / "impossible"
+SOLVABLE = (RAILWAY, FIXED, BASE, TIGHT)
+
+project = cache(load_project)
+
+
+def expected(case):
+    return json.loads((DATA / "expected" / f"{case.name}.json").read_text())
+
+
+def problem_of(case):
+    return Problem(project(case).tunnel, Goal(project(case).config.deadline_days))
+
+
+def new_search(problem=None, algorithm="ga", frontier=False, **settings):
+    solver = resolve(override({"algorithm": algorithm}, settings))
+    return Search(problem or problem_of(RAILWAY), solver, frontier=frontier)
+
+
+def searched(*arguments, **settings):
+    return run(new_search(*arguments, **settings))
+
+
+def plain_tunnel(length=1000, **options):
+    """One grade at 5 m a day from a portal and 4 from an adit, with a crew at 30 a day."""
+    parts = {
+        "ground": (Ground(0, length, "III"),),
+        "rates": (Rate("crew", "III", 5, 4, 100),),
+        "crews": (Crew("crew", 10, 20),),
+        "unit_length_m": 100,
+    }
+    return Tunnel(**parts | options)
+
+
+def tiny_tunnel(seed, most_rows=4, uncertain=False):
+    rng = Random(seed)
+    ground, at = [], rng.choice([0, 132_500])
+    for _ in range(rng.randint(1, most_rows)):
+        ground.append(Ground(at, at := at + rng.choice([80, 100, 170, 200]), rng.choice("AB")))
+    first, modes = ground[0].from_m, ["slow", "fast"][: rng.choice([1, 2, 2])]
+    rates = [
+        Rate(mode, grade, rng.randint(2, 9), rng.randint(2, 9), rng.randint(10, 14))
+        for mode in modes
+        for grade in "AB"
+    ]
+    # Prices may fall as faces are added, and may be nothing at all.
+    crews = [
+        Crew(mode, rng.randint(0, 90), rng.randint(0, 90), faces, rng.choice([0, 300]))
+        for mode in modes
+        for faces in (1, *rng.sample(range(2, 6), rng.randint(0, 2)))
+    ]
+
+    def adit(name, start, stop=None):
+        figures = (rng.randint(0, 25), rng.randint(0, 900), stop, "", rng.choice([1, 2, 2]))
+        return Adit(name, start, *figures, rng.choice([0.7, 1, 1.3]))
+
+    places = rng.sample(range(first + 10, at, 10), rng.randint(0, 2))
+    adits = [adit(f"S{place}", place) for place in places]
+    if rng.random() < 0.6:
+        adits.append(adit("Z", rng.choice(ground).from_m, at))
+    hazards = [
+        Hazard(f"H{n}", rng.choice([*places, at, first, rng.uniform(first, at)]), 0.5, 2, 9, 60, 70)
+        for n in range(rng.randint(0, 3))
+    ]
+    return Tunnel(
+        tuple(ground),
+        tuple(rates),
+        tuple(crews),
+        tuple(adits),
+        *(Portal(rng.random() < 0.8, rng.choice([0, 12]), rng.choice([0, 500])) for _ in "ab"),
+        indirect_cost_per_day=rng.choice([0, 5, 60, 400]),
+        max_adits=rng.randint(0, 3),
+        unit_length_m=100,
+        finishing_days=rng.choice([0, 7]),
+        max_drive_m=rng.choice([None, None, 200, 350]),
+        spreads=(Spread("A", 0.6, 1.2), Spread("B", 0.9, 1)) if uncertain else (),
+        hazards=tuple(hazards) if uncertain else (),
+    )
