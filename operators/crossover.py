@@ -12,8 +12,9 @@ def segmented(search: Search, first: Individual, second: Individual) -> tuple[Ge
     """The paper's: order-preserving on the cut points, one-point on each other segment."""
     draw, points = search.rng.random, search.chromosome.points
     position = 1 + int(draw() * (points - 1)) if points else 0
-    one = _keep_and_fill(first, second, position, points)
-    other = _keep_and_fill(second, first, position, points)
+    one, other = first[:points], second[:points]
+    if one != other:
+        one, other = _keep_and_fill(one, other, position), _keep_and_fill(other, one, position)
     for segment in search.chromosome.segments[1:]:
         low, high = segment.start, segment.stop
         if high > low:
@@ -23,10 +24,10 @@ def segmented(search: Search, first: Individual, second: Individual) -> tuple[Ge
     return one, other
 
 
-def _keep_and_fill(keep: Genes, fill: Genes, position: int, points: int) -> Genes:
-    genes = list(dict.fromkeys(keep[:position] + fill[:points]))[:points]
+def _keep_and_fill(keep: Genes, fill: Genes, position: int) -> Genes:
+    genes = list(dict.fromkeys(keep[:position] + fill))[: len(keep)]
     # It falls short only if another operator left repeated points in the parents.
-    return genes if len(genes) == points else genes + keep[len(genes) : points]
+    return genes + keep[len(genes) :]
 
 
 @operator("crossover")

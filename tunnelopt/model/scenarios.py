@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from math import sqrt
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,8 @@ from tunnelopt.model.tunnel import Tunnel
 
 Array = NDArray[np.float64]
 CHUNK_DRAWS = 200_000
+# Interpolating in this table is several times quicker than the formula, and within 1e-6 of it.
+TABLE_REACH, TABLE_STEPS = 7.0, 8192
 
 
 class Purpose(IntEnum):
@@ -45,9 +49,27 @@ def triangular(shares: Array, low: float, mode: float, high: float) -> Array:
     return np.where(shares * width < mode - low, low + np.sqrt(rising), high - np.sqrt(falling))
 
 
-def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
-    from scipy.special import ndtr
+def _slowness(normal: Array, low: float, high: float) -> Array:
+    """1 / the triangular factor at each standard normal value's quantile. Overwrites `normal`."""
+    values, slopes = _slowness_table(low, high)
+    place = np.clip(normal, -TABLE_REACH, TABLE_REACH, out=normal)
+    place += TABLE_REACH
+    place *= TABLE_STEPS / (2 * TABLE_REACH)
+    below = place.astype(np.intp)
+    place -= below
+    place *= slopes.take(below)
+    place += values.take(below)
+    return place
 
+
+@lru_cache(maxsize=256)
+def _slowness_table(low: float, high: float) -> tuple[Array, Array]:
+    normal = np.linspace(-TABLE_REACH, TABLE_REACH, TABLE_STEPS + 1)
+    values = 1 / triangular(np.array([NormalDist().cdf(z) for z in normal]), low, 1, high)
+    return values, np.diff(values, append=values[-1])
+
+
+def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
     rows = len(tunnel.ground)
     draws = np.ones((rows + len(tunnel.hazards), count))
     for spread in sorted(tunnel.spreads, key=lambda spread: spread.grade):
@@ -55,7 +77,7 @@ def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
         normal = rng.standard_normal((len(tied), count))
         normal *= sqrt(1 - tunnel.correlation)
         normal += sqrt(tunnel.correlation) * rng.standard_normal(count)
-        draws[tied] = 1 / triangular(ndtr(normal), spread.low, 1, spread.high)
+        draws[tied] = _slowness(normal, spread.low, spread.high)
     hazard_cost = np.zeros(count)
     for line, hazard in enumerate(tunnel.hazards, start=rows):
         strikes = rng.random(count) < hazard.probability

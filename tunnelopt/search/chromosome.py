@@ -43,10 +43,13 @@ class Chromosome:
 
     def decode(self, genes: Sequence[int]) -> Plan:
         """The plan that the genes spell if it can be built, and otherwise a near one."""
-        _, flags, directions, modes = self.segments
-        ends = sorted({*compress(genes, genes[flags]), self._units})
+        points = self.points
+        directions, modes = 2 * points, 3 * points + 1
+        ends = sorted({*compress(genes, genes[points:directions]), self._units})
         count = len(ends)
-        return self._plan_of((*ends, *genes[directions][:count], *genes[modes][:count]))
+        return self._plan_of(
+            (*ends, *genes[directions : directions + count], *genes[modes : modes + count])
+        )
 
     def _express(self, active: tuple[int, ...]) -> Plan:
         """From the genes that are in use: the stretches' ends, directions and modes."""

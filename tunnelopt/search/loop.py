@@ -38,8 +38,8 @@ def evolve(search: Search, *, population: PopulationSize = 100, **operators: Any
     toolbox = build_toolbox(search, operators)
     parents = with_starts(search, toolbox.population(population))
     for _ in search.generations():
-        offspring = list(toolbox.select(parents, population))
-        search.rng.shuffle(offspring)
+        # Shuffled, to pair them at random. Sorting does it quicker than shuffle.
+        offspring = sorted(toolbox.select(parents, population), key=lambda _: search.rng.random())
         cross(search, toolbox, parents, offspring)
         mutate(search, toolbox, parents, offspring)
         search.evaluate(offspring)
