@@ -82,7 +82,7 @@ def _from_portals_alone(tunnel: Tunnel, mode: str) -> Tunnel:
 
 
 def varied_case(seed: int, *, uncertain: bool = False) -> Case:
-    """A buildable tunnel of 12 to 28 km: with zones for an even seed, fixed sites for an odd one."""
+    """A buildable tunnel of 12 to 28 km: zones for an even seed, fixed sites for an odd one."""
     rng = Random(seed)
     while True:
         tunnel = _varied_tunnel(rng, zones=seed % 2 == 0)

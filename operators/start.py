@@ -9,7 +9,7 @@ from .moves import Moves
 @operator("start")
 def random(search: Search, size: int, *, attempts: Count = 10) -> list[Individual]:
     """Random genes, drawn again while nobody meets the limits, at most `attempts` times."""
-    draws = []
+    draws: list[Individual] = []
     for _ in range(attempts):
         population = [search.chromosome.random(search.rng) for _ in range(size)]
         search.evaluate(population)

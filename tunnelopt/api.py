@@ -98,14 +98,13 @@ def frontier(
     on_progress: OnProgress = None,
 ) -> Frontier:
     """Every plan that no other beats on both duration and total cost, whatever the deadline."""
-    named: dict[str, Any] = {"algorithm": algorithm, "seed": seed, "evaluations": evaluations}
-    job = prepare(project, settings, **named)
+    job = prepare(project, settings, algorithm=algorithm, seed=seed, evaluations=evaluations)
     if not lookup(job.solver.algorithm, "strategy").frontier:
         if algorithm or {"algorithm", "solver.algorithm"} & set(settings or ()):
             able = ", ".join(entry.name for entry in entries("strategy") if entry.frontier)
             raise InputError(f"'{job.solver.algorithm}' traces no frontier. Choose from: {able}.")
         # The project's own algorithm is meant for `solve`.
-        job = prepare(job.project, settings, **named | {"algorithm": "auto"})
+        job = prepare(job.project, settings, algorithm="auto", seed=seed, evaluations=evaluations)
     uncertain = job.problem.confidence is not None
     job = replace(job, problem=replace(job.problem, goal=Goal(), confidence=None))
     search = _search(job, Workers(workers, executor, hosts), on_progress, frontier=True)

@@ -56,7 +56,7 @@ def check_strategy(name: str, settings: Mapping[str, Any] | None = None) -> None
 
 
 def check_operator(kind: str, name: str, parameters: Mapping[str, Any] | None = None) -> None:
-    """It works in the loop, and a crossover or mutation gives valid genes and spares its parents."""
+    """It works in the loop; a crossover or mutation gives valid genes and spares its parents."""
     lookup(name, kind)
     slot = next(slot for slot, its_kind in SLOTS.items() if its_kind == kind)
     settings = {slot: {"name": name, **(parameters or {})}, "population": 20}

@@ -94,7 +94,8 @@ def problem_of(project: Project, goal: Goal) -> Problem:
 
 def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Keys of the project file, and keys of its [solver] table."""
-    for_project, for_solver = {}, {}
+    for_project: dict[str, Any] = {}
+    for_solver: dict[str, Any] = {}
     for key, value in settings.items():
         if key == "solver" and isinstance(value, Mapping):
             for_solver.update(value)

@@ -48,7 +48,7 @@ def _explain(model: type[BaseModel], detail: Mapping[str, Any], where: str, pref
 def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:
     for key in path:
         if key in model.model_fields:
-            kind = model.model_fields[key].annotation
+            kind: Any = model.model_fields[key].annotation
             nested = (k for k in (kind, *get_args(kind)) if hasattr(k, "model_fields"))
             model = next(nested, model)
     return list(model.model_fields)

@@ -14,9 +14,9 @@ def main() -> None:
         {
             "Case": case,
             **{
-                f"`{row.algorithm}`": f"{row.min_gap:.2%} / {row.mean_gap_on_time:.2%}"
-                for row in rows.itertuples()
-                if row.algorithm in PAPER_S
+                f"`{row['algorithm']}`": f"{row['min_gap']:.2%} / {row['mean_gap_on_time']:.2%}"
+                for row in rows.to_dict("records")
+                if row["algorithm"] in PAPER_S
             },
         }
         for case, rows in summary.groupby("case", sort=False)

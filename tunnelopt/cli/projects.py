@@ -36,7 +36,8 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
 
     o.load_plugins(plugins)
     for_project, for_solver = split_settings(o.parse_settings(settings))
-    reader, problems = ProjectReader(project, for_project), []
+    reader = ProjectReader(project, for_project)
+    problems: list[str] = []
     try:
         opened = reader.read()
     except InputError as error:

@@ -1,4 +1,4 @@
-"""A project file and its tables, read into a tunnel. All problems are gathered before any is raised."""
+"""A project file and its tables, read into a tunnel, with all their problems gathered."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,8 +14,9 @@ from tunnelopt.io.config import ProjectConfig, Tables, read_toml, with_changes
 from tunnelopt.io.files import read_bytes
 from tunnelopt.io.grid import Cell, is_workbook
 from tunnelopt.io.numbers import CellError
+from tunnelopt.io.records import Reading, Table
 from tunnelopt.io.schema import TABLES
-from tunnelopt.io.table import Reading, Table, read_table
+from tunnelopt.io.table import read_table
 from tunnelopt.io.units import parse_unit
 from tunnelopt.io.workbook_project import read_workbook_project
 from tunnelopt.limits import MAX_SEARCH_DRAWS

@@ -4,7 +4,7 @@ from statistics import median
 from typing import Any, TypeVar
 
 from tunnelopt.errors import InputError
-from tunnelopt.io.table import Record, Table
+from tunnelopt.io.records import Record, Table
 from tunnelopt.io.text import normal
 from tunnelopt.io.units import Unit
 from tunnelopt.model.chainage import plain
@@ -87,7 +87,7 @@ def ground_rows(table: Table, start_m: float | None) -> list[Ground]:
                 f"{plain(abs(ends[1] - ends[0]))} m apart. Correct one. A chain break can be "
                 "entered with lengths alone and start_chainage."
             )
-        stretches.append((record, *ends))
+        stretches.append((record, ends[0], ends[1]))
         reached = ends[1]
 
     if len(stretches) == len(table.records):
@@ -146,7 +146,7 @@ def adit_rows(table: Table) -> list[Adit]:
     if None not in costs:
         table.check_totals("cost", costs)
     for record in table.records:
-        ends = sorted(ends_of(record, table) or ())
+        ends: list[Any] = sorted(ends_of(record, table) or ())
         record.values.pop("to_m", None)
         record.values.update(zip(("from_m", "to_m"), ends or [None], strict=False))
     return simple_rows(table, Adit)

@@ -17,9 +17,9 @@ SYNONYMS = {
     "position": "at|position|location|junction|junction chainage|交汇里程|交会里程|交点里程|"
     "与正洞交汇里程|与正洞交点里程|与正洞相交里程|正洞里程|中心里程|位置",
     "length": "length|section length|?distance|长度|段长|段落长度|分段长度|区段长度|?工作量",
-    "grade": "grade|rock grade|rock class|rock mass class|ground class|ground grade|rock mass grade|"
-    "surrounding rock grade|?class|?rock|?ground|?rock type|?ground type|围岩级别|围岩等级|围岩分级|"
-    "?围岩|?级别|?等级|?围岩类别|?围岩分类",
+    "grade": "grade|rock grade|rock class|rock mass class|ground class|ground grade|"
+    "rock mass grade|surrounding rock grade|?class|?rock|?ground|?rock type|?ground type|"
+    "围岩级别|围岩等级|围岩分级|?围岩|?级别|?等级|?围岩类别|?围岩分类",
     "mode": "mode|crew mode|construction mode|?crew|?method|?construction method|"
     "?excavation method|施工模式|模式|?施工方法|?施工方式|?工法|?班组",
     "portal": "portal|portal rate|portal advance|portal advance rate|portal speed|rate from portal|"

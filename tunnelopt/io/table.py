@@ -1,77 +1,18 @@
 """The one reader behind every table. It notes each problem and carries on."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from tunnelopt.errors import InputError, raise_any, suggest
-from tunnelopt.io.cells import CellReader
+from tunnelopt.io.body import UNITS_HELP, Body
 from tunnelopt.io.config import TableSource
 from tunnelopt.io.files import read_bytes
-from tunnelopt.io.grid import Cell, Grid, is_workbook, sheets, text_grids
-from tunnelopt.io.headers import BRACKETS, Header, HeaderFinder, Match
-from tunnelopt.io.numbers import NUMBER, CellError, marks_shown
-from tunnelopt.io.schema import REMARKS, SHEET_NAMES, TABLES
-from tunnelopt.io.text import compact, normal
-from tunnelopt.io.units import Unit, describe, parse_unit
-from tunnelopt.model.chainage import Notation, plain
-
-TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|gesamt)(length)?|合计|总计|共计|小计|全长|总长")
-NOTE = re.compile(r"#\s|#$|(注|备注|说明|来源|单位|notes?|remarks?|source|units?)\s*\d?\s*:", re.I)
-# 单位 also means an organisation, as in 建设单位.
-UNIT_NOTE = re.compile(r"(?:(?<![设工计制理报托标属])单位|\bunits?)\s*:\s*([^()。]+)", re.I)
-UNITS_HELP = "Known units: m, km; days, weeks, months; 元, 万元, 亿元, EUR, kEUR and the like."
-
-
-@dataclass(frozen=True)
-class Record:
-    origin: str
-    values: dict[str, Any]
-    """A cell that is empty has no entry, and one that could not be read is None."""
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a table was understood."""
-
-    table: str
-    where: str
-    described: str
-    rows: int
-    columns: tuple[tuple[str, str, str], ...]
-    """(header, column, unit)"""
-    ignored: tuple[str, ...]
-
-
-@dataclass
-class Table:
-    reading: Reading
-    records: list[Record]
-    readers: dict[str, CellReader]
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    totals: list[tuple[str, int, int, dict[str, Decimal]]] = field(default_factory=list)
-    """(origin, first record, end record, stated sums)"""
-
-    @property
-    def notation(self) -> Notation:
-        used = Counter(n for reader in self.readers.values() for n in reader.notations)
-        return max(used, key=used.__getitem__, default=Notation())
-
-    def check_totals(self, column: str, amounts: list[float]) -> None:
-        reader = self.readers.get(column)
-        for origin, first, end, sums in self.totals:
-            if reader and column in sums:
-                stated, actual = float(sums[column]), sum(amounts[first:end])
-                if abs(stated - actual) > max(0.011, 1e-9 * actual):
-                    self.problems.append(
-                        f"{origin}: the total of {column} is {plain(stated)}, but its rows add up "
-                        f"to {plain(actual)}. Look for a missing row, or correct the total."
-                    )
+from tunnelopt.io.grid import Grid, is_workbook, sheets, text_grids
+from tunnelopt.io.headers import Header, HeaderFinder
+from tunnelopt.io.records import Table
+from tunnelopt.io.schema import SHEET_NAMES, TABLES
+from tunnelopt.io.text import compact
 
 
 def find_sheet(book: dict[str, Grid], table: str) -> str | None:
@@ -105,7 +46,7 @@ def read_table(
             f"{', '.join(columns)}; other headers can be mapped in the project file."
         )
     raise_any(_header_problems(name, header, finder, source))
-    return _Body(name, header, source, Decimal(str(days_per_month)), currency).read()
+    return Body(name, header, source, Decimal(str(days_per_month)), currency).read()
 
 
 def _grids(name: str, path: Path, source: TableSource) -> list[Grid]:
@@ -147,209 +88,3 @@ def _header_problems(
                 f"{', '.join(filter(None, header.texts))}. Add it, or give the table {mapping} in "
                 "the project file."
             )
-
-
-class _Body:
-    """The rows below a header."""
-
-    def __init__(
-        self, name: str, header: Header, source: TableSource, month: Decimal, currency: str
-    ) -> None:
-        self._name, self._header, self._source = name, header, source
-        self._month, self._currency = month, currency
-        self._problems: list[str] = []
-        self._warnings: list[str] = []
-        self._rows: list[tuple[str, list[Cell]]] = []
-        self._notes: list[tuple[str, str]] = []
-        self._sort_rows()
-
-    def _sort_rows(self) -> None:
-        header, rows = self._header, self._header.grid.rows
-        own = [[cell.text for cell in row] for row in rows[header.first_row : header.last_row + 1]]
-        for index, row in enumerate(rows):
-            origin = f"{header.grid.where}, row {index + 1}"
-            texts = list(dict.fromkeys(cell.text for cell in row if cell.text))
-            if not texts or [cell.text for cell in row] in own:
-                continue
-            lone_comment = len(texts) == 1 and texts[0].startswith("#")
-            if index < header.first_row or lone_comment or NOTE.match(normal(texts[0])):
-                self._notes.append((origin, normal(" ".join(texts))))
-            elif any(cell.text for cell in row[len(header.texts) :]):
-                self._problems.append(
-                    f"{origin}: {len(row)} cells, but the header has {len(header.texts)}. Put "
-                    "quotes around a value that holds the delimiter, or name the extra column."
-                )
-            else:
-                self._rows.append((origin, row + [Cell()] * (len(header.texts) - len(row))))
-        self._notes += [
-            (header.grid.where, normal(text))
-            for text in header.ignored.values()
-            if NOTE.match(normal(text))
-        ]
-
-    def read(self) -> Table:
-        header = self._header
-        noted = list(self._noted_units())
-        readers = {name: self._reader(match, noted) for name, match in header.matches.items()}
-        records: list[Record] = []
-        totals = []
-        since = 0
-        for origin, row in self._rows:
-            label = compact(BRACKETS.sub("", normal(next(cell.text for cell in row if cell.text))))
-            if TOTAL.fullmatch(label) and not self._is_named(row):
-                first = since if label.startswith(("sub", "小")) else 0
-                totals.append((origin, first, len(records), self._sums(origin, row, readers)))
-                since = len(records)
-            else:
-                records.append(self._record(origin, row, readers, records[-1:]))
-        self._warn_of_ignored_numbers()
-        columns = tuple(
-            (m.header, name, self._unit_text(readers[name])) for name, m in header.matches.items()
-        )
-        reading = Reading(
-            self._name,
-            header.grid.where,
-            header.grid.described,
-            len(records),
-            columns,
-            tuple(header.ignored.values()),
-        )
-        return Table(reading, records, readers, self._problems, self._warnings, totals)
-
-    def _is_named(self, row: list[Cell]) -> bool:
-        """An adit or a hazard may be called Total. It then has a chainage."""
-        matches = self._header.matches
-        return "name" in matches and any(
-            re.search(r"\d", row[m.places[0]].text)
-            for m in matches.values()
-            if m.column.kind == "chainage"
-        )
-
-    def _noted_units(self) -> Iterator[Unit]:
-        """Units stated in a title or a footnote, such as 单位：万元 or "costs in kEUR"."""
-        for origin, text in self._notes:
-            for stated in UNIT_NOTE.findall(text):
-                whole = parse_unit(stated, self._currency)
-                for part in [stated] if whole else re.split(r"[,;、\s]+", stated.strip()):
-                    if unit := parse_unit(part, self._currency):
-                        yield unit
-                    else:
-                        self._problems.append(f"{origin}: unknown unit '{part}'. {UNITS_HELP}")
-            loose = re.findall(r"\bin ([^\s,;)]+)( [^\s,;)]+)?|以(\S+?)(?:计|为单位)", text)
-            guesses = [[a + b, a, c] for a, b, c in loose] + [[b] for b in BRACKETS.findall(text)]
-            for options in guesses:
-                units = (parse_unit(option, self._currency) for option in options if option)
-                if unit := next((u for u in units if u and u.top), None):
-                    yield unit
-
-    def _reader(self, match: Match, noted: list[Unit]) -> CellReader:
-        column, unit = match.column, match.unit
-        if not column.dimension:
-            return CellReader(column)
-        where = self._header.grid.where
-        if stated := self._source.units.get(column.name):
-            given = parse_unit(stated, self._currency)
-            if given is None or not given.fits(column.dimension, column.per):
-                raise InputError(f"{where}: '{stated}' is no unit of {column.name}. {UNITS_HELP}")
-            unit = given.filled_from(unit)
-        for other in noted:
-            if other.fits(column.dimension, column.per) and not other.contradicts(unit):
-                unit = unit.filled_from(other)
-        return CellReader(
-            column, unit, self._decimal_mark(match, unit), self._month, self._currency
-        )
-
-    def _decimal_mark(self, match: Match, unit: Unit) -> str | None:
-        """By the project file; else by the column's numbers; else the table's; else convention."""
-
-        def texts(*matches: Match) -> list[str]:
-            cells = [row[at] for _, row in self._rows for m in matches for at in m.places]
-            return [normal(cell.text) for cell in cells if cell.number is None]
-
-        if self._source.decimal:
-            return self._source.decimal
-        own = texts(match)
-        if shown := Counter(mark for text in own for mark in marks_shown([text])):
-            return shown.most_common(1)[0][0]
-        used = set(re.findall("[.,]", "".join(own)))
-        if (
-            len(used) == 1
-            and unit.top
-            and unit.top[:2] == ("length", 1000)
-            and not match.column.per
-        ):
-            return used.pop()  # No tunnel lies at 135,649 km.
-        numeric = [m for m in self._header.matches.values() if m.column.dimension]
-        if len(in_table := marks_shown(texts(*numeric))) == 1:
-            return in_table.pop()
-        return "." if self._header.grid.delimiter in (",", "，") and not in_table else None
-
-    def _record(
-        self, origin: str, row: list[Cell], readers: dict[str, CellReader], above: list[Record]
-    ) -> Record:
-        values: dict[str, Any] = {}
-        for cell in row:
-            if "quote" in cell.fault:
-                self._problems.append(f"{origin}: the cell '{cell.text[:30]}' {cell.fault}.")
-        for name, match in self._header.matches.items():
-            reader = readers[name]
-            cells = list(
-                dict.fromkeys(row[at] for at in match.places if not reader.is_blank(row[at]))
-            )
-            try:
-                if len(cells) > 1 and match.column.kind == "chainage":
-                    cells = [Cell("~".join(cell.text for cell in cells))]
-                if len(cells) > 1:
-                    raise CellError("shares its header with another value. Rename one column.")
-                if cells:
-                    values[name] = reader.read(cells[0])
-                elif name == "mode" and self._name != "plan" and above:
-                    # A merged cell, saved as CSV, keeps its text in the first row only.
-                    values[name] = above[0].values.get(name)
-                elif match.column.required:
-                    raise CellError("is empty. Fill it in, or remove the row.")
-            except CellError as error:
-                values[name] = None
-                shown = f" '{cells[0].text[:60]}'" if cells else ""
-                self._problems.append(f"{origin}: {match.header}{shown} {error}")
-        return Record(origin, values)
-
-    def _sums(
-        self, origin: str, row: list[Cell], readers: dict[str, CellReader]
-    ) -> dict[str, Decimal]:
-        sums = {}
-        for name in readers.keys() & {"length_m", "cost"}:
-            cell = row[self._header.matches[name].places[0]]
-            if re.search(r"\d", cell.text):
-                try:
-                    sums[name] = readers[name].quantity(cell)
-                except CellError as error:
-                    self._problems.append(f"{origin}: the total '{cell.text}' {error}")
-        return sums
-
-    def _warn_of_ignored_numbers(self) -> None:
-        matches = self._header.matches
-        absent = [c.name for c in TABLES[self._name] if c.name not in matches and c.dimension]
-        if self._name in ("ground", "plan") or not absent:
-            return
-        for at, text in self._header.ignored.items():
-            numeric = any(NUMBER.fullmatch(normal(row[at].text)) for _, row in self._rows)
-            if numeric and compact(text) not in REMARKS.split("|"):
-                self._warnings.append(
-                    f"{self._header.grid.where}: the column '{text}' is not used. If it holds "
-                    f"{' or '.join(absent)}, map it with the table's `columns`."
-                )
-
-    def _unit_text(self, reader: CellReader) -> str:
-        column = reader.column
-        if not column.dimension:
-            return ""
-        if reader.notations and all(n.style == "km+m" for n in reader.notations):
-            return "km+m"
-        units = reader.cell_units or {reader.unit}
-        text = ", ".join(
-            sorted({describe(u, column.dimension, column.per, self._month) for u in units})
-        )
-        assumed = column.kind in ("chainage", "length", "time") and units == {Unit()}
-        comma = ", decimal comma" if reader.decimal_mark == "," else ""
-        return text + (" (assumed)" if assumed else "") + comma

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tunnelopt.model.chainage import plain
@@ -25,7 +26,6 @@ TITLE, ACCESSES, STRIP, PLOT, AXIS, MEETINGS, LEGEND_ROW = 0.45, 0.55, 0.22, 4.6
 LEGEND_COLUMNS, MOST_GRADES = 6, 18
 # A deadline further off than this many durations would squash the plan.
 FURTHEST_DEADLINE = 2.5
-HALO = "#FFE08A"
 
 
 def time_chainage(say: Voice, result: Result, plan: Plan, scenarios: Scenarios | None) -> Figure:
@@ -40,7 +40,7 @@ class _Diagram:
         self._legend: list[tuple[Artist, str]] = []
         self._last_day = max(face.finish_day for face in result.faces)
         self._latest = self._last_day + say.tunnel.finishing_days
-        entries = min(len(self._grades), MOST_GRADES) + len(self._modes) + 7
+        entries = min(len(self._grades), MOST_GRADES) + len(self._modes) + 8
         heights = [TITLE, ACCESSES, STRIP, PLOT, AXIS, MEETINGS]
         heights.append(0.15 + LEGEND_ROW * ceil(entries / LEGEND_COLUMNS))
         width, total = min(40, max(11.0, 0.55 * len(plan))), sum(heights)
@@ -84,12 +84,15 @@ class _Diagram:
             x = [face.from_m, *(unit.to_m for unit in own)]
             y = [face.start_day, *(unit.finish_day for unit in own)]
             if face.float_days < 1e-6:
-                self._plot.plot(x, y, color=HALO, lw=8, solid_capstyle="round")
+                self._plot.plot(x, y, color=INK, lw=5, solid_capstyle="round")
             self._plot.plot(x, y, color=self._colour(self._plan[index][2]), lw=2, zorder=3)
         for mode in self._modes:
             line = Line2D([], [], color=self._colour(mode), lw=2)
             self._legend.append((line, shortened(self._tunnel.modes[mode])))
-        self._legend.append((Line2D([], [], color=HALO, lw=8), self._say("critical")))
+        outlined = Line2D(
+            [], [], color="white", lw=2, path_effects=[withStroke(linewidth=5, foreground=INK)]
+        )
+        self._legend.append((outlined, self._say("critical")))
 
     def _face_numbers(self) -> None:
         numbers = []
@@ -111,6 +114,15 @@ class _Diagram:
             self._plot.fill_between(at, early, late, color=self._colour(face[2]), alpha=0.2, lw=0)
             self._latest = max(self._latest, late[-1])
         self._legend.append((Patch(color="#888888", alpha=0.3, lw=0), self._say("band")))
+        for meeting in self._result.risk.breakthroughs if self._result.risk else ():
+            ending = [face for face in self._result.faces if face.to_m == meeting.planned_m]
+            day = max(face.finish_day for face in ending)
+            self._plot.plot(
+                [meeting.p5_m, meeting.p95_m], [day, day], "|-", color=INK, lw=1, zorder=3.5
+            )
+        if self._result.risk and self._result.risk.breakthroughs:
+            whisker = Line2D([], [], marker="|", color=INK, lw=1)
+            self._legend.append((whisker, self._say("meeting_band")))
         for hazard in self._tunnel.hazards:
             (mark,) = self._strip.plot(hazard.at_m, 0.5, "v", color=ALERT, mec="white", ms=8)
         if self._tunnel.hazards:

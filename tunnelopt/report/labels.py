@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-GAP_PIXELS = 8
 WIDEST_LINE = 22
 
 
@@ -49,15 +49,16 @@ def label_band(band: Axes, items: Sequence[tuple[float, Sequence[str]]], *, abov
     band.set_ylim((0, 1) if above else (1, 0))
     box, to_pixels = band.get_window_extent(), band.transData.transform
     texts = [
-        band.text(at, 0.3, "\n".join(lines), ha="center", va="bottom" if above else "top", size=8)
+        band.text(at, 0.3, "\n".join(lines), ha="center", va="bottom" if above else "top")
         for at, lines in items
     ]
     low, high = box.x0 - 40, box.x1 + 40
-    while sum(widths := [t.get_window_extent().width + GAP_PIXELS for t in texts]) > high - low:
-        if texts[0].get_size() <= 2:
-            break
+    for size in (8, 7, 6, 5, 4, 3, 2):
         for text in texts:
-            text.set_size(text.get_size() * 0.9)
+            text.set_fontsize(size)
+        widths = [text.get_window_extent().width + size for text in texts]
+        if sum(widths) <= high - low:
+            break
     wanted = [to_pixels((at, 0))[0] for at, _ in items]
     for text, (at, _), x in zip(texts, items, spread(wanted, widths, low, high), strict=True):
         moved = band.transData.inverted().transform((x, 0))[0]
@@ -67,7 +68,7 @@ def label_band(band: Axes, items: Sequence[tuple[float, Sequence[str]]], *, abov
 
 def drop_collisions(texts: Sequence[Text]) -> None:
     """Remove each label that would cover an earlier one."""
-    kept = []
+    kept: list[Bbox] = []
     for text in texts:
         box = text.get_window_extent().padded(4)
         if any(map(box.overlaps, kept)):
