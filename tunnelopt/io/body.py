@@ -69,13 +69,15 @@ class Body:
         since = 0
         for origin, row in self._rows:
             label = compact(BRACKETS.sub("", normal(next(cell.text for cell in row if cell.text))))
-            if TOTAL.fullmatch(label) and not self._is_named(row):
+            if TOTAL.fullmatch(label):
                 first = since if label.startswith(("sub", "小")) else 0
                 totals.append((origin, first, len(records), self._sums(origin, row, readers)))
                 since = len(records)
             else:
                 records.append(self._record(origin, row, readers, records[-1:]))
         self._warn_of_ignored_numbers()
+        self._warn_of_guessed_encoding()
+        self._warn_of_the_old_scale()
         columns = tuple(
             (m.header, name, self._unit_text(readers[name])) for name, m in header.matches.items()
         )
@@ -88,15 +90,6 @@ class Body:
             tuple(header.ignored.values()),
         )
         return Table(reading, records, readers, self._problems, self._warnings, totals)
-
-    def _is_named(self, row: list[Cell]) -> bool:
-        """An adit or a hazard may be called Total. It then has a chainage."""
-        matches = self._header.matches
-        return "name" in matches and any(
-            re.search(r"\d", row[m.places[0]].text)
-            for m in matches.values()
-            if m.column.kind == "chainage"
-        )
 
     def _noted_units(self) -> Iterator[Unit]:
         """Units stated in a title or a footnote, such as 单位：万元 or "costs in kEUR"."""
@@ -211,6 +204,28 @@ class Body:
                 self._warnings.append(
                     f"{self._header.grid.where}: the column '{text}' is not used. If it holds "
                     f"{' or '.join(absent)}, map it with the table's `columns`."
+                )
+
+    def _warn_of_guessed_encoding(self) -> None:
+        """Other East Asian and Cyrillic code pages can pass for GBK. A Chinese header proves it."""
+        header = self._header
+        proven = not all(match.header.isascii() for match in header.matches.values())
+        if header.grid.described.startswith("gb18030") and not (proven or self._source.encoding):
+            texts = (cell.text for _, row in self._rows for cell in row)
+            if sample := next((text for text in texts if not text.isascii()), None):
+                self._warnings.append(
+                    f"{header.grid.where}: read as GBK, which gives '{sample[:30]}'. If that is "
+                    "wrong, save it as UTF-8, or give the table's `encoding` in the project file."
+                )
+
+    def _warn_of_the_old_scale(self) -> None:
+        match = self._header.matches.get("grade")
+        if match and "类" in match.header:
+            typed = "".join(row[match.places[0]].text for _, row in self._rows)
+            if not re.search("[级級类類]", typed):
+                self._warnings.append(
+                    f"{self._header.grid.where}: the header '{match.header}' suggests the 类 "
+                    "scale, but its grades name none and are taken as 级. Write Ⅳ级 or Ⅳ类."
                 )
 
     def _unit_text(self, reader: CellReader) -> str:

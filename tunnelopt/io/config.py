@@ -104,7 +104,7 @@ class ProjectConfig(Config):
 def read_toml(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path), str(path))[0].replace("\r\n", "\n").replace("\r", "\n")
     try:
-        data = tomllib.loads(text)
+        data = _parse_toml(text)
     except (ValueError, RecursionError) as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
@@ -114,6 +114,13 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}: {line[:80]!r}. {remedy}") from None
     check_format(data, path)
     return data
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    with suppress(ValueError):
+        return tomllib.loads(text)
+    # A word processor or a Chinese keyboard gives spaces that TOML does not know.
+    return tomllib.loads(text.replace("\xa0", " ").replace("\u3000", " "))
 
 
 def check_format(data: Mapping[str, Any], path: Path) -> None:

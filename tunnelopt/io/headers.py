@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cache
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from tunnelopt.io.grid import Cell, Grid
 from tunnelopt.io.schema import REMARKS, Column
@@ -13,6 +13,7 @@ from tunnelopt.io.text import compact, normal
 from tunnelopt.io.units import Unit, parse_unit
 
 BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
+VALUE = re.compile(r"\d|^-?(nan|inf)$", re.IGNORECASE)
 SEARCHED_ROWS = 40
 
 
@@ -88,7 +89,7 @@ class HeaderFinder:
         return (
             len({cell.text for cell in upper} - {""}) > 1
             and bool(texts)
-            and not any(re.search(r"\d", BRACKETS.sub("", normal(text))) for text in texts)
+            and not any(VALUE.search(BRACKETS.sub("", normal(text))) for text in texts)
         )
 
     def _two_rows(self, grid: Grid, at: int) -> Header:
@@ -125,6 +126,7 @@ class HeaderFinder:
                     f"'{earlier.header}' and '{match.header}' both mean {name}. Rename one, or "
                     "choose with the table's `columns` in the project file."
                 )
+        _span_merged_chainages(header)
         return header
 
     def _match(self, text: str, place: int) -> Match | None:
@@ -170,6 +172,14 @@ class HeaderFinder:
             else:
                 unit = unit.filled_from(found)
         return Match(column, text, (place,), unit, fault=fault)
+
+
+def _span_merged_chainages(header: Header) -> None:
+    """Saved as CSV, one header over a start and an end leaves the end's column with none."""
+    if (match := header.matches.get("from_m")) and "to_m" not in header.matches:
+        after = range(match.places[-1] + 1, min(len(header.texts), match.places[0] + 3))
+        blank = takewhile(lambda place: not header.texts[place], after)
+        header.matches["from_m"] = replace(match, places=(*match.places, *blank))
 
 
 def _inside(match: re.Match[str]) -> str:

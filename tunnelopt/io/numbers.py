@@ -32,7 +32,7 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 def parse_number(text: str, mark: str | None) -> tuple[Decimal, str]:
     """The value, and any unit written around it. `mark` is the column's decimal mark, if known."""
     match = NUMBER.fullmatch(text)
-    if not match:
+    if not match or text.startswith("#"):
         raise CellError("is not a finite number. Type one in digits.")
     digits = match["digits"]
     if mark is None and EITHER_WAY.fullmatch(digits) and not match["exponent"]:

@@ -14,22 +14,24 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 INVISIBLE = re.compile(
-    "[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff]"
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff]"
 )
+PLAIN_FORMS = str.maketrans("−’", "-'", "\u200c\u200d")
+# Words of accented letters alone are another alphabet; the pairs are UTF-8 with a stray byte in it.
+NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 FORMULA_START = ("=", "+", "-", "@")
 
 
 def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the name of the encoding that gave it."""
-    encoding = encoding or _detect(data)
+    guessed, encoding = not encoding, encoding or _detect(data)
     try:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"{where}: unknown encoding '{encoding}'. Try 'utf-8' or 'gbk'.") from None
     except UnicodeError:
         text = "\0"
-    # Words of accented letters alone are some other alphabet's code page.
-    if "\0" in text or (encoding == "cp1252" and re.search("[\x80-\xff]{4}", text)):
+    if "\0" in text or (guessed and encoding == "cp1252" and NOT_WESTERN.search(data)):
         raise InputError(
             f"{where}: this is not text in UTF-8, UTF-16, GBK or cp1252. Save it as UTF-8, or "
             "give the table's `encoding` in the project file."
@@ -62,17 +64,18 @@ def _reads_as_chinese(text: str) -> bool:
         common = len(run[0].encode("gb2312", "ignore")) // 2
         chinese += 0 if in_word and run[0] < "\uff00" else common
         western += len(run[0]) - common + bool(in_word and common and run[0] < "\uff00")
-    return chinese > western
+    return chinese >= western
 
 
 def tidy(text: str) -> str:
     """Text as typed, less stray spaces and invisible characters."""
-    return " ".join(INVISIBLE.sub("", text).split())
+    # Joiners belong inside Persian words and emoji, and nowhere else.
+    return " ".join(INVISIBLE.sub("", text).split()).strip("\u200c\u200d ")
 
 
 def normal(text: str) -> str:
     """Text for reading a value: full-width forms and Roman numeral signs become ASCII."""
-    return tidy(unicodedata.normalize("NFKC", text)).replace("−", "-").replace("’", "'")
+    return tidy(unicodedata.normalize("NFKC", text).translate(PLAIN_FORMS))
 
 
 def compact(text: str) -> str:
