@@ -1,0 +1,52 @@
+"""A small experiment, and ways to watch one that runs as a command."""
+
+import csv
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+
+from tests.cases import FIXED, RAILWAY
+
+ALGORITHMS = "[algorithms.iga]\n[algorithms.plain]\nalgorithm = 'ga'\n"
+
+
+def experiment(folder, algorithms=ALGORITHMS, cases=(RAILWAY, FIXED), seeds=3, evaluations=1500):
+    path = folder / "experiment.toml"
+    paths = [case.as_posix() for case in cases]
+    path.write_text(f"cases = {paths}\nseeds = {seeds}\nevaluations = {evaluations}\n{algorithms}")
+    return path
+
+
+def table(out):
+    """runs.csv, less the clock."""
+    with (out / "runs.csv").open(encoding="utf-8-sig") as file:
+        return [row | {"seconds": None} for row in csv.DictReader(file)]
+
+
+def started(*arguments, **options):
+    return subprocess.Popen(
+        [sys.executable, "-m", "tunnelopt", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job would pass on an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **options,
+    )
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.02)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

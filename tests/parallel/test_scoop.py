@@ -1,0 +1,131 @@
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import closing
+
+import psutil
+import pytest
+import zmq
+
+from tests.cases import RAILWAY, ROOT
+from tests.experiments.small import experiment, has_ended, started, table, wait_until
+from tunnelopt import InputError
+from tunnelopt.experiments import compare
+from tunnelopt.parallel.hosts import read_hostfile, slurm_hosts
+from tunnelopt.parallel.scoop_pool import ScoopPool
+from tunnelopt.parallel.tasks import Failure
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """An experiment, and its table when nothing goes wrong."""
+    folder = tmp_path_factory.mktemp("study")
+    path = experiment(folder, cases=[RAILWAY], seeds=8, evaluations=6000)
+    compare(path, folder / "out")
+    return path, table(folder / "out")
+
+
+def under_way(path, out):
+    process = started("compare", path, "--out", out, "--workers", 2)
+    wait_until(lambda: len(list(out.glob("runs/*.json"))) >= 3)
+    return process, psutil.Process(process.pid).children(recursive=True)
+
+
+def listening(processes):
+    return [c.laddr for p in processes for c in p.net_connections("inet") if not c.raddr]
+
+
+def die_at_three(number):
+    return os._exit(1) if number == 3 else number * number
+
+
+def test_one_machine_listens_on_loopback_only(study, tmp_path):
+    process, children = under_way(study[0], tmp_path)
+    addresses = listening([psutil.Process(process.pid), *children])
+    with pytest.raises(InputError, match="another command is working here"):
+        compare(study[0], tmp_path)
+    assert process.communicate()[1] == ""
+    assert [address.ip for address in addresses] == ["127.0.0.1"] * 2
+    assert all(map(has_ended, children))
+
+
+def test_the_broker_answers_nobody_without_the_run_s_key():
+    with closing(ScoopPool({"localhost": 1})) as pool, zmq.Context() as context:
+        assert list(pool.map_unordered(abs, [-1])) == [(0, 1)]
+        greeting = [b"I", pickle.dumps({})]
+        with context.socket(zmq.DEALER) as keyless:
+            keyless.linger = 0
+            keyless.connect(pool._socket.last_endpoint.decode())
+            keyless.send_multipart(greeting, zmq.NOBLOCK)
+            pool._socket.send_multipart(greeting)
+            assert pool._socket.poll(10_000)
+            assert not keyless.poll(300)
+
+
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_a_stopped_command_leaves_no_process_and_resumes_to_the_same_table(
+    study, tmp_path, ending, status
+):
+    process, children = under_way(study[0], tmp_path)
+    process.send_signal(ending)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == status
+    wait_until(lambda: all(map(has_ended, children)))
+    kept = {file: file.read_bytes() for file in tmp_path.glob("runs/*.json")}
+    assert len(kept) < len(study[1])
+    compare(study[0], tmp_path)
+    assert table(tmp_path) == study[1]
+    assert all(file.read_bytes() == content for file, content in kept.items())
+
+
+@pytest.mark.parametrize("is_broker", [False, True])
+def test_a_killed_worker_or_broker_loses_no_run(study, tmp_path, is_broker):
+    process, children = under_way(study[0], tmp_path)
+    next(child for child in children if bool(listening([child])) == is_broker).kill()
+    assert "A worker died" in process.communicate()[1]
+    assert (process.returncode, table(tmp_path)) == (0, study[1])
+
+
+def test_a_task_that_always_kills_its_worker_fails_alone():
+    with closing(ScoopPool({"localhost": 2})) as pool:
+        outcomes = dict(pool.map_unordered(die_at_three, range(6)))
+    assert isinstance(outcomes.pop(3), Failure)
+    assert outcomes == {number: number * number for number in (0, 1, 2, 4, 5)}
+
+
+def can_unshare():
+    tools = shutil.which("unshare") and shutil.which("ip")
+    return tools and subprocess.run(["unshare", "-n", "true"], capture_output=True).returncode == 0
+
+
+@pytest.mark.skipif(
+    not can_unshare(), reason="SCOOP's launcher needs a network namespace to be safe"
+)
+def test_scoop_s_own_launcher_works_too(study, tmp_path):
+    confined = ["unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    launcher = [sys.executable, "-m", "scoop", "-n", "2", "--hosts", "127.0.0.1", "--"]
+    program = [ROOT / "tunnelopt" / "__main__.py", "compare", study[0], "--out", tmp_path]
+    ended = subprocess.run(
+        [*confined, *launcher, *program], capture_output=True, text=True, timeout=120
+    )
+    assert "listens on every interface" in ended.stderr
+    assert table(tmp_path) == study[1]
+
+
+def test_a_hostfile(tmp_path):
+    path = tmp_path / "hosts"
+    path.write_text("# ours\nnode1 4\nme@node2 slots=2\nnode1\n")
+    assert read_hostfile(path) == {"node1": 5, "me@node2": 2}
+    path.write_text("node1 4\n-oProxyCommand=x 1\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_hostfile(path)
+
+
+def test_a_slurm_allocation():
+    allocation = {"SLURM_JOB_NODELIST": "n[08-10,12],gpu1", "SLURM_JOB_CPUS_PER_NODE": "4(x3),2,8"}
+    assert slurm_hosts(allocation) == {"n08": 4, "n09": 4, "n10": 4, "n12": 2, "gpu1": 8}
+    with pytest.raises(InputError, match="not set"):
+        slurm_hosts({})

@@ -1,0 +1,187 @@
+import csv
+import io
+import warnings
+from datetime import datetime, timedelta
+from itertools import combinations
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from matplotlib.text import Text
+
+import tunnelopt
+from tests.cases import BASE, DATA, FIXED, UNCERTAIN, project
+from tests.report.hostile import HOSTILE, hostile_case
+from tunnelopt import InputError
+from tunnelopt.io.plans import listed_faces, to_plan
+from tunnelopt.report import diagram, figures, labels
+from tunnelopt.report.voice import Voice, _words
+
+CHINESE = DATA / "typed" / "chinese-gbk"
+MSP = {"": "http://schemas.microsoft.com/project"}
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("out")
+    result = tunnelopt.solve(CHINESE, settings={"start_date": "2027-03-01", "language": "zh"})
+    tunnelopt.save(CHINESE, result, folder)
+    return result, folder
+
+
+def drawn(opened):
+    result = tunnelopt.solve(opened)
+    plan, _ = to_plan(opened.tunnel, listed_faces(result.faces, "result"))
+    figure = diagram.time_chainage(Voice(opened), result, plan, None)
+    figure.canvas.draw()
+    return figure
+
+
+@pytest.mark.parametrize("name", ["result.json", "plan.csv", "plan.xlsx"])
+def test_a_saved_plan_reads_back(saved, name):
+    result, folder = saved
+    assert tunnelopt.evaluate(CHINESE, folder / name).faces == result.faces
+
+
+def test_the_workbook_adds_up(saved):
+    result, folder = saved
+    book = openpyxl.load_workbook(folder / "plan.xlsx")
+    assert book.sheetnames == ["概要", "工作面", "辅助坑道", "单元进度", "月度计划"]
+    _, *months = book["月度计划"].values
+    assert (months[0][0], months[9][0], months[-1][0]) == ("2027-03", "2027-12", "2030-04")
+    assert months[-1][3:] == pytest.approx((21_400, result.cost.total))
+    assert book["单元进度"].max_row == 1 + project(FIXED).tunnel.units
+    assert [cell.value for cell in book["工作面"][2]][1:4] == ["进口", "DK132+500", "DK135+857"]
+    assert book["工作面"]["I2"].value == datetime(2027, 4, 15)
+
+
+def test_project_xml_s_links_give_its_dates(saved):
+    result, folder = saved
+    tasks = ElementTree.parse(folder / "plan.xml").findall("Tasks/Task", MSP)
+    origin, finishes, stretches = datetime(2027, 3, 1), {}, set()
+    for task in tasks:
+        start, finish = (
+            datetime.fromisoformat(task.find(tag, MSP).text) for tag in ("Start", "Finish")
+        )
+        before = [
+            finishes[link.text] for link in task.findall("PredecessorLink/PredecessorUID", MSP)
+        ]
+        assert start == max(before, default=origin)
+        finishes[task.find("UID", MSP).text] = finish
+        stretches.add(
+            tuple(float(v.text) for v in task.findall("ExtendedAttribute/Value", MSP)[:2])
+        )
+    assert (finish - origin) / timedelta(1) == pytest.approx(result.duration_days, abs=1e-3)
+    assert stretches >= {(face.from_m, face.to_m) for face in result.faces}
+
+
+def test_chinese_is_drawn_and_carried_in_the_files(saved):
+    _, folder = saved
+    for name in ("diagram.svg", "report.html"):
+        text = (folder / name).read_text("utf-8")
+        assert all(part in text for part in ("控制工期", "DK137+647", "2027-03-01", "@font-face"))
+    with figures.house_style():
+        warnings.simplefilter("error")
+        drawn(tunnelopt.load_project(CHINESE, {"language": "zh", "name": "云岭隧道"}))
+
+
+def test_every_phrase_has_both_languages():
+    assert all(len(pair) == 2 and not pair[1].isascii() for pair in _words().values())
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"max_adits": 30, "deadline_days": 480, "start_date": "2027-03-01"}]
+)
+def test_labels_do_not_collide_on_the_57_km_tunnel(settings):
+    with figures.house_style():
+        figure = drawn(tunnelopt.load_project(BASE, settings))
+        texts = [text for axes in figure.axes for text in axes.texts] + figure.legends[0].findobj(
+            Text
+        )
+        boxes = [text.get_window_extent() for text in texts if text.get_text()]
+    assert len(boxes) > 45
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)
+
+
+def test_crowded_labels_spread_about_their_places():
+    assert labels.spread([1, 50, 52, 99], [10] * 4, 0, 100) == [5, 46, 56, 95]
+
+
+def test_users_text_stays_text(command, tmp_path):
+    folder, out = hostile_case(tmp_path / "case"), tmp_path / "out"
+    ended = command("solve", folder, "--out", out)
+    assert ended.out.count(HOSTILE) > 3
+    assert "<script>" not in (out / "report.html").read_text("utf-8")
+    for name in ("diagram.svg", "plan.xml"):
+        assert any(HOSTILE in text for text in ElementTree.parse(out / name).getroot().itertext())
+    cells = [
+        cell for sheet in openpyxl.load_workbook(out / "plan.xlsx") for row in sheet for cell in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value == HOSTILE} == {"s"}
+    rows = list(csv.DictReader(io.StringIO((out / "plan.csv").read_text("utf-8-sig"))))
+    assert "'" + HOSTILE in {row["mode"] for row in rows}
+    assert command("evaluate", folder, out / "plan.csv").status == 0
+
+
+def test_an_output_never_overwrites_an_input(command, edited):
+    folder = edited(project=('"adits.csv"', '"plan.csv"'))
+    before = (folder / "adits.csv").rename(folder / "plan.csv").read_bytes()
+    with pytest.raises(InputError, match="this is an input"):
+        tunnelopt.save(folder, tunnelopt.solve(folder), folder)
+    assert (folder / "plan.csv").read_bytes() == before
+    (folder / "result.json").write_text(tunnelopt.solve(FIXED).to_json())
+    assert (
+        "this is an input"
+        in command("evaluate", FIXED, folder / "result.json", "--out", folder).err
+    )
+
+
+def test_a_write_that_fails_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "result.json").write_text("old")
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        tunnelopt.save(FIXED, tunnelopt.solve(FIXED), tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_files_left_from_an_earlier_plan_are_pointed_out(command, tmp_path):
+    (tmp_path / "report.html").write_text("old")
+    ended = command("solve", FIXED, "--deadline", 10, "--out", tmp_path)
+    assert (ended.status, "left from an earlier run" in ended.err) == (1, True)
+
+
+def test_the_frontier_s_files(command, tmp_path):
+    plans = command("frontier", FIXED, "--out", tmp_path, "--json").json["plans"]
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "frontier.csv").read_text())))
+    dearer = plans[0]["cost"]["total"] - plans[1]["cost"]["total"]
+    sooner = plans[1]["duration_days"] - plans[0]["duration_days"]
+    assert len(rows) == len(plans)
+    assert float(rows[0]["cost_per_day_saved"]) == pytest.approx(dearer / sooner)
+    assert "Time-cost curve" in (tmp_path / "frontier.svg").read_text()
+    assert (tmp_path / "frontier.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_report_of_a_search_under_uncertainty(command, tmp_path):
+    quick = ("--set=risk.samples=2000", "--set=risk.search_samples=200", "--set=max_adits=2")
+    command(
+        "solve",
+        UNCERTAIN,
+        "--algorithm=ga",
+        "--evaluations=300",
+        "--deadline=1500",
+        *quick,
+        "--out",
+        tmp_path,
+    )
+    page = (tmp_path / "report.html").read_text("utf-8")
+    titles = (
+        "Duration and cost by scenario",
+        "Chance of finishing",
+        "driving alone",
+        "Convergence",
+    )
+    assert all(title in page for title in (*titles, "Time-cost curve", "Fault F1"))
