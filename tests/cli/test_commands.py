@@ -163,7 +163,10 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_gives_the_best_plan():
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, tunnelopt.cli as c; c.run(['--help']); print({'numpy', 'pydantic'} & set(sys.modules))"
+    code = (
+        "import sys, tunnelopt.cli; tunnelopt.cli.run(['--help']);"
+        "print({'numpy', 'pydantic'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
 
 

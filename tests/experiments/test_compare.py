@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tunnelopt
-from tests.cases import DATA, PLUGINS, RAILWAY, ROOT, TIGHT, project
+from tests.cases import DATA, FIXED, PLUGINS, RAILWAY, ROOT, TIGHT, project
 from tests.experiments.small import experiment, table
 from tunnelopt import InputError
 from tunnelopt.experiments import compare
@@ -22,7 +22,7 @@ def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
         "[algorithms.ga]\npopulation = [10, 20]\nselection = { name = 'tournament', size = [2, 4] }"
     )
     ended = command(
-        "compare", experiment(tmp_path, grid, [RAILWAY], 2, 3000), "--out", tmp_path / "out"
+        "compare", experiment(tmp_path, grid, [FIXED], 2, 3000), "--out", tmp_path / "out"
     )
     rows = table(tmp_path / "out")
     assert (ended.status, len(rows)) == (0, 8)
@@ -38,7 +38,7 @@ def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
         "seconds",
     ]
     settings = {"population": 20, "selection": "tournament", "selection.size": 4}
-    alone = tunnelopt.solve(RAILWAY, algorithm="ga", seed=2, evaluations=3000, settings=settings)
+    alone = tunnelopt.solve(FIXED, algorithm="ga", seed=2, evaluations=3000, settings=settings)
     assert rows[-1]["algorithm"] == "ga population=20 selection.size=4"
     assert (float(rows[-1]["cost"]), float(rows[-1]["gap"])) == (alone.cost.total, alone.gap)
     assert {row["evaluations"] for row in rows} == {"3000"}

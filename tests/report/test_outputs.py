@@ -80,6 +80,7 @@ def test_chinese_is_drawn_and_carried_in_the_files(saved):
     for name in ("diagram.svg", "report.html"):
         text = (folder / name).read_text("utf-8")
         assert all(part in text for part in ("控制工期", "DK137+647", "2027-03-01", "@font-face"))
+        assert text.count("<text ") == text.count("font-family: 'tunnelopt-cjk', 'DejaVu Sans'")
     with figures.house_style():
         warnings.simplefilter("error")
         drawn(tunnelopt.load_project(CHINESE, {"language": "zh", "name": "云岭隧道"}))

@@ -102,7 +102,8 @@ def test_the_hypervolume_share_of_a_frontier_with_a_point_missing():
 
 
 def test_operators_and_parameters_are_swapped_by_config(edited):
-    table = '[solver]\nalgorithm = "iga"\nevaluations = 300\nselection = { name = "tournament", size = 5 }\n'
+    table = '[solver]\nalgorithm = "iga"\nevaluations = 300\n'
+    table += 'selection = { name = "tournament", size = 5 }\n'
     folder = edited(RAILWAY, project=("[tables]", table + "[tables]"))
     changes = {"solver.population": 10, "restart.after": 3, "mutation_probability": 0.3}
     result = tunnelopt.solve(folder, settings=changes)

@@ -30,6 +30,8 @@ def time_cost_curve(
     label = say("curve_line" if complete else "curve_found")
     axes.step(*zip(*points, strict=True), ".-", where="post", ms=4, color=COLOURS[0], label=label)
     if plan:
+        if plan[0][0] > points[-1][0]:
+            axes.plot([points[-1][0], plan[0][0]], [points[-1][1]] * 2, color=COLOURS[0])
         axes.plot(*plan[0], "*", ms=14, color=COLOURS[1], mec=INK, label=plan[1], zorder=4)
     _deadline(say, axes, deadline)
     _cost_axis(say, axes)

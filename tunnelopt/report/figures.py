@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from noto_cjk_sans_otc import FONT_PATH
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
 INK, ALERT = "#222222", "#B2182B"
 CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
+CARRIED_FONT = "tunnelopt-cjk"
 FIRST_CJK = "\u2e80"
 
 
@@ -31,6 +33,7 @@ def house_style() -> Iterator[None]:
         matplotlib.rcParams.update(
             {
                 "font.family": ["DejaVu Sans", CHINESE_FONT, "sans-serif"],
+                "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
                 "font.size": 9,
                 "text.parse_math": False,
                 "svg.fonttype": "none",
@@ -68,7 +71,11 @@ def inline_svg(figure: Figure) -> str:
     no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(stream, format="svg", metadata=no_metadata)
     text = stream.getvalue()
-    return text[text.index("<svg") :]
+    # First in the list: as a fallback, Chromium draws boxes before it has loaded the font.
+    families = f"font-family: '{CARRIED_FONT}', "
+    return re.sub(
+        r'(<text style="[^"]*)font-family: ', rf"\1{families}", text[text.index("<svg") :]
+    )
 
 
 def as_svg(figure: Figure) -> str:
@@ -94,4 +101,4 @@ def font_face(text: str) -> str:
     font.save(stream)
     font.close()
     data = base64.b64encode(stream.getvalue()).decode()
-    return f"@font-face{{font-family:'{CHINESE_FONT}';src:url(data:font/woff;base64,{data})}}"
+    return f"@font-face{{font-family:'{CARRIED_FONT}';src:url(data:font/woff;base64,{data})}}"
