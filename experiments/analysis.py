@@ -93,7 +93,7 @@ def _convergence(runs: list[Run]) -> pd.DataFrame:
     for run in runs:
         groups[run.case, run.algorithm].append(run.result)
     most = max([10, *(run.result.evaluations for run in runs if run.result)])
-    marks = np.unique(np.geomspace(1, most, CURVE_POINTS).round().astype(int))
+    marks = np.unique(np.geomspace(max(1, most / 1000), most, CURVE_POINTS).round().astype(int))
     rows = []
     for (case, algorithm), results in groups.items():
         best = np.full((len(results), len(marks)), np.inf)

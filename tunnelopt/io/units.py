@@ -129,7 +129,7 @@ def describe(unit: Unit, top: str, bottom: str | None, days_per_month: Decimal) 
         if dimension == "length":
             return "m" if scale == 1 else "km"
         if dimension == "time":
-            return {1: "day", 7: "week"}.get(int(scale), f"month of {days_per_month:g} days")
+            return {1: "day", 7: "week"}.get(int(scale), f"month of {float(days_per_month):g} days")
         if dimension == "money":
             currency = (measure and measure.currency) or "money"
             return currency if scale == 1 else f"{scale:,f} {currency}"

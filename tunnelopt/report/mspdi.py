@@ -56,7 +56,7 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
         element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Type=FIXED_DURATION)
         _add(element, OutlineNumber=uid, OutlineLevel=1, Start=start, Finish=finish)
         _add(element, Duration=duration, DurationFormat=DAYS_FORMAT, Milestone=int(not minutes))
-        _add(element, RemainingDuration=duration, ConstraintType=0)
+        _add(element, ActualDuration="PT0H0M0S", RemainingDuration=duration, ConstraintType=0)
         if uid == len(tasks) and 0 < (result.deadline_days or 0) <= LONGEST_DATED_DAYS:
             _add(element, Deadline=moment(result.deadline_days or 0))
         for before in task.after:

@@ -1,0 +1,24 @@
+import re
+
+import pytest
+
+import tunnelopt
+from tests.cases import ROOT
+from tunnelopt.io.config import ProjectConfig
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_python_examples_run(page, monkeypatch):
+    text = page.read_text("utf-8")
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+    monkeypatch.chdir(ROOT)
+    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(code, {"__name__": "docs"})
+
+
+def test_every_project_key_and_result_field_is_documented():
+    text = (ROOT / "docs" / "formats.md").read_text("utf-8")
+    names = [*ProjectConfig.model_fields, *tunnelopt.Result.__dataclass_fields__]
+    assert [name for name in names if not re.search(rf"`\[?{name}\b", text)] == []
