@@ -14,12 +14,13 @@ from tunnelopt.model.plan import broken_rules
 from tunnelopt.model.schedule import schedule
 from tunnelopt.search.context import Search
 from tunnelopt.search.gap import exact_search
+from tunnelopt.search.guards import is_valid
 from tunnelopt.search.individual import Individual
 from tunnelopt.search.problem import Problem, Terms
 from tunnelopt.search.registry import lookup
 from tunnelopt.search.run import run, seeded
 from tunnelopt.search.settings import SLOTS, override, resolve
-from tunnelopt.search.toolbox import build_toolbox, is_valid
+from tunnelopt.search.toolbox import build_toolbox
 
 EVALUATIONS = 1_500
 

@@ -14,6 +14,7 @@ from tunnelopt.model.goal import BUDGET_TOLERANCE, DEADLINE_TOLERANCE_DAYS, Scor
 from tunnelopt.model.plan import Plan
 from tunnelopt.search.context import Proof
 from tunnelopt.search.evaluator import LimitReached
+from tunnelopt.search.registry import lookup
 from tunnelopt.validation import Positive
 
 from .explain import why_late, why_unbuildable
@@ -21,6 +22,7 @@ from .paths import Paths, Tier, tiers_of
 
 # Durations closer than this, relatively, are one duration.
 SAME_DURATION = 1e-10
+MANY_UNITS, ROUGH_PLANS = 1000, 20
 
 
 @dataclass(frozen=True, order=True)
@@ -51,6 +53,9 @@ def exact(search: Search, *, effort: Positive | None = None) -> None:
         search.evaluator.check_time()
 
     tunnel, goal = search.tunnel, search.goal
+    if tunnel.units > MANY_UNITS:
+        # Even the first path takes a while, and a time limit should still find a plan in hand.
+        search.evaluate(lookup("balanced", "start").function(search, ROUGH_PLANS))
     paths = Paths(tunnel, spend)
     quickest = paths.quickest(tunnel.adit_limit)
     if quickest is None:

@@ -114,6 +114,11 @@ def test_a_solve_cut_short_gives_a_plan_and_a_true_bound():
     assert result.bound <= expected(BASE)["optimum"]["cost"]["total"] <= result.cost.total + 0.01
 
 
+def test_a_very_large_solve_has_a_plan_before_its_first_path_ends():
+    settings = {"unit_length_m": 10, "effort": 0.01}
+    assert tunnelopt.solve(BASE, algorithm="exact", settings=settings).status == "feasible"
+
+
 def test_a_time_limit_stops_it():
     settings = {"unit_length_m": 10, "seconds": 0.2}
     assert tunnelopt.solve(BASE, algorithm="exact", settings=settings).stopped == "seconds"

@@ -162,6 +162,15 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_gives_the_best_plan():
     assert (process.returncode, "interrupted" in out, "Total cost" in out) == (0, True, True)
 
 
+def test_the_files_are_written_even_if_nobody_reads_the_output(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = ["solve", str(IMPOSSIBLE), f"--out={tmp_path}"]
+    subprocess.run([sys.executable, "-m", "tunnelopt", *arguments], stdout=writer)
+    os.close(writer)
+    assert tunnelopt.load_result(tmp_path / "result.json").status == "infeasible"
+
+
 def test_help_imports_nothing_heavy():
     code = (
         "import sys, tunnelopt.cli; tunnelopt.cli.run(['--help']);"

@@ -4,10 +4,12 @@ import sys
 from itertools import count
 
 import pytest
+from deap import tools
 
 import tunnelopt
 from tests.cases import PLUGINS, RAILWAY, TIGHT
 from tunnelopt import InputError
+from tunnelopt.search.settings import SLOTS
 
 
 def test_the_example_operator_and_strategy():
@@ -72,6 +74,24 @@ def test_the_conformance_checks_catch_faults():
         tunnelopt.check_strategy("unseeded")
     with pytest.raises(AssertionError, match="two answers"):
         tunnelopt.check_term("moody")
+
+
+@pytest.mark.parametrize("slot", SLOTS)
+@pytest.mark.parametrize("returned", [None, [], [[1, 2]], "text"])
+def test_an_operator_that_returns_the_wrong_thing_is_told_what_to_return(slot, returned):
+    tunnelopt.operator(SLOTS[slot], "wrong")(lambda *given: returned)
+    with pytest.raises(InputError, match=r"'wrong' returned .* Return"):
+        tunnelopt.solve(RAILWAY, algorithm="ga", evaluations=3000, settings={slot: "wrong"})
+
+
+def test_deap_s_in_place_tools_serve_as_operators():
+    @tunnelopt.operator("mutation")
+    def uniform(search, parent):
+        return tools.mutUniformInt(parent, *zip(*search.chromosome.bounds, strict=True), 0.1)
+
+    tunnelopt.operator("crossover", "two_point")(lambda search, a, b: tools.cxTwoPoint(a, b))
+    tunnelopt.check_operator("mutation", "uniform")
+    tunnelopt.check_operator("crossover", "two_point")
 
 
 def test_a_new_algorithm_is_a_choice_of_operators():

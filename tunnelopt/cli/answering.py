@@ -63,29 +63,35 @@ def finish(
     saved: Result | Frontier | None = None,
 ) -> None:
     """Print the answer, save it (or `saved` in its place), and exit with its status."""
-    say = Voice(project)
-    if as_json:
-        print(answer.to_json(), end="", flush=True)
-    else:
-        if project.config.name:
-            say_line(project.config.name, "bold")
-        if isinstance(answer, Result):
-            _show_result(say, answer)
-        elif isinstance(answer, Frontier):
-            _show_frontier(say, answer)
-        else:
-            _show_risk(say, answer)
-        for note in answer.notes:
-            say_line(note)
     stored = saved if isinstance(answer, Risk) else answer
-    if out and stored:
+    try:
+        if as_json:
+            print(answer.to_json(), end="", flush=True)
+        else:
+            _show(Voice(project), answer)
+    finally:
+        # Even if the reader of a pipe has gone.
         with redirect_stdout(sys.stderr):
-            paths = save(project, stored, out)
+            paths = save(project, stored, out) if out and stored else []
+    if paths:
         say_line(f"\nWrote {', '.join(path.name for path in paths)} in {out}", errors=as_json)
         if paths[-1].suffix == ".html":
             say_line(f"Report: {paths[-1]}", "bold", errors=as_json)
     found = answer.ok if isinstance(answer, Result) else bool(getattr(answer, "plans", True))
     raise typer.Exit(0 if found else 1)
+
+
+def _show(say: Voice, answer: Result | Frontier | Risk) -> None:
+    if say.config.name:
+        say_line(say.config.name, "bold")
+    if isinstance(answer, Result):
+        _show_result(say, answer)
+    elif isinstance(answer, Frontier):
+        _show_frontier(say, answer)
+    else:
+        _show_risk(say, answer)
+    for note in answer.notes:
+        say_line(note)
 
 
 def _show_result(say: Voice, result: Result) -> None:

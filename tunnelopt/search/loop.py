@@ -48,6 +48,7 @@ def evolve(search: Search, *, population: PopulationSize = 100, **operators: Any
             search.evaluate(offspring)
         parents = toolbox.replacement(parents, offspring)
         if toolbox.restart:
+            search.evaluate(parents)
             parents = toolbox.restart(parents)
         search.evaluate(parents)
 

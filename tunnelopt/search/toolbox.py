@@ -1,13 +1,13 @@
 """A configured algorithm as a DEAP toolbox, with DEAP's names and calling conventions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from deap.base import Toolbox
 
-from tunnelopt.errors import InputError
 from tunnelopt.search.context import Search
+from tunnelopt.search.guards import guarded
 from tunnelopt.search.individual import Individual, clone
 from tunnelopt.search.registry import lookup
 from tunnelopt.search.settings import SLOTS
@@ -25,8 +25,8 @@ def build_toolbox(search: Search, operators: Mapping[str, Mapping[str, Any]]) ->
             setattr(toolbox, slot, None)
         else:
             function = partial(entry.function, search, **parameters)
-            if kind in ("crossover", "mutation") and not entry.module.startswith("tunnelopt."):
-                function = partial(_checked, search, entry.name, function)
+            if not entry.module.startswith("tunnelopt."):
+                function = partial(guarded, search, entry, function)
             setattr(toolbox, slot, function)
     crossover, mutation = toolbox.crossover, toolbox.mutation
 
@@ -47,27 +47,3 @@ def build_toolbox(search: Search, operators: Mapping[str, Mapping[str, Any]]) ->
     toolbox.register("clone", clone)
     toolbox.register("decode", search.decode)
     return toolbox
-
-
-def _checked(search: Search, name: str, vary: Callable[..., Any], *parents: Individual) -> Any:
-    """A stranger's operator gets copies, as DEAP's work in place, and its genes are checked."""
-    made = vary(*map(clone, parents))
-    children = [made] if len(parents) == 1 else made
-    if not _holds(children, len(parents)) or not all(is_valid(search, c) for c in children):
-        raise InputError(
-            f"The operator '{name}' returned {made!r:.80}. Return {len(parents)} list(s) of "
-            f"{len(search.chromosome.bounds)} whole numbers within search.chromosome.bounds."
-        )
-    return made
-
-
-def is_valid(search: Search, genes: Any) -> bool:
-    bounds = search.chromosome.bounds
-    return _holds(genes, len(bounds)) and all(
-        hasattr(gene, "__index__") and low <= gene <= high
-        for gene, (low, high) in zip(genes, bounds, strict=True)
-    )
-
-
-def _holds(items: Any, count: int) -> bool:
-    return isinstance(items, Sequence) and len(items) == count
