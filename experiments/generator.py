@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields, replace
 from itertools import accumulate, pairwise
 from pathlib import Path
 from random import Random
-from typing import Any
 
 from tunnelopt import InputError, Tunnel
 from tunnelopt.io.files import prepare_folder, write_atomically
+from tunnelopt.io.rows import tables_of
 from tunnelopt.io.sheets import csv_text
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
@@ -168,14 +168,6 @@ def _with_uncertainty(tunnel: Tunnel, rng: Random) -> Tunnel:
 def case_files(case: Case) -> dict[str, str]:
     """The case as the files of a project, by name."""
     tunnel = case.tunnel
-    tables: dict[str, tuple[Any, ...]] = {
-        "ground": tunnel.ground,
-        "rates": tunnel.rates,
-        "modes": tunnel.crews,
-        "adits": tunnel.adits,
-        "uncertainty": tunnel.spreads,
-        "hazards": tunnel.hazards,
-    }
     lines = ["format = 1", 'name = "Generated tunnel (made-up data)"']
     lines.append(f"deadline_days = {case.deadline_days}")
     keys = ("indirect_cost_per_day", "max_adits", "unit_length_m", "finishing_days", "max_drive_m")
@@ -185,7 +177,7 @@ def case_files(case: Case) -> dict[str, str]:
         portal = vars(getattr(tunnel, name))
         lines += [f"portals.{name}.{key} = {str(value).lower()}" for key, value in portal.items()]
     files = {}
-    for name, rows in tables.items():
+    for name, rows in tables_of(tunnel).items():
         if rows:
             lines.append(f'tables.{name} = "{name}.csv"')
             columns = [item.name for item in fields(rows[0]) if item.name != "origin"]

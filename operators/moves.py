@@ -9,6 +9,8 @@ from tunnelopt.search.repair import Repair
 from .fitting import Draft, Fitter
 
 TRIES = 8
+# Under uncertainty the best plan is not balanced at nominal rates, and refitting would hide it.
+UNFITTED_SHARE = 0.4
 Move = Callable[[Draft], int]
 """Edits a draft, and returns a joint that refitting must leave alone, or 0."""
 
@@ -24,6 +26,7 @@ class Moves:
     def __init__(self, search: Search) -> None:
         self._tunnel, self._goal, self._rng = search.tunnel, search.goal, search.rng
         self._fitter, self._repair = Fitter(search.tunnel), Repair(search.tunnel)
+        self._uncertain = search.problem.confidence is not None
         self._leaps: list[Move] = [
             self._add_adit,
             self._drop_adit,
@@ -90,7 +93,10 @@ class Moves:
         for _ in range(TRIES):
             draft = Draft.of(plan)
             pinned = moves[self._any(len(moves))](draft)
-            changed = self._refit(draft, self._target(plan, score, free), pinned)
+            if self._uncertain and self._rng.random() < UNFITTED_SHARE:
+                changed = self._repair(draft.plan())
+            else:
+                changed = self._refit(draft, self._target(plan, score, free), pinned)
             if changed != plan:
                 return changed
         return plan
@@ -166,6 +172,9 @@ class Moves:
         if len(draft.modes) < 2:
             return 0
         joint = 1 + self._any(len(draft.modes) - 1)
+        if self._uncertain and not draft.faces_from(joint):
+            # The faces will meet where they meet, so move an adit beside them instead.
+            joint = min(len(draft.modes) - 1, max(1, joint + 2 * self._any(2) - 1))
         self._shift(draft, joint, self._stride())
         return joint
 

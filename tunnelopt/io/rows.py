@@ -9,6 +9,7 @@ from tunnelopt.io.text import normal
 from tunnelopt.io.units import Unit
 from tunnelopt.model.chainage import plain
 from tunnelopt.model.inputs import Adit, Ground, Hazard, Rate, Row
+from tunnelopt.model.tunnel import Tunnel
 
 LENGTH_TOLERANCE_M = 0.011
 # With no unit stated, values beyond these are more likely km, or metres a week or month.
@@ -30,6 +31,18 @@ class Labels:
                 if label := record.values[column]:
                     key = (column, normal(label).casefold())
                     record.values[column] = self._first.setdefault(key, label)
+
+
+def tables_of(tunnel: Tunnel) -> dict[str, tuple[Row, ...]]:
+    """A tunnel's rows, by the name of the table that they come from."""
+    return {
+        "ground": tunnel.ground,
+        "rates": tunnel.rates,
+        "modes": tunnel.crews,
+        "adits": tunnel.adits,
+        "uncertainty": tunnel.spreads,
+        "hazards": tunnel.hazards,
+    }
 
 
 def simple_rows(table: Table, kind: type[AnyRow]) -> list[AnyRow]:

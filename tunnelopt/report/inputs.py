@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from tunnelopt.io.project import Project
+from tunnelopt.io.rows import tables_of
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice, figure
 
@@ -13,19 +14,11 @@ CHAINAGES = {"from_m": "from", "to_m": "to", "at_m": "chainage"}
 
 def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> list[Table]:
     tunnel = project.tunnel
-    rows_of: dict[str, tuple[Any, ...]] = {
-        "ground": tunnel.ground,
-        "rates": tunnel.rates,
-        "modes": tunnel.crews,
-        "adits": tunnel.adits,
-        "uncertainty": tunnel.spreads,
-        "hazards": tunnel.hazards,
-    }
     keys = project.config.model_dump(exclude={"tables", "solver"}) | {"solver": solver}
     if not (tunnel.spreads or tunnel.hazards):
         del keys["risk"]
     tables = [Table(say("settings"), [say("item"), say("value")], list(_flattened(keys)))]
-    for name, rows in rows_of.items():
+    for name, rows in tables_of(tunnel).items():
         if rows:
             source = getattr(project.config.tables, name)
             # The name alone: a report is passed on, and its author's folders are their own.
