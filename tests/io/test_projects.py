@@ -1,4 +1,5 @@
 import csv
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 
@@ -98,6 +99,44 @@ def test_a_workbook_cell_that_holds_no_number(edited, value, message):
     workbook(folder / "modes.xlsx", Sheet1=rows)
     with pytest.raises(InputError, match=f"sheet 'Sheet1', row 3.*{message}"):
         load_project(folder)
+
+
+def test_a_record_merged_over_two_rows_counts_once(edited):
+    folder = edited(project=('"ground.csv"', '"ground.xlsx"'))
+    rows = [
+        ["长度(m)", "围岩级别", "岩性"],
+        [153_000, "III", "砂岩"],
+        [None, None, "泥岩"],
+        [900, "IV"],
+    ]
+    book = workbook(folder / "ground.xlsx", Sheet1=rows)
+    book["Sheet1"].merge_cells("A2:A3")
+    book["Sheet1"]["B3"] = "V"
+    book.save(folder / "ground.xlsx")
+    with pytest.raises(InputError, match=r"row 3.*merged across two rows"):
+        load_project(folder)
+    book["Sheet1"].merge_cells("B2:B3")
+    book.save(folder / "ground.xlsx")
+    assert [row.to_m for row in load_project(folder).tunnel.ground] == [153_000, 153_900]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([["deadline_days", "merged", 800]], None),
+        ([["key", "unit", "value"], ["deadline_days", "days", 800]], None),
+        ([["deadline_days", None, 800]], "not in the column of values"),
+        ([["参数", "值", "单位"], ["deadline_days", 27, "月"]], "has the unit '月'"),
+    ],
+)
+def test_a_project_sheet_loses_no_setting(tmp_path, rows, message):
+    tables = {name: rows_of(name) for name in ("ground", "rates", "modes")}
+    book = workbook(path := tmp_path / "project.xlsx", project=rows, **tables)
+    if "merged" in rows[0]:
+        book["project"].merge_cells("A1:B1")
+        book.save(path)
+    with pytest.raises(InputError, match=message) if message else nullcontext():
+        assert load_project(path).config.deadline_days == 800
 
 
 def test_the_two_templates_are_one_project_and_solve(tmp_path):

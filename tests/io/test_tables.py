@@ -74,6 +74,11 @@ def test_both_offices_give_the_optimum_in_their_own_notation(name, first):
         "from,to,grade\n133799.25,135000,IV\n133300,133799.25,III\n132500,133300,V",
         "from,length (km),grade\nK132+500,0.8,V\nK133+300,0.49925,III\nK133+799.25,1.20075,IV\n"
         "Total,2.5,",
+        "填表单位：中铁一局\n起点里程(DK),终点里程(km+m),围岩级别\n进口工区,,\nK132+500,K133+300,V\n"
+        "K133+300,K133+799.25,III\n出口工区,,\nK133+799.25,K135+000,IV\n注：1.里程按2026年图\n"
+        "2.围岩级别按2026年3月设计图\n制表：张三,,审核：李四",
+        "备注,起点,终点,长度,围岩级别\n,132500,133300,,V\n注：浅埋,133300,133799.25,,III\n"
+        "# 3,133799.25,135000,,IV\n4,隧道全长,,2500,",
         "from,to,grade\nm,m,\n132500,133300,V\n133300,133799.25,III\n133799.25,135000,IV",
     ],
 )
@@ -164,6 +169,9 @@ def test_units_of_rates(read, header, row, settings):
     "text",
     [
         "名称,交汇里程,工期（月）,费用（万元）\nA,DK133+000,4,486\n合计,,,486",
+        "名称,里程,工期(天),造价\nA,DK133+000,120,486\n注：表中造价单位为万元。",
+        "名称,里程,工期(天),造价(万元),备注\nA,DK133+000,120,486,含3个月准备",
+        "万家岭隧道 总投资5000万元 2026年3月\n名称,里程,工期,造价\nA,DK133+000,120,4860000",
         "单位：万元\n名称,里程,工期(天),造价\nA,DK133+000,120,486",
         "Name,Chainage (km),Ready (months),Cost (million CNY)\nA,133,4,4.86",
         'name,from_m,ready_days,cost\nA,133000,120,"¥4,860,000.00"',
@@ -239,6 +247,42 @@ def test_the_risk_tables_go_through_the_same_reader(read):
             r"row 3.*overlaps",
         ),
         ("adits", "name,from_m,ready (years),cost\nA,133000,1,1", r"'years' is not a unit"),
+        *(
+            (
+                "adits",
+                f"{title}\n名称,里程,工期(天),造价\nA,133000,1,400",
+                r"row 1.*may be the unit of",
+            )
+            for title in (
+                "万元",
+                "金额：万元",
+                "表（千万元）",
+                "Currency: kEUR",
+                "x 1000 EUR",
+                "in lakh",
+            )
+        ),
+        ("adits", "name,at,duration,unit,cost\nA,133000,6,months,4", r"row 2.*'months' may be"),
+        ("adits", "名称,里程,工期(天),造价,单位\nA,133000,6,4,万元", r"row 2.*'万元' may be"),
+        ("adits", "name,chainage,ready_days,cost\nA,133.2,1,1", r"at most 133.2 m.*\(km\)"),
+        ("adits", "name,chainage,ready_days,cost\nA,K133+900~100,1,1", r"row 2.*backwards"),
+        (
+            "adits",
+            "name,from_m,ready_days,cost,remarks\nA,133000,1,400,000",
+            r"row 2.*400,000 is split",
+        ),
+        (
+            "modes",
+            "Crew costs (per week)\nmode,labour,equipment\nlight,1,2",
+            r"row 1.*'week' may be",
+        ),
+        ("modes", "mode,Cost per year,\n,labour,equipment\nlight,1,2", r"'year' above"),
+        (
+            "modes",
+            "mode,faces,labour,plant,mobilisation\nlight,1,1,2,9\n,3,1,2,",
+            r"row 3.*is empty",
+        ),
+        ("ground", "from,to,grade\n0,500,V\n500;900;V", r"row 3"),
         ("uncertainty", "grade,low,high\nIII,1.1,1.2", r"row 2.*low <= 1 <= high"),
         ("uncertainty", "grade,low,high\nIII,80,110", r"row 2.*factors"),
         ("hazards", SMALL["hazards"] + "F,133000,30,1,2,3", r"row 2.*percentage"),
@@ -249,6 +293,34 @@ def test_what_is_ambiguous_or_wrong_is_refused(read, table, text, message):
     with pytest.raises(InputError, match=message) as raised:
         read(**{table: text})
     assert f"{table}.csv" in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("月费用（万元）", "120,150"),
+        ("费用/万元", "4,5"),
+        ("Cost per month", "1200000,1500000"),
+        ("Cost kEUR/day", "40,50"),
+        ("Cost (EUR/day/face)", "40000,50000"),
+    ],
+)
+def test_a_unit_in_the_heading_above_two_columns(read, heading, row):
+    (crew,) = read(modes=f"mode,{heading},\n,labour,equipment\nlight,{row}").tunnel.crews
+    assert (crew.labour_per_day, crew.equipment_per_day) == (40_000, 50_000)
+
+
+def test_rates_under_one_chinese_heading(read):
+    rows = "".join(f"light,{grade},180,90,1\n" for grade in ("III", "IV", "V"))
+    rate = read(
+        rates=f"模式,围岩级别,进度指标(m/月),,材料费\n,,正洞,辅助坑道,\n{rows}"
+    ).tunnel.rates[0]
+    assert (rate.portal_m_per_day, rate.adit_m_per_day) == (6, 3)
+
+
+def test_a_column_of_chainages_that_is_left_out_is_announced(read):
+    opened = read(adits="name,from,bis,ready_days,cost\nA,K133+000,K134+000,1,1")
+    assert "'bis' is not used" in opened.warnings[0]
 
 
 def test_a_column_of_numbers_that_is_left_out_is_announced(read):

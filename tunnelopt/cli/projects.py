@@ -32,6 +32,7 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
     from tunnelopt.cli.display import say_line, show_table, warn
     from tunnelopt.io.project import ProjectReader
     from tunnelopt.job import settings_problems, split_settings
+    from tunnelopt.report.inputs import flattened
     from tunnelopt.report.tables import Table
 
     o.load_plugins(plugins)
@@ -48,6 +49,9 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
         rows += [[header, "(not used)", ""] for header in read.ignored]
         show_table(Table(title, ["Header", "Column", "Unit"], rows))
     if reader.config:
+        given = reader.config.model_dump(exclude={"tables"}, exclude_unset=True)
+        keys = list(flattened({"deadline_days": "none"} | given))
+        show_table(Table(f"settings: {reader.path}", ["Key", "Value"], keys))
         problems += settings_problems(reader.path, reader.config, for_solver)
     if problems:
         raise InputError(*problems)

@@ -15,6 +15,7 @@ from tunnelopt.limits import MAX_NUMBER, MIN_POSITIVE
 from tunnelopt.model.chainage import Notation
 
 BLANKS = ("", "-", "--", "–", "—", "——", "/", "n/a", "无")
+LITERAL = re.compile(r'"([^"]*)"|\\(.)|([^\x00-\x7f])')
 MAX_CHAINAGE_M = 1e8
 
 
@@ -70,7 +71,7 @@ class CellReader:
         return unit.convert(value, self.days_per_month)
 
     def _check_format(self, number_format: str) -> None:
-        shown = parse_unit("".join(re.findall('"([^"]*)"', number_format.split(";")[0])))
+        shown = parse_unit("".join(map("".join, LITERAL.findall(number_format.split(";")[0]))))
         if (
             shown
             and self.column.kind != "chainage"

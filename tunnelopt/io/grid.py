@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -34,6 +34,8 @@ class Cell:
     number_format: str = ""
     fault: str = ""
     """Why the cell cannot serve as a value."""
+    continued: bool = field(default=False, compare=False)
+    """Merged with the cell above."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,9 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
         try:
             for record in reader:
                 cells += len(record)
-                filled = any(field.strip() for field in record)
+                filled = any(text.strip() for text in record)
                 _check_size(str(path), len(rows) + 1 if filled else 0, cells + len(rows))
-                rows.append([_text_cell(field, delimiter) for field in record] if filled else [])
+                rows.append([_text_cell(text, delimiter) for text in record] if filled else [])
         except csv.Error as error:
             fault = f"{path}, row {len(rows) + 1}: {error}. Look for a quote that is not closed."
         else:
@@ -74,10 +76,10 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
     return grids
 
 
-def _text_cell(field: str, delimiter: str) -> Cell:
+def _text_cell(text: str, delimiter: str) -> Cell:
     # An unclosed quote swallows the rows after it, which nobody would notice in a remark.
-    swallowed = any(line.count(delimiter) >= 2 for line in field.split("\n")[1:])
-    return Cell(tidy(field), fault="holds further rows; close its quote" if swallowed else "")
+    swallowed = any(line.count(delimiter) >= 2 for line in text.split("\n")[1:])
+    return Cell(tidy(text), fault="holds further rows; close its quote" if swallowed else "")
 
 
 def sheets(path: Path) -> dict[str, Grid]:
@@ -134,7 +136,8 @@ def _sheet_grid(sheet: Any, formulas: Any, where: str) -> Grid:
     for area in sheet.merged_cells.ranges:
         for row, column in area.cells:
             if row <= height and column <= width:
-                rows[row - 1][column - 1] = rows[area.min_row - 1][area.min_col - 1]
+                corner = rows[area.min_row - 1][area.min_col - 1]
+                rows[row - 1][column - 1] = replace(corner, continued=row > area.min_row)
     return Grid(where, rows, "xlsx")
 
 

@@ -14,6 +14,7 @@ from tunnelopt.io.units import Unit, parse_unit
 
 BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
 VALUE = re.compile(r"\d|^-?(nan|inf)$", re.IGNORECASE)
+NOTATION = re.compile(r"km\+m|[a-z]?\d?k|ch")
 SEARCHED_ROWS = 40
 
 
@@ -36,6 +37,8 @@ class Header:
     texts: list[str]
     matches: dict[str, Match] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    groups: dict[int, str] = field(default_factory=dict)
+    """In a header of two rows, the heading above each sub-header."""
 
     @property
     def ignored(self) -> dict[int, str]:
@@ -88,12 +91,14 @@ class HeaderFinder:
         texts = [cell.text for cell in lower if cell.text]
         return (
             len({cell.text for cell in upper} - {""}) > 1
-            and bool(texts)
+            # One text alone heads a section, unless it is a unit.
+            and (len(set(texts)) > 1 or any(parse_unit(text.strip("()（）")) for text in texts))
             and not any(VALUE.search(BRACKETS.sub("", normal(text))) for text in texts)
         )
 
     def _two_rows(self, grid: Grid, at: int) -> Header:
-        readings, spanning = [], ""
+        readings: list[list[str]] = []
+        groups, spanning = {}, ""
         for upper, lower in zip_longest(grid.rows[at], grid.rows[at + 1], fillvalue=Cell()):
             # In a CSV, a merged cell's text stands in its first column only.
             spanning = upper.text or (spanning if lower.text else "")
@@ -103,11 +108,12 @@ class HeaderFinder:
             elif parse_unit(BRACKETS.sub(r"\1", bottom), self._currency):
                 readings.append([f"{top} ({BRACKETS.sub(_inside, bottom)})"])
             else:
+                groups[len(readings)] = top
                 units = "".join(f"({unit})" for unit in BRACKETS.findall(top))
                 readings.append(
                     [f"{top} {bottom}", f"{bottom} {units}".strip(), f"{top} ({bottom})"]
                 )
-        return self._read(grid, at, at + 1, readings)
+        return replace(self._read(grid, at, at + 1, readings), groups=groups)
 
     def _read(self, grid: Grid, first: int, last: int, readings: list[list[str]]) -> Header:
         header = Header(grid, first, last, [texts[0] for texts in readings])
@@ -163,6 +169,8 @@ class HeaderFinder:
         unit, fault = Unit(), ""
         for part in written if column.dimension else ():
             if compact(part) in ("", "optional", "可选", "选填", "/"):
+                continue
+            if column.kind == "chainage" and NOTATION.fullmatch(compact(part)):
                 continue
             found = self._fitting(column, part)
             if found is None:

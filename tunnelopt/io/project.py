@@ -130,6 +130,9 @@ class ProjectReader:
             if notation is None and table and any(r.notations for r in table.readers.values()):
                 notation = table.notation
         notation = notation or Notation()
+        places = {"adits": [a.from_m for a in adits], "hazards": [h.at_m for h in hazards]}
+        for name in sorted(places.keys() & self._tables.keys()) if ground else ():
+            rows.check_not_kilometres(self._tables[name], places[name], ground[-1].to_m)
 
         def whole(name: str, made: list[Any]) -> bool:
             """A table that lost a row would only give false alarms."""

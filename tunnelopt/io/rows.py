@@ -159,10 +159,25 @@ def adit_rows(table: Table) -> list[Adit]:
     if None not in costs:
         table.check_totals("cost", costs)
     for record in table.records:
+        span: Any = record.values["from_m"] or ()
+        if len(span) == 2 and span[0] // 1000 * 1000 <= span[1] < span[0]:
+            table.problems.append(
+                f"{record.origin}: the range runs backwards within a kilometre. Write its end in "
+                "full, the lower chainage first."
+            )
         ends: list[Any] = sorted(ends_of(record, table) or ())
         record.values.pop("to_m", None)
         record.values.update(zip(("from_m", "to_m"), ends or [None], strict=False))
     return simple_rows(table, Adit)
+
+
+def check_not_kilometres(table: Table, chainages: list[float], end_m: float) -> None:
+    reader = table.readers.get("from_m") or table.readers["at_m"]
+    if reader.cell_units == {Unit()} and 0 < max(chainages, default=0) * 1000 <= end_m:
+        table.problems.append(
+            f"{table.reading.where}: with no unit in the header, every chainage is at most "
+            f"{plain(max(chainages))} m. Add (km) or (m) to it."
+        )
 
 
 def hazard_rows(table: Table) -> list[Hazard]:

@@ -12,10 +12,12 @@ SYNONYMS = {
     "起点|起始|起|起点里程|起始里程|开始里程|起里程|起点桩号|起始桩号|里程起点|里程|桩号|起讫里程|"
     "起止里程|起迄里程|起讫桩号|起止桩号|里程范围|里程段落|里程段|?段落|?区段",
     "to": "to|end|stop|to chainage|end chainage|chainage to|chainage end|to ch|ch to|end ch|"
-    "end station|to station|终点|终止|止|讫|终点里程|终止里程|结束里程|止里程|讫点里程|终点桩号|"
+    "end station|to station|until|"
+    "讫点|终点|终止|止|讫|终点里程|终止里程|结束里程|止里程|讫点里程|终点桩号|"
     "终止桩号|里程终点",
     "position": "at|position|location|junction|junction chainage|交汇里程|交会里程|交点里程|"
-    "与正洞交汇里程|与正洞交点里程|与正洞相交里程|正洞里程|中心里程|位置",
+    "与正洞交汇里程|与正洞交会里程|"
+    "与正洞交点里程|与正洞相交里程|正洞里程|中心里程|位置",
     "length": "length|section length|?distance|长度|段长|段落长度|分段长度|区段长度|?工作量",
     "grade": "grade|rock grade|rock class|rock mass class|ground class|ground grade|"
     "rock mass grade|surrounding rock grade|?class|?rock|?ground|?rock type|?ground type|"
@@ -23,9 +25,10 @@ SYNONYMS = {
     "mode": "mode|crew mode|construction mode|?crew|?method|?construction method|"
     "?excavation method|施工模式|模式|?施工方法|?施工方式|?工法|?班组",
     "portal": "portal|portal rate|portal advance|portal advance rate|portal speed|rate from portal|"
-    "正洞进度|正洞进度指标|正洞自身成洞|正洞自身成洞进度|洞口进度|进出口进度|正洞施工进度|"
+    "正洞|洞口|进出口|正洞进度|正洞进度指标|正洞自身成洞|正洞自身成洞进度|洞口进度|进出口进度|正洞施工进度|"
     "正洞月进度=m/月|正洞月进尺=m/月|正洞日进度=m/天|正洞日进尺=m/天",
     "adit": "adit|adit rate|adit advance|adit advance rate|adit speed|rate from adit|"
+    "辅助坑道|斜井|"
     "辅助坑道施工正洞进度|辅助坑道施工正洞|辅助坑道进度|辅助坑道进度指标|利用辅助坑道|斜井进度|"
     "辅助坑道月进度=m/月|辅助坑道月进尺=m/月|辅助坑道日进度=m/天|辅助坑道日进尺=m/天",
     "material": "material|materials|material cost|材料费|材料成本|材料单价|材料费用|材料",

@@ -5,11 +5,12 @@ from decimal import Decimal
 from pathlib import Path
 
 from tunnelopt.errors import InputError, raise_any, suggest
-from tunnelopt.io.body import UNITS_HELP, Body
+from tunnelopt.io.body import Body
 from tunnelopt.io.config import TableSource
 from tunnelopt.io.files import read_bytes
 from tunnelopt.io.grid import Grid, is_workbook, sheets, text_grids
 from tunnelopt.io.headers import Header, HeaderFinder
+from tunnelopt.io.mentions import UNITS_HELP
 from tunnelopt.io.records import Table
 from tunnelopt.io.schema import SHEET_NAMES, TABLES
 from tunnelopt.io.text import compact

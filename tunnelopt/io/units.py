@@ -102,6 +102,8 @@ class Unit:
 def parse_unit(text: str, currency: str = "") -> Unit | None:
     """None if the text is no unit that we know. `currency` is the project's own label."""
     text = compact(text).removeprefix("单位").removeprefix("unit")
+    # Crew prices are for one face in any case.
+    text = re.sub("(?<=.)(/|per|每)(face|crew|工作面|班组)", "", text)
     for candidate in dict.fromkeys((text, text.removeprefix("in"))):
         top_text, per, bottom_text = re.sub("per(?!cent)|每", "/", candidate).partition("/")
         top = MEASURES.get(top_text) or _money(top_text, compact(currency))

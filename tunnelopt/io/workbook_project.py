@@ -1,5 +1,6 @@
 """One workbook as a whole project: a sheet of keys and values, and a sheet for each table."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,11 @@ from tunnelopt.io.config import Tables, check_format, parse_value, with_changes
 from tunnelopt.io.grid import Cell, Grid, sheets
 from tunnelopt.io.numbers import EITHER_WAY
 from tunnelopt.io.table import find_sheet
-from tunnelopt.io.text import normal
+from tunnelopt.io.text import compact, normal
+from tunnelopt.io.units import parse_unit
 
 HEADINGS = ("key", "setting", "参数", "项目")
+VALUES = ("value", "值", "数值", "取值")
 TEXT_KEYS = ("name", "currency", "start_chainage")
 
 
@@ -45,12 +48,36 @@ def _keys(grid: Grid) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     problems = []
     left = min((at for row in grid.rows for at, cell in enumerate(row) if cell.text), default=0)
+    values_at = None
     for number, row in enumerate(grid.rows, start=1):
-        key_cell, cell = [*row[left : left + 2], Cell(), Cell()][:2]
+        key_cell, *rest = row[left:] or [Cell()]
         key = normal(key_cell.text).lower().replace(" ", "_")
-        if not cell.text or cell == key_cell or key in HEADINGS or key.startswith("#"):
+        if key in HEADINGS:
+            titles = [compact(cell.text) for cell in rest]
+            values_at = next((titles.index(title) for title in VALUES if title in titles), None)
             continue
-        where = f"{grid.where}, row {number}"
+        # A key may be merged across several cells.
+        beyond = next(
+            (at for at, cell in enumerate(rest) if cell != key_cell or not key), len(rest)
+        )
+        cell = [*rest, Cell()][beyond if values_at is None else values_at]
+        where, others = (
+            f"{grid.where}, row {number}",
+            [c for c in rest if c not in (cell, key_cell)],
+        )
+        if key.startswith("#"):
+            continue
+        if not cell.text or cell == key_cell:
+            if key and any(other.number is not None for other in others):
+                problems.append(
+                    f"{where}: the value of {key} is not in the column of values. Move it."
+                )
+            continue
+        if scaled := next((other.text for other in others if _scales(other.text)), None):
+            problems.append(
+                f"{where}: {key} has the unit '{scaled}'. Give this sheet's values in metres, days "
+                "and single units of money."
+            )
         if key in keys or not key:
             problems.append(f"{where}: the key '{key}' is empty or repeated. Give each key once.")
         elif cell.fault and key != "start_date":
@@ -63,3 +90,8 @@ def _keys(grid: Grid) -> dict[str, Any]:
             keys[key] = parse_value(normal(cell.text))
     raise_any(problems)
     return keys
+
+
+def _scales(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and unit.convert(Decimal(1), Decimal(30)) != 1

@@ -17,7 +17,7 @@ def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> lis
     keys = project.config.model_dump(exclude={"tables", "solver"}) | {"solver": solver}
     if not (tunnel.spreads or tunnel.hazards):
         del keys["risk"]
-    tables = [Table(say("settings"), [say("item"), say("value")], list(_flattened(keys)))]
+    tables = [Table(say("settings"), [say("item"), say("value")], list(flattened(keys)))]
     for name, rows in tables_of(tunnel).items():
         if rows:
             source = getattr(project.config.tables, name)
@@ -27,10 +27,10 @@ def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> lis
     return tables
 
 
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[list[object]]:
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[list[object]]:
     for key, value in table.items():
         if isinstance(value, Mapping) and value:
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")
         elif value not in (None, "") and (prefix or value != {}):
             yield [prefix + key, f"{value:,.12g}" if isinstance(value, float) else str(value)]
 
