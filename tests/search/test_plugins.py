@@ -7,7 +7,7 @@ import pytest
 from deap import tools
 
 import tunnelopt
-from tests.cases import PLUGINS, RAILWAY, TIGHT
+from tests.cases import PLUGINS, RAILWAY, TIGHT, new_search
 from tunnelopt import InputError
 from tunnelopt.search.settings import SLOTS
 
@@ -77,7 +77,7 @@ def test_the_conformance_checks_catch_faults():
 
 
 @pytest.mark.parametrize("slot", SLOTS)
-@pytest.mark.parametrize("returned", [None, [], [[1, 2]], "text"])
+@pytest.mark.parametrize("returned", [None, [], [[1, 2]], "text", [float("nan")] * 100])
 def test_an_operator_that_returns_the_wrong_thing_is_told_what_to_return(slot, returned):
     tunnelopt.operator(SLOTS[slot], "wrong")(lambda *given: returned)
     with pytest.raises(InputError, match=r"'wrong' returned .* Return"):
@@ -92,6 +92,33 @@ def test_deap_s_in_place_tools_serve_as_operators():
     tunnelopt.operator("crossover", "two_point")(lambda search, a, b: tools.cxTwoPoint(a, b))
     tunnelopt.check_operator("mutation", "uniform")
     tunnelopt.check_operator("crossover", "two_point")
+
+
+def test_a_gene_changed_in_place_is_priced_again():
+    search = new_search()
+    individual = search.encode(((0, 91, 0),))
+    search.evaluate([individual])
+    individual[search.chromosome.segments[3].start] = 2
+    search.evaluate([individual])
+    assert individual.score == search.score([((0, 91, 2),)])[0]
+
+
+def test_a_strategy_that_prices_nothing_new_still_ends():
+    @tunnelopt.strategy()
+    def spin(search):
+        individual = search.chromosome.random(search.rng)
+        while True:
+            search.evaluate([individual])
+
+    assert tunnelopt.solve(RAILWAY, algorithm="spin").stopped == "stagnation"
+
+
+@pytest.mark.parametrize(
+    "slip", [lambda search: sys.exit(0), lambda search: search.score([((0, 91, -1),)])]
+)
+def test_a_strategy_s_slip_never_passes_for_a_plan(command, slip):
+    tunnelopt.strategy("slip")(slip)
+    assert command("solve", RAILWAY, "--algorithm=slip", "--deadline=9999").status == 2
 
 
 def test_a_new_algorithm_is_a_choice_of_operators():

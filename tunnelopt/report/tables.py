@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from tunnelopt.model.chainage import plain
 from tunnelopt.model.risk import Risk
 from tunnelopt.report.voice import Voice, figure
 from tunnelopt.result import Result
@@ -68,7 +69,8 @@ def chance_on_time(say: Voice, risk: Risk) -> list[str]:
     if risk.on_time_probability is None:
         return []
     chance, error = f"{risk.on_time_probability:.2%}", f"{risk.standard_error:.2%}"
-    return [say("chance", chance=chance, error=error, samples=f"{risk.samples:,}")]
+    deadline = plain(risk.deadline_days or 0)
+    return [say("chance", days=deadline, chance=chance, error=error, samples=f"{risk.samples:,}")]
 
 
 def headline(say: Voice, result: Result) -> list[tuple[str, str]]:

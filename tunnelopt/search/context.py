@@ -87,11 +87,10 @@ class Search:
     def evaluate(self, individuals: Sequence[Individual]) -> None:
         """Give a score and a fitness to the individuals that lack one."""
         new = [individual for individual in individuals if not individual.fitness.wvalues]
-        if new:
-            scores = self.evaluator.score(list(map(self.chromosome.decode, new)))
-            for individual, score in zip(new, scores, strict=True):
-                individual.score = score
-                individual.fitness.wvalues = (-score[0], -score[1])
+        scores = self.evaluator.score(list(map(self.chromosome.decode, new)))
+        for individual, score in zip(new, scores, strict=True):
+            individual.score = score
+            individual.fitness.wvalues = (-score[0], -score[1])
 
     def decode(self, genes: Sequence[int]) -> Plan:
         return self.chromosome.decode(genes)

@@ -11,7 +11,7 @@ from tunnelopt.search.settings import Limits
 
 CACHED_PLANS = 20_000
 # A loop whose probabilities are all zero would never reach a limit on evaluations.
-IDLE_GENERATIONS = 1_000
+IDLE_GENERATIONS, EMPTY_BATCHES = 1_000, 100_000
 NO_SCORE = Score(inf, inf, inf, inf, inf)
 
 
@@ -42,7 +42,7 @@ class Evaluator:
         self._cache: dict[Plan, Score] = {}
         self._started = perf_counter()
         self._stop_time = self._started + (limits.seconds or inf)
-        self._improved_in = 0
+        self._improved_in = self._empty_batches = 0
 
     @property
     def seconds(self) -> float:
@@ -63,6 +63,9 @@ class Evaluator:
 
     def score(self, plans: Sequence[Plan]) -> list[Score]:
         """Raises LimitReached, after scoring those that fit, if a limit falls among them."""
+        self._empty_batches = 0 if plans else self._empty_batches + 1
+        if self._empty_batches > EMPTY_BATCHES:
+            raise LimitReached("stagnation")
         cache, scorer, front = self._cache, self.scorer, self.front
         if len(cache) > CACHED_PLANS:
             cache.clear()
@@ -79,6 +82,8 @@ class Evaluator:
             if score is None:
                 score = cache[plan] = fresh[plan] if fresh else scorer(plan)
                 if score < self.best[0]:
+                    if min(map(min, plan), default=0) < 0:
+                        raise ValueError(f"boundaries and modes count from 0, unlike in {plan}")
                     self.best = (score, plan)
                     self.history.append((self.evaluations, score))
                     self._improved_in = self.generation

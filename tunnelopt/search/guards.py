@@ -11,6 +11,19 @@ from tunnelopt.search.context import Search
 from tunnelopt.search.individual import Individual, clone
 from tunnelopt.search.registry import Entry
 
+Items = tuple[Callable[[Any], bool], str]
+INDIVIDUALS: Items = (
+    lambda one: isinstance(one, Individual),
+    "individuals, as search.encode gives",
+)
+ITEMS: dict[str, Items] = {
+    "probability": (
+        lambda one: isinstance(one, Real) and 0 <= float(one) <= 1,
+        "numbers from 0 to 1",
+    ),
+    "check": (lambda one: isinstance(one, bool | np.bool_), "truth values"),
+}
+
 
 def guarded(search: Search, entry: Entry, operate: Callable[..., Any], *given: Any) -> Any:
     if entry.kind in ("crossover", "mutation"):
@@ -28,14 +41,11 @@ def guarded(search: Search, entry: Entry, operate: Callable[..., Any], *given: A
     else:
         made, last = operate(*given), given[-1]
         count = last if isinstance(last, int) else len(last)
-        item, name = {
-            "probability": (Real, "numbers"),
-            "check": ((bool, np.bool_), "truth values"),
-        }.get(entry.kind, (Individual, "individuals, such as search.encode gives"))
+        fits, name = ITEMS.get(entry.kind, INDIVIDUALS)
         if entry.kind in ("local_search", "replacement", "restart") and _holds(made):
             # These may change the population's size.
             count = len(made) or count
-        if _holds(made, count) and all(isinstance(one, item) for one in made):  # type: ignore[arg-type]
+        if _holds(made, count) and all(map(fits, made)):
             return list(made)
         wanted = f"a list of {count} {name}"
     raise InputError(f"The {entry.kind} '{entry.name}' returned {made!r:.80}. Return {wanted}.")

@@ -1,6 +1,7 @@
 """DEAP's individual and fitness, as module-level classes so that any process can unpickle them."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from deap import base
 
@@ -25,8 +26,13 @@ class Individual(list[int]):
     score: Score
 
     def __init__(self, genes: Iterable[int] = ()) -> None:
-        self[:] = genes
+        self.extend(genes)
         self.fitness = TunnelFitness()
+
+    def __setitem__(self, where: Any, genes: Any) -> None:
+        """A changed individual needs evaluating again."""
+        super().__setitem__(where, genes)
+        self.fitness.wvalues = ()
 
 
 def clone(individual: Individual) -> Individual:

@@ -7,8 +7,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from tunnelopt.errors import InputError
 from tunnelopt.search.context import Search
 from tunnelopt.search.evaluator import LimitReached
+from tunnelopt.search.plugins import blame
 
 INTERRUPTED = "interrupted"
 _global_random = threading.RLock()
@@ -38,4 +40,9 @@ def run(search: Search) -> Search:
             search.stopped = str(limit)
         except KeyboardInterrupt:
             search.stopped = INTERRUPTED
+        except SystemExit as ending:
+            # A plug-in's exit status must not pass for ours. The caller's own may.
+            if blamed := blame(ending):
+                raise InputError(blamed) from ending
+            raise
     return search
