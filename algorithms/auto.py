@@ -17,7 +17,7 @@ def auto(search: Search, **settings: Any) -> None:
     """exact where it applies; otherwise memetic, or nsga2 for a frontier."""
     reason = search.problem.beyond_model
     if reason is None:
-        search.notes.append("auto chose exact, which proves the optimum of this model.")
+        search.notes.append("auto chose exact, because it applies and can prove the optimum.")
         search.run("exact")
     elif search.wants_frontier:
         search.notes.append(f"auto chose nsga2, because {reason}.")

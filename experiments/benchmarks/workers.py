@@ -42,8 +42,14 @@ def main() -> None:
         dear = ["solve", RAILWAY, f"--plugin={plugin}", "--set=terms.dear=true"]
         commands = {
             "`compare`, 40 runs": ["compare", str(experiment), f"--out={folder}/{{workers}}"],
-            "`ga`, 5 ms fitness": [*dear, "--algorithm=ga", "--evaluations=20000"],
-            "`memetic`, 5 ms fitness": [*dear, "--evaluations=6000"],
+            "5 ms fitness, `memetic`, 6,000 evaluations": [*dear, "--evaluations=6000"],
+            "5 ms fitness, `ga` with its defaults": [*dear, "--algorithm=ga"],
+            "5 ms fitness, `iga` with its defaults": [*dear, "--algorithm=iga"],
+            "5 ms fitness, `ga`, 2,000 evaluations": [
+                *dear,
+                "--algorithm=ga",
+                "--evaluations=2000",
+            ],
             "`solve` of uncertain-18km": ["solve", UNCERTAIN],
         }
         print_table(compared(name, arguments) for name, arguments in commands.items())

@@ -11,6 +11,7 @@ import sys
 import threading
 import uuid
 import warnings
+from importlib import import_module
 from typing import Any
 
 import zmq
@@ -28,10 +29,13 @@ def use_key(socket: Any, key: str) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", SyntaxWarning)
-    orders = json.loads(sys.stdin.readline() or "{}")
-    if orders:
+    is_broker = sys.argv[1:] == ["broker"]
+    if not is_broker:
+        # While the broker starts, and not after.
+        import_module("tunnelopt.parallel.scoring")
+    if orders := json.loads(sys.stdin.readline() or "{}"):
         threading.Thread(target=_exit_with_caller, daemon=True).start()
-        (_broker if orders["role"] == "broker" else _worker)(orders)
+        (_broker if is_broker else _worker)(orders)
 
 
 def _exit_with_caller() -> None:

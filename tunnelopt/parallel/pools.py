@@ -48,7 +48,8 @@ class Workers:
         return bool(self.count > 1 or self.executor or self.hosts or under_launcher())
 
     @contextmanager
-    def pool(self, plugins: Sequence[Source]) -> Iterator[Pool]:
+    def pool(self, plugins: Sequence[Source], *, short_tasks: bool = False) -> Iterator[Pool]:
+        """For short tasks this process is one of the workers, which hides the others' latency."""
         if self.executor:
             yield ExecutorPool(self.executor, self.size)
         elif not self.requested:
@@ -64,7 +65,9 @@ class Workers:
         else:
             from tunnelopt.parallel.scoop_pool import ScoopPool
 
-            with closing(ScoopPool(self.hosts or {"localhost": self.count})) as pool:
+            caller_works = short_tasks and not self.hosts
+            hosts = self.hosts or {"localhost": self.count - caller_works}
+            with closing(ScoopPool(hosts, caller_works=caller_works)) as pool:
                 yield pool
 
 

@@ -28,15 +28,15 @@ def is_local(host: str) -> bool:
 
 
 class Node:
-    def __init__(self, host: str) -> None:
+    def __init__(self, host: str, role: str) -> None:
         if not re.fullmatch(HOST, host):
             raise InputError(f"{host!r} is no host name. Give a name or an address.")
         self.host = host
-        command = [sys.executable, *NODE]
+        command = [sys.executable, *NODE, role]
         if not is_local(host):
             python = os.environ.get("TUNNELOPT_REMOTE_PYTHON", sys.executable)
             ssh = shlex.split(os.environ.get("TUNNELOPT_SSH", SSH))
-            command = [*ssh, host, shlex.join(["exec", python, *NODE])]
+            command = [*ssh, host, shlex.join(["exec", python, *NODE, role])]
         try:
             self._process = subprocess.Popen(
                 command,

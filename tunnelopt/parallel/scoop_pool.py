@@ -31,9 +31,10 @@ SUSPECT_AFTER = 2
 
 
 class ScoopPool:
-    def __init__(self, hosts: Mapping[str, int]) -> None:
+    def __init__(self, hosts: Mapping[str, int], *, caller_works: bool = False) -> None:
+        self._caller_works = caller_works
         self._hosts = [host for host, workers in hosts.items() for _ in range(workers)]
-        self.size = len(self._hosts)
+        self.size = len(self._hosts) + caller_works
         self._nodes: list[Node] = []
         self._context = zmq.Context()
         self._socket: Any = None
@@ -54,6 +55,9 @@ class ScoopPool:
                     break
                 index = waiting.popleft()
                 running[self._send(function, items[index])] = index
+            if waiting and self._caller_works and not deaths[waiting[-1]]:
+                index = waiting.pop()
+                yield index, attempt(function, items[index])
             if self._socket.poll(WATCH_MILLISECONDS):
                 future = pickle.loads(self._socket.recv_multipart()[1])
                 if future.id in running:
@@ -85,10 +89,11 @@ class ScoopPool:
 
     def _start(self) -> None:
         remote = not all(map(is_local, self._hosts))
-        for host in ("localhost", *self._hosts):
-            self._nodes.append(Node(host))
+        self._nodes.append(Node("localhost", "broker"))
+        for host in self._hosts:
+            self._nodes.append(Node(host, "worker"))
         broker, *workers = self._nodes
-        broker.order(role="broker", address="0.0.0.0" if remote else LOOPBACK)
+        broker.order(address="0.0.0.0" if remote else LOOPBACK)
         facts = broker.ready()
         if remote and not self._started_once:
             log.warning(
@@ -99,7 +104,7 @@ class ScoopPool:
         for worker in workers:
             local = is_local(worker.host)
             where = {"address": LOOPBACK if local else "", "path": sys.path if local else []}
-            worker.order(role="worker", **facts, **where)
+            worker.order(**facts, **where)
         for worker in workers:
             try:
                 worker.ready()

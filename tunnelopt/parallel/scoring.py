@@ -24,11 +24,12 @@ def spread_scoring(
     plugins = sources_of(Terms(problem.terms).entries)
     # Sent with every chunk, so that any worker, even a new one, can take any chunk.
     packed = pickle.dumps((plugins, problem, seed))
-    with workers.pool(plugins) as pool:
+    with workers.pool(plugins, short_tasks=True) as pool:
 
         def score(plans: list[Plan]) -> list[Score]:
             parts = min(pool.size, len(plans))
-            chunks = [(packed, plans[part::parts]) for part in range(parts)]
+            # The largest last, since that one may stay in this process.
+            chunks = [(packed, plans[part::parts]) for part in reversed(range(parts))]
             scores: dict[Plan, Score] = {}
             for part, outcome in pool.map_unordered(_score_chunk, chunks):
                 if isinstance(outcome, Failure):
@@ -36,7 +37,10 @@ def spread_scoring(
                 scores.update(zip(chunks[part][1], outcome, strict=True))
             return [scores[plan] for plan in plans]
 
-        yield score
+        try:
+            yield score
+        finally:
+            _scorer.cache_clear()
 
 
 def _score_chunk(chunk: tuple[bytes, list[Plan]]) -> list[Score]:

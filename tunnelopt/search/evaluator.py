@@ -74,7 +74,8 @@ class Evaluator:
         fresh: dict[Plan, Score] = {}
         if self._score_elsewhere:
             new = [plan for plan in dict.fromkeys(allowed) if plan not in cache]
-            fresh = dict(zip(new, self._score_elsewhere(new), strict=True))
+            if len(new) > 1:
+                fresh = dict(zip(new, self._score_elsewhere(new), strict=True))
         scores = []
         for plan in allowed:
             score = cache.get(plan)
