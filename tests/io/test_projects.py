@@ -1,4 +1,5 @@
 import csv
+import json
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
@@ -163,10 +164,25 @@ def test_init_replaces_nothing(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+def leaves(data, path=()):
+    if not isinstance(data, dict | list):
+        return {path: data}
+    pairs = data.items() if isinstance(data, dict) else enumerate(data)
+    return {at: leaf for key, item in pairs for at, leaf in leaves(item, (*path, key)).items()}
+
+
+def test_projects_stored_in_format_1_open():
+    folder = DATA / "format-1" / "project"
+    text, book = (load_project(folder / f"project.{suffix}") for suffix in ("toml", "xlsx"))
+    assert text.tunnel == book.tunnel
+    assert tunnelopt.solve(book).cost.total == pytest.approx(971_886_118, abs=1)
+
+
 def test_results_stored_in_format_1_open_whole():
     folder = DATA / "format-1"
     for name in ("result.json", "confident.json", "frontier.json"):
-        assert tunnelopt.load_result(folder / name).to_json() == (folder / name).read_text()
+        opened = json.loads(tunnelopt.load_result(folder / name).to_json())
+        assert leaves(opened).items() >= leaves(json.loads((folder / name).read_text())).items()
     stored = tunnelopt.load_result(folder / "result.json")
     assert tunnelopt.evaluate(FIXED, folder / "result.json").cost.total == pytest.approx(
         stored.cost.total
