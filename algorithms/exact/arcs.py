@@ -38,7 +38,7 @@ class Arcs:
     def __init__(self, blocks: Blocks, bound_days: float, crews: Sequence[Crew] = ()) -> None:
         self._blocks = blocks
         self._last_day = bound_days - blocks.tunnel.finishing_days
-        self._per_day = np.array([[crew.labour_per_day + crew.equipment_per_day] for crew in crews])
+        self._per_day = np.array([[crew.per_day] for crew in crews])
         self._mobilisation = np.array([[crew.mobilisation] for crew in crews])
         self._block = lru_cache(KEPT_BLOCKS)(self._work_out)
 

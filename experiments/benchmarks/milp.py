@@ -49,10 +49,9 @@ def least_cost(tunnel: Tunnel, deadline_days: float) -> float:
 def _costs(tunnel: Tunnel, faces: list[Face], count: int) -> list[float]:
     """Of the variables: each face, each boundary's access, and the last finish."""
     crews = tunnel.crews_for(count)
-    per_day = [crew.labour_per_day + crew.equipment_per_day for crew in crews]
     return [
         *(
-            work_days(tunnel, face) * per_day[face[2]]
+            work_days(tunnel, face) * crews[face[2]].per_day
             + crews[face[2]].mobilisation
             + material_cost(tunnel, face)
             for face in faces

@@ -35,6 +35,10 @@ class Crew(Row):
     min_faces: int = 1
     mobilisation: float = 0.0
 
+    @property
+    def per_day(self) -> float:
+        return self.labour_per_day + self.equipment_per_day
+
 
 @dataclass(frozen=True)
 class Adit(Row):

@@ -28,7 +28,7 @@ class Pricer:
         if faces not in self._prices:
             tunnel = self._tunnel
             self._prices[faces] = [
-                (crew.labour_per_day + crew.equipment_per_day, crew.mobilisation, material)
+                (crew.per_day, crew.mobilisation, material)
                 for crew, material in zip(
                     tunnel.crews_for(faces), tunnel.running_material, strict=True
                 )

@@ -41,7 +41,7 @@ class Simulation:
         self._tunnel = tunnel
         self._drives = [Drive(tunnel, faces) for faces in drives_of(plan)]
         crews = [tunnel.crews_for(len(plan))[mode] for _, _, mode in plan]
-        self._per_day = np.array([crew.labour_per_day + crew.equipment_per_day for crew in crews])
+        self._per_day = np.array([crew.per_day for crew in crews])
         self._fixed_cost = cost_of(tunnel, plan, [0.0] * len(plan), 0.0, 0.0).total
 
     def run(self, scenarios: Scenarios) -> Outcomes:

@@ -30,10 +30,9 @@ def unit_schedule(tunnel: Tunnel, plan: Plan) -> list[UnitWork]:
     at, crews, work = tunnel.chainages, tunnel.crews_for(len(plan)), []
     for index, (start, stop, mode) in enumerate(plan):
         step = 1 if stop > start else -1
-        per_day = crews[mode].labour_per_day + crews[mode].equipment_per_day
         for a, b in pairwise(range(start, stop + step, step)):
             begin, end = (finish_day(tunnel, (start, boundary, mode)) for boundary in (a, b))
-            cost = (end - begin) * per_day + material_cost(tunnel, (a, b, mode))
+            cost = (end - begin) * crews[mode].per_day + material_cost(tunnel, (a, b, mode))
             grade = tunnel.ground[tunnel.unit_rows[min(a, b)]].grade
             work.append(UnitWork(index, at[a], at[b], grade, begin, end, cost))
     return work
