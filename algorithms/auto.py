@@ -37,7 +37,7 @@ def _start_from_exact_plans(search: Search, count: int) -> None:
     seconds = search.solver.limits.seconds
     table = {"algorithm": "exact", "effort": STARTS_EFFORT, "seconds": seconds and seconds / 3}
     side = run(Search(certain, resolve(table), frontier=True))
-    plans = [plan for _, plan in side.evaluator.front.points] if side.evaluator.front else []
+    plans = [plan for _, plan in side.evaluator.undominated]
     if side.stopped == INTERRUPTED:
         search.score(plans[:1])
         raise KeyboardInterrupt

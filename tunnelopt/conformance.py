@@ -72,8 +72,8 @@ def check_operator(kind: str, name: str, parameters: Mapping[str, Any] | None = 
 def check_term(name: str, parameters: Mapping[str, Any] | None = None) -> None:
     """A cost term or constraint gives a finite number, and the same one whenever it is asked."""
     problem = _problems()["a loose deadline"]
-    front = exact_search(problem, 60, frontier=True).evaluator.front
-    schedules = [schedule(problem.tunnel, plan) for _, plan in (front.points if front else ())]
+    front = exact_search(problem, 60, frontier=True).evaluator.undominated
+    schedules = [schedule(problem.tunnel, plan) for _, plan in front]
     terms = Terms({name: parameters or {}})
     try:
         forwards, backwards = (

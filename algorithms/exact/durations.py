@@ -124,9 +124,9 @@ class _Ranges:
         """The longest duration at which a plan with this direct cost could still be wanted."""
         search = self._search
         best, budget = search.evaluator.best[0], search.goal.budget
-        if search.wants_frontier and search.evaluator.front:
+        if search.wants_frontier:
             until = inf
-            for score, _ in search.evaluator.front.points:
+            for score, _ in search.evaluator.undominated:
                 if score.duration_days >= until:
                     break
                 until = min(until, max(score.duration_days, self._days_for(score.cost, floor)))

@@ -24,8 +24,7 @@ def compared(case: int | str) -> dict[str, object]:
     def judged(plan: Plan) -> Risk:
         return analyse(tunnel, plan, samples=SAMPLES, seed=JUDGING_SEED, deadline_days=deadline)
 
-    front = exact_search(Problem(tunnel), AMPLE_EFFORT, frontier=True).evaluator.front
-    points = front.points if front else []
+    points = exact_search(Problem(tunnel), AMPLE_EFFORT, frontier=True).evaluator.undominated
     exact = [judged(plan) for score, plan in points if score.duration_days <= deadline]
     # The rival is chosen on the very scenarios that judge it, which can only favour it.
     reaching = [risk for risk in exact if (risk.on_time_probability or 0) >= CONFIDENCE]

@@ -58,7 +58,7 @@ def frontier_of(search: Search) -> Frontier:
             evaluations=evaluator.evaluations,
             seconds=seconds,
         )
-        for _, plan in (evaluator.front.points if evaluator.front else ())
+        for _, plan in evaluator.undominated
     )
     share = 1.0 if complete and plans else None
     if plans and _wants_proof(search):

@@ -49,6 +49,11 @@ class Evaluator:
         return perf_counter() - self._started
 
     @property
+    def undominated(self) -> list[tuple[Score, Plan]]:
+        """Shortest first. Empty unless the front is kept."""
+        return self.front.points if self.front else []
+
+    @property
     def progress(self) -> float:
         """From 0 to 1, by whichever limit is nearest."""
         limits = self.limits

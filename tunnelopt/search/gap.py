@@ -29,8 +29,7 @@ def exact_search(
 
 
 def front_points(search: Search) -> list[tuple[float, float]]:
-    front = search.evaluator.front
-    return [(score.duration_days, score.cost) for score, _ in (front.points if front else ())]
+    return [(score.duration_days, score.cost) for score, _ in search.evaluator.undominated]
 
 
 def with_proof(result: Result, proof: Proof) -> Result:

@@ -25,8 +25,7 @@ MAX_SCREEN_SAMPLES = 200_000
 
 def shortlist(search: Search) -> list[Plan]:
     """The plans worth reporting, best first."""
-    problem, front = search.problem, search.evaluator.front
-    found = sorted(front.points if front else [])
+    problem, found = search.problem, sorted(search.evaluator.undominated)
     within = [plan for score, plan in found if not score.violation]
     late = [plan for score, plan in found if score.violation]
     # Ever wider steps beyond the nearest, in case all of those fail.
