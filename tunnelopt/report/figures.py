@@ -79,8 +79,11 @@ def inline_svg(figure: Figure) -> str:
 
 
 def as_svg(figure: Figure) -> str:
-    text = inline_svg(figure)
-    text = text.replace("</style>", font_face(text) + "</style>", 1)
+    return svg_file(inline_svg(figure))
+
+
+def svg_file(inline: str) -> str:
+    text = inline.replace("</style>", font_face(inline) + "</style>", 1)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + text
 
 

@@ -82,9 +82,9 @@ def _result_files(project: Project, result: Result) -> Contents:
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
     with figures.house_style():
         figure = diagram.time_chainage(say, result, plan, scenarios)
-        contents["diagram.svg"] = figures.as_svg(figure)
-        contents["diagram.png"] = figures.as_png(figure)
         inline = figures.inline_svg(figure)
+        contents["diagram.svg"] = figures.svg_file(inline)
+        contents["diagram.png"] = figures.as_png(figure)
         contents["report.html"] = page.report_html(say, project, result, plan, inline, scenarios)
     return contents
 
