@@ -11,11 +11,12 @@ demo: .venv/.installed
 	$(BIN)/tunnelopt solve examples/railway-18km --out out/demo
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy --strict tunnelopt operators algorithms experiments
 
 $(BIN)/pip:

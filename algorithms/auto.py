@@ -5,8 +5,8 @@ from typing import Any
 
 from tunnelopt import Search, strategy
 from tunnelopt.model.goal import Goal
-from tunnelopt.search.run import INTERRUPTED, run
-from tunnelopt.search.settings import resolve
+from tunnelopt.plugins.settings import resolve
+from tunnelopt.search.search import INTERRUPTED, run
 
 # Nominal seconds for the exact plans that a search under uncertainty starts from.
 STARTS_EFFORT = 10

@@ -3,9 +3,9 @@
 import numpy as np
 
 from tunnelopt import Individual, Search, strategy
+from tunnelopt.kit import Amount, Positive
+from tunnelopt.plugins.loading import lookup
 from tunnelopt.search.loop import PopulationSize, with_starts
-from tunnelopt.search.registry import lookup
-from tunnelopt.validation import Amount, Positive
 
 
 @strategy(limits={"generations": 1000})

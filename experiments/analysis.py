@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tunnelopt import Result
-from tunnelopt.io.files import write_atomically
-from tunnelopt.io.sheets import csv_text
+from tunnelopt.answers.bounds import with_proof
+from tunnelopt.common.files import write_atomically
 from tunnelopt.report.figures import as_png, as_svg, house_style
-from tunnelopt.search.context import Proof
-from tunnelopt.search.gap import with_proof
+from tunnelopt.search.search import Proof
+from tunnelopt.tables.writing import csv_text
 
 from .plots import box_plots, convergence_curves
 from .statistics import rank_tests, summarise

@@ -12,17 +12,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from tunnelopt import InputError, Project, load_project
+from tunnelopt.answers.question import problem_of
+from tunnelopt.common.files import read_bytes
+from tunnelopt.common.limits import MAX_RUNS, MAX_UNITS
+from tunnelopt.common.text import decode
+from tunnelopt.common.validation import Config, Count, Positive, Seed, Share, validated
 from tunnelopt.errors import raise_any
-from tunnelopt.io.config import read_toml
-from tunnelopt.io.files import read_bytes
-from tunnelopt.io.text import decode
-from tunnelopt.job import problem_of
-from tunnelopt.limits import MAX_RUNS, MAX_UNITS
 from tunnelopt.model.goal import Goal
-from tunnelopt.search.plugins import Source, sources_of
-from tunnelopt.search.problem import Problem, Terms
-from tunnelopt.search.settings import Solver, override, resolve
-from tunnelopt.validation import Config, Count, Positive, Seed, Share, validated
+from tunnelopt.plugins.loading import Source, sources_of
+from tunnelopt.plugins.settings import Solver, override, resolve
+from tunnelopt.project.config import read_toml
+from tunnelopt.search.fitness import Problem, Terms
 
 from .generator import paper_case
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from random import Random
 
 from tunnelopt import InputError, Tunnel
-from tunnelopt.io.files import prepare_folder, write_atomically
-from tunnelopt.io.rows import tables_of
-from tunnelopt.io.sheets import csv_text
+from tunnelopt.answers.bounds import exact_search
+from tunnelopt.common.files import prepare_folder, write_atomically
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
-from tunnelopt.search.gap import exact_search
-from tunnelopt.search.problem import Problem
+from tunnelopt.project.model_rows import tables_of
+from tunnelopt.search.fitness import Problem
+from tunnelopt.tables.writing import csv_text
 
 # Grade: share of rows, metres a day, material per metre, and the low and high factor on the rate.
 GRADES = {

@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tunnelopt import Result
+from tunnelopt.answers.solve import result_of
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.parallel.tasks import Failure
-from tunnelopt.search.conclusion import result_of
-from tunnelopt.search.context import Search
-from tunnelopt.search.plugins import Source, load_sources
-from tunnelopt.search.problem import Problem
-from tunnelopt.search.run import INTERRUPTED, run
-from tunnelopt.search.settings import Solver, resolve
+from tunnelopt.plugins.settings import Solver, resolve
+from tunnelopt.search.fitness import Problem
+from tunnelopt.search.search import INTERRUPTED, Search, run
+from tunnelopt.search.workers import pool_with
 
 from .design import Design, read_design
 from .store import Key, Run, Store
@@ -33,13 +32,11 @@ FIGURES = ("convergence.png", "convergence.svg", "boxplots.png", "boxplots.svg")
 
 @dataclass(frozen=True)
 class Task:
-    plugins: tuple[Source, ...]
     problem: Problem
     solver: Solver
 
 
 def perform(task: Task) -> Result:
-    load_sources(task.plugins)
     search = run(Search(task.problem, task.solver))
     if search.stopped == INTERRUPTED:
         # A run cut short is no result; the next start repeats it.
@@ -67,9 +64,8 @@ def run_experiment(
         report(len(runs), len(keys))
         if missing:
             store.require_same_versions()
-            plugins = design.plugins
-            tasks = [_task(design, plugins, key) for key in missing]
-            with workers.pool(plugins) as pool:
+            tasks = [_task(design, key) for key in missing]
+            with pool_with(workers, design.plugins) as pool:
                 for index, outcome in pool.map_unordered(perform, tasks):
                     runs[missing[index]] = ended = _as_run(missing[index], outcome)
                     store.save(ended)
@@ -79,13 +75,13 @@ def run_experiment(
         return analyse([runs[key] for key in keys], store.folder)
 
 
-def _task(design: Design, plugins: tuple[Source, ...], key: Key) -> Task:
+def _task(design: Design, key: Key) -> Task:
     case, algorithm, seed = key
     if algorithm is None:
         solver = resolve({"algorithm": "exact", "effort": PROOF_EFFORT})
     else:
         solver = replace(design.solvers[algorithm], seed=seed)
-    return Task(plugins, design.problems[case], solver)
+    return Task(design.problems[case], solver)
 
 
 def _as_run(key: Key, outcome: Result | Failure) -> Run:

@@ -10,11 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from tunnelopt import InputError, Result, __version__
-from tunnelopt.document import Document, to_json
-from tunnelopt.io.files import prepare_folder, write_atomically
-from tunnelopt.io.plans import read_json
-from tunnelopt.io.results import restored
-from tunnelopt.search.plugins import fingerprint
+from tunnelopt.common.document import Document, read_json, restored, to_json
+from tunnelopt.common.files import prepare_folder, write_atomically
+from tunnelopt.plugins.loading import fingerprint
 
 from .design import Design, digest
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tunnelopt import Individual, Score, Search, operator
-from tunnelopt.validation import Count
+from tunnelopt.kit import Count
 
 from .moves import Moves
 

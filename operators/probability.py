@@ -3,7 +3,7 @@
 from math import exp
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.validation import Share
+from tunnelopt.kit import Share
 
 from .paper_fitness import paper_fitness
 

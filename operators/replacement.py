@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from deap import base, tools
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.validation import Count
+from tunnelopt.kit import Count
 
 Population = list[Individual]
 

@@ -1,7 +1,7 @@
 """Renewing a population that has stopped improving."""
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.validation import Count, Share
+from tunnelopt.kit import Count, Share
 
 from .moves import Moves
 from .replacement import elitist

@@ -1,7 +1,7 @@
 """The first population."""
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.validation import Count
+from tunnelopt.kit import Count
 
 from .moves import Moves
 

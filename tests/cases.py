@@ -9,10 +9,9 @@ from tunnelopt import load_project
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.search.context import Search
-from tunnelopt.search.problem import Problem
-from tunnelopt.search.run import run
-from tunnelopt.search.settings import override, resolve
+from tunnelopt.plugins.settings import override, resolve
+from tunnelopt.search.fitness import Problem
+from tunnelopt.search.search import Search, run
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -6,7 +6,8 @@ import pytest
 
 from tests.cases import FIXED
 from tunnelopt import cli
-from tunnelopt.search import plugins, registry
+from tunnelopt.plugins import loading as plugins
+from tunnelopt.plugins import registry
 
 
 @pytest.fixture(autouse=True)

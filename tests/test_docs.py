@@ -4,7 +4,7 @@ import pytest
 
 import tunnelopt
 from tests.cases import ROOT
-from tunnelopt.io.config import ProjectConfig
+from tunnelopt.project.config import ProjectConfig
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -1,32 +1,36 @@
 """Plan a long tunnel's adits, faces and crews. The names in `__all__` are the public API."""
 
-from importlib import import_module
 from pkgutil import extend_path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from tunnelopt.common.lazy import lazy_names
 
 # In a clone this folder hides the installed package, which alone holds the plug-in folders.
 __path__ = extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from tunnelopt.api import evaluate, frontier, make_toolbox, risk, solve
-    from tunnelopt.conformance import check_operator, check_strategy, check_term
+    from tunnelopt.answers.evaluate import evaluate
+    from tunnelopt.answers.frontier import frontier
+    from tunnelopt.answers.risk import risk
+    from tunnelopt.answers.save import save
+    from tunnelopt.answers.solve import solve
+    from tunnelopt.answers.toolbox import make_toolbox
     from tunnelopt.errors import InputError
-    from tunnelopt.io.project import Project, load_project
-    from tunnelopt.io.results import load_result
-    from tunnelopt.io.starter import init
+    from tunnelopt.kit.conformance import check_operator, check_strategy, check_term
     from tunnelopt.model.goal import Score
     from tunnelopt.model.plan import Plan
     from tunnelopt.model.risk import Risk
     from tunnelopt.model.schedule import Schedule
     from tunnelopt.model.tunnel import Tunnel
-    from tunnelopt.report.outputs import save
-    from tunnelopt.result import Frontier, Result
-    from tunnelopt.search.context import Progress, Search
+    from tunnelopt.plugins.decorators import constraint, cost_term, operator, strategy
+    from tunnelopt.plugins.loading import catalogue, load_plugin
+    from tunnelopt.project.reader import Project, load_project
+    from tunnelopt.project.results import Frontier, Result, load_result
+    from tunnelopt.project.starter import init
     from tunnelopt.search.individual import Individual
     from tunnelopt.search.loop import loop_strategy
-    from tunnelopt.search.plugins import load_plugin
-    from tunnelopt.search.registry import catalogue, constraint, cost_term, operator, strategy
+    from tunnelopt.search.search import Progress, Search
 
 __all__ = [
     "Frontier",
@@ -62,35 +66,32 @@ __all__ = [
     "strategy",
 ]
 
-# Imported on first use, so that `--help` and workers start quickly.
 _HOMES = {
-    "api": "evaluate frontier make_toolbox risk solve",
-    "conformance": "check_operator check_strategy check_term",
+    "answers.evaluate": "evaluate",
+    "answers.frontier": "frontier",
+    "answers.risk": "risk",
+    "answers.save": "save",
+    "answers.solve": "solve",
+    "answers.toolbox": "make_toolbox",
     "errors": "InputError",
-    "io.project": "Project load_project",
-    "io.results": "load_result",
-    "io.starter": "init",
+    "kit.conformance": "check_operator check_strategy check_term",
     "model.goal": "Score",
     "model.plan": "Plan",
     "model.risk": "Risk",
     "model.schedule": "Schedule",
     "model.tunnel": "Tunnel",
-    "report.outputs": "save",
-    "result": "Frontier Result",
-    "search.context": "Progress Search",
+    "plugins.decorators": "constraint cost_term operator strategy",
+    "plugins.loading": "catalogue load_plugin",
+    "project.reader": "Project load_project",
+    "project.results": "Frontier Result load_result",
+    "project.starter": "init",
     "search.individual": "Individual",
     "search.loop": "loop_strategy",
-    "search.plugins": "load_plugin",
-    "search.registry": "catalogue constraint cost_term operator strategy",
+    "search.search": "Progress Search",
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module 'tunnelopt' has no attribute '{name}'")
+    __getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,27 @@
 """The one exception that stands for bad input, and helpers to word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way to settle a doubt: the project's keys, dotted, that would say so."""
+
+    label: str
+    settings: Mapping[str, object]
+
+
+class Doubt(str):
+    """A problem's message, with the choices that would settle it for a page to offer."""
+
+    choices: tuple[Choice, ...] = ()
+
+    def __new__(cls, message: str, choices: Iterable[Choice] = ()) -> "Doubt":
+        doubt = super().__new__(cls, message)
+        doubt.choices = tuple(choices)
+        return doubt
 
 
 class InputError(ValueError):

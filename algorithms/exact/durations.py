@@ -10,12 +10,12 @@ from heapq import heappop, heappush
 from math import inf
 
 from tunnelopt import InputError, Search, strategy
+from tunnelopt.kit import Positive
 from tunnelopt.model.goal import BUDGET_TOLERANCE, DEADLINE_TOLERANCE_DAYS, Score
 from tunnelopt.model.plan import Plan
-from tunnelopt.search.context import Proof
+from tunnelopt.plugins.loading import lookup
 from tunnelopt.search.evaluator import LimitReached
-from tunnelopt.search.registry import lookup
-from tunnelopt.validation import Positive
+from tunnelopt.search.search import Proof
 
 from .explain import why_late, why_unbuildable
 from .paths import Paths, Tier, tiers_of

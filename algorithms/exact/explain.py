@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from tunnelopt.limits import MAX_ADITS
-from tunnelopt.model.chainage import plain
+from tunnelopt.common.limits import MAX_ADITS
+from tunnelopt.common.notation import plain
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.schedule import schedule
 from tunnelopt.model.tunnel import Tunnel

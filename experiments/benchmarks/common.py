@@ -9,10 +9,10 @@ from time import perf_counter
 from typing import Any, TypeVar
 
 from tunnelopt import Search
-from tunnelopt.job import prepare
-from tunnelopt.search.problem import Problem
-from tunnelopt.search.run import run
-from tunnelopt.search.settings import override, resolve
+from tunnelopt.answers.question import prepare
+from tunnelopt.plugins.settings import override, resolve
+from tunnelopt.search.fitness import Problem
+from tunnelopt.search.search import run
 
 RAILWAY, FIXED = "examples/railway-18km", "examples/fixed-sites"
 BASE, UNCERTAIN, TIGHT = "examples/base-57km", "examples/uncertain-18km", "tests/data/tight"

@@ -8,10 +8,10 @@ import numpy as np
 from deap import algorithms, tools
 
 from tunnelopt import Search
+from tunnelopt.plugins.settings import resolve
 from tunnelopt.search.evaluator import LimitReached
-from tunnelopt.search.problem import Problem
-from tunnelopt.search.run import seeded
-from tunnelopt.search.settings import resolve
+from tunnelopt.search.fitness import Problem
+from tunnelopt.search.search import seeded
 from tunnelopt.search.toolbox import build_toolbox
 
 ENDLESS = 10**9

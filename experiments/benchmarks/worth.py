@@ -4,11 +4,11 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 from tunnelopt import Plan, Risk
-from tunnelopt.io.plans import listed_faces, to_plan
+from tunnelopt.answers.bounds import exact_search
+from tunnelopt.answers.solve import result_of
 from tunnelopt.model.risk import analyse
-from tunnelopt.search.conclusion import result_of
-from tunnelopt.search.gap import exact_search
-from tunnelopt.search.problem import Problem
+from tunnelopt.project.plans import listed_faces, to_plan
+from tunnelopt.search.fitness import Problem
 
 from ..generator import AMPLE_EFFORT, varied_case
 from .common import UNCERTAIN, print_table, problem_at, searched

@@ -17,11 +17,11 @@ from tests.cases import (
     searched,
     tiny_tunnel,
 )
+from tunnelopt.answers.bounds import front_points
+from tunnelopt.answers.solve import result_of
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Portal
-from tunnelopt.search.conclusion import result_of
-from tunnelopt.search.gap import front_points
-from tunnelopt.search.problem import Problem
+from tunnelopt.search.fitness import Problem
 
 TINY = [seed for seed in range(330) if tiny_tunnel(seed).units <= 6]
 

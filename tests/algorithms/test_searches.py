@@ -5,7 +5,7 @@ from tests import naive
 from tests.cases import FIXED, IMPOSSIBLE, RAILWAY, TIGHT, searched, tiny_tunnel
 from tunnelopt.experiments.generator import varied_case
 from tunnelopt.model.goal import Goal
-from tunnelopt.search.problem import Problem
+from tunnelopt.search.fitness import Problem
 
 STRATEGIES = [entry["name"] for entry in tunnelopt.catalogue() if entry["kind"] == "strategy"]
 SEARCHES = [name for name in STRATEGIES if name not in ("auto", "exact")]
@@ -73,7 +73,7 @@ def test_memetic_meets_a_tight_deadline():
 def test_memetic_comes_close_to_the_optimum_with_no_help_from_exact(seed, monkeypatch):
     problem = varied_case(seed).problem
     optimum = searched(problem, "exact").evaluator.best[0].cost
-    monkeypatch.delitem(tunnelopt.search.registry.registered, ("strategy", "exact"))
+    monkeypatch.delitem(tunnelopt.plugins.registry.registered, ("strategy", "exact"))
     best = searched(problem, "memetic", evaluations=15_000).evaluator.best[0]
     assert not best.violation
     assert optimum * (1 - 1e-9) <= best.cost <= optimum * 1.002

@@ -9,8 +9,9 @@ import tunnelopt
 from tests.cases import new_search, tiny_tunnel
 from tunnelopt import Individual
 from tunnelopt.model.goal import Goal
-from tunnelopt.search.problem import Problem
-from tunnelopt.search.registry import OPERATOR_KINDS, lookup
+from tunnelopt.plugins.loading import lookup
+from tunnelopt.plugins.registry import OPERATOR_KINDS
+from tunnelopt.search.fitness import Problem
 
 OPERATORS = [(e["kind"], e["name"]) for e in tunnelopt.catalogue() if e["kind"] in OPERATOR_KINDS]
 
@@ -42,7 +43,7 @@ def random_parents(search, count=2):
 
 @pytest.mark.parametrize(("kind", "name"), OPERATORS)
 def test_every_operator_works_in_another_algorithm(kind, name, monkeypatch):
-    monkeypatch.setattr("tunnelopt.conformance.EVALUATIONS", 300)
+    monkeypatch.setattr("tunnelopt.kit.conformance.EVALUATIONS", 300)
     tunnelopt.check_operator(kind, name, {"value": 0.5} if name == "fixed" else {})
 
 

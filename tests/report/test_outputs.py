@@ -13,7 +13,7 @@ import tunnelopt
 from tests.cases import BASE, DATA, FIXED, UNCERTAIN, project
 from tests.report.hostile import HOSTILE, hostile_case
 from tunnelopt import InputError
-from tunnelopt.io.plans import listed_faces, to_plan
+from tunnelopt.project.plans import listed_faces, to_plan
 from tunnelopt.report import diagram, figures, labels
 from tunnelopt.report.voice import Voice, _words
 

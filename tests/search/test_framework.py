@@ -9,7 +9,7 @@ from deap import algorithms, base, tools
 import tunnelopt
 from tests.cases import RAILWAY, expected, new_search, searched
 from tunnelopt import InputError
-from tunnelopt.search.gap import hypervolume_share
+from tunnelopt.answers.frontier import hypervolume_share
 
 OPTIMUM = expected(RAILWAY)["optimum"]
 

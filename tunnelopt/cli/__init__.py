@@ -3,12 +3,11 @@
 import logging
 import os
 import sys
-from importlib.metadata import entry_points
 
 import typer
 
 from tunnelopt import __version__
-from tunnelopt.cli import planning, projects
+from tunnelopt.cli import compare, planning, projects
 from tunnelopt.errors import InputError
 
 BAD_INPUT = 2
@@ -39,12 +38,8 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         callback=_root,
     )
-    for command in (projects.init, projects.check, *planning.COMMANDS):
+    for command in (projects.init, projects.check, *planning.COMMANDS, compare.compare):
         app.command()(command)
-    for point in entry_points(group="tunnelopt.commands"):
-        # The core does not import experiments/, which brings its command in this way.
-        if point.value.startswith("tunnelopt."):
-            app.command(point.name)(point.load())
     app.command("list")(projects.list_registered)
     return app
 
@@ -74,7 +69,7 @@ def run(arguments: list[str]) -> int:
     except InputError as error:
         problems = error.problems
     except Exception as error:
-        from tunnelopt.search.plugins import blame
+        from tunnelopt.plugins.loading import blame
 
         if (blamed := blame(error)) is None:
             raise

@@ -8,18 +8,18 @@ from typing import Any
 
 import typer
 
+from tunnelopt.answers.question import split_settings
+from tunnelopt.answers.save import save
 from tunnelopt.cli.display import progress_bar, say_line, show_table, warn
 from tunnelopt.cli.options import load_plugins
-from tunnelopt.io.files import prepare_folder
-from tunnelopt.io.project import Project, load_project
-from tunnelopt.job import split_settings
+from tunnelopt.common.files import prepare_folder
 from tunnelopt.model.risk import Risk
+from tunnelopt.project.reader import Project, load_project
+from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import tables
-from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, save
+from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES
 from tunnelopt.report.voice import Voice
-from tunnelopt.result import Frontier, Result
-from tunnelopt.search.context import Progress
-from tunnelopt.search.run import INTERRUPTED
+from tunnelopt.search.search import INTERRUPTED, Progress
 
 
 def begin(

@@ -41,7 +41,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document and nothin
 
 def parse_settings(pairs: list[str] | None, **named: Any) -> dict[str, Any]:
     """`--set` pairs, then the flags that were given."""
-    from tunnelopt.io.config import parse_value
+    from tunnelopt.project.config import parse_value
 
     settings = {}
     for pair in pairs or ():
@@ -54,7 +54,7 @@ def parse_settings(pairs: list[str] | None, **named: Any) -> dict[str, Any]:
 
 def load_plugins(files: Iterable[Path] | None) -> None:
     from tunnelopt.cli.display import warn
-    from tunnelopt.search import plugins
+    from tunnelopt.plugins import loading as plugins
 
     plugins.load_installed()
     for failure in plugins.failures:

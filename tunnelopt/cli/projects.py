@@ -10,7 +10,6 @@ from typer import Argument, Option
 
 import tunnelopt
 from tunnelopt.cli import options as o
-from tunnelopt.document import to_json
 from tunnelopt.errors import InputError
 
 
@@ -29,9 +28,9 @@ def init(
 
 def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugins = None) -> None:
     """List all of a project's problems, and show how it was read."""
+    from tunnelopt.answers.question import settings_problems, split_settings
     from tunnelopt.cli.display import say_line, show_table, warn
-    from tunnelopt.io.project import ProjectReader
-    from tunnelopt.job import settings_problems, split_settings
+    from tunnelopt.project.reader import ProjectReader
     from tunnelopt.report.inputs import flattened
     from tunnelopt.report.tables import Table
 
@@ -71,7 +70,8 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
 def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:
     """List the algorithms, operators and terms, with their parameters."""
     from tunnelopt.cli.display import say_line
-    from tunnelopt.search.registry import OPERATOR_KINDS, TERM_KINDS
+    from tunnelopt.common.document import to_json
+    from tunnelopt.plugins.registry import OPERATOR_KINDS, TERM_KINDS
 
     with redirect_stdout(sys.stderr):
         o.load_plugins(plugins)

@@ -7,9 +7,9 @@ from itertools import pairwise
 from math import ceil
 from typing import TYPE_CHECKING, TypeVar
 
+from tunnelopt.common.limits import MAX_MODES, MAX_UNITS
+from tunnelopt.common.notation import Notation, plain
 from tunnelopt.errors import suggest
-from tunnelopt.limits import MAX_MODES, MAX_UNITS
-from tunnelopt.model.chainage import Notation, plain
 from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Rate, Row, Spread
 
 if TYPE_CHECKING:

@@ -1,6 +1,10 @@
 """The rows of a project's tables, in metres, days and one currency."""
 
 from dataclasses import dataclass, field
+from typing import Literal
+
+BARRED = 0.0
+"""The rate of a mode that cannot drive a grade from that sort of access."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,24 @@ class Rate(Row):
 
 @dataclass(frozen=True)
 class Crew(Row):
-    """A mode's prices in plans of `min_faces` faces or more."""
+    """A mode's prices in plans of `min_faces` faces or more.
+
+    The fields from `delivery_days` on belong to the mode: its rows leave them empty, or agree.
+    """
 
     mode: str
     labour_per_day: float
     equipment_per_day: float
     min_faces: int = 1
     mobilisation: float = 0.0
+    delivery_days: float | None = None
+    setup_days: float | None = None
+    crews: int | None = None
+    move_days: float | None = None
+    move_cost: float | None = None
+    max_drive_m: float | None = None
+    accesses: str | None = None
+    """The kinds that it may start from, as "portal; lateral"."""
 
     @property
     def per_day(self) -> float:
@@ -52,6 +67,9 @@ class Adit(Row):
     kind: str = ""
     max_faces: int = 2
     rate_factor: float = 1.0
+    direction: Literal["both", "forward", "backward"] = "both"
+    max_drive_m: float | None = None
+    begun_day: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +77,44 @@ class Portal:
     usable: bool = True
     ready_days: float = 0.0
     cost: float = 0.0
+    max_drive_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Pilot(Row):
+    """A small tunnel beside the main one. It drives from `from_m` towards `to_m`."""
+
+    name: str
+    from_m: float
+    to_m: float
+    ready_days: float
+    cost: float
+    passage_every_m: float
+    passage_days: float
+    passage_cost: float
+    max_faces: int = 1
+    faces_at_once: int | None = None
+    rate_factor: float = 1.0
+    max_drive_m: float | None = None
+
+
+@dataclass(frozen=True)
+class PilotRate(Row):
+    grade: str
+    m_per_day: float
+    cost_per_m: float
+
+
+@dataclass(frozen=True)
+class Advance(Row):
+    """One reading of progress: where the face that started at `from_m` stood on `day`."""
+
+    day: float
+    from_m: float
+    at_m: float
+    mode: str = ""
+    pilot: str = ""
+    """The pilot's name, in place of a mode, if this is a reading of the pilot itself."""
 
 
 @dataclass(frozen=True)

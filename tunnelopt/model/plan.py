@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from tunnelopt.model.chainage import plain
+from tunnelopt.common.notation import plain
 from tunnelopt.model.tunnel import Tunnel
 
 Face: TypeAlias = tuple[int, int, int]

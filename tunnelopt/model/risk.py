@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from tunnelopt.document import Document
+from tunnelopt.common.document import Document
 from tunnelopt.model.drives import drives_of, weighted
 from tunnelopt.model.goal import DEADLINE_TOLERANCE_DAYS
 from tunnelopt.model.plan import Plan

@@ -6,10 +6,21 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf
 
+from tunnelopt.common.notation import Notation
 from tunnelopt.errors import raise_any
-from tunnelopt.model.chainage import Notation
 from tunnelopt.model.checks import SAME_PLACE_M, tunnel_problems, units_in
-from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
+from tunnelopt.model.inputs import (
+    Adit,
+    Advance,
+    Crew,
+    Ground,
+    Hazard,
+    Pilot,
+    PilotRate,
+    Portal,
+    Rate,
+    Spread,
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,10 @@ class Tunnel:
     hazards: tuple[Hazard, ...] = ()
     correlation: float = 0.5
     notation: Notation = field(default_factory=Notation)
+    pilots: tuple[Pilot, ...] = ()
+    pilot_rates: tuple[PilotRate, ...] = ()
+    progress: tuple[Advance, ...] = ()
+    as_of_day: float | None = None
 
     def __post_init__(self) -> None:
         raise_any(tunnel_problems(self))

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 
+from tunnelopt.common.files import read_bytes
+from tunnelopt.common.limits import MAX_WORKERS
+from tunnelopt.common.text import decode
 from tunnelopt.errors import InputError
-from tunnelopt.io.files import read_bytes
-from tunnelopt.io.text import decode
-from tunnelopt.limits import MAX_WORKERS
 
 HOST = r"\w[\w.@:-]*"
 HOST_LINE = re.compile(rf"({HOST})(?:\s+(?:slots\s*=\s*)?([1-9]\d*))?")

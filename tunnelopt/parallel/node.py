@@ -29,13 +29,13 @@ def use_key(socket: Any, key: str) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", SyntaxWarning)
-    is_broker = sys.argv[1:] == ["broker"]
-    if not is_broker:
+    role, *modules = sys.argv[1:]
+    for module in modules:
         # While the broker starts, and not after.
-        import_module("tunnelopt.parallel.scoring")
+        import_module(module)
     if orders := json.loads(sys.stdin.readline() or "{}"):
         threading.Thread(target=_exit_with_caller, daemon=True).start()
-        (_broker if is_broker else _worker)(orders)
+        (_broker if role == "broker" else _worker)(orders)
 
 
 def _exit_with_caller() -> None:

@@ -8,10 +8,9 @@ from concurrent.futures import Executor, as_completed
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+from tunnelopt.common.limits import MAX_WORKERS
 from tunnelopt.errors import InputError
-from tunnelopt.limits import MAX_WORKERS
 from tunnelopt.parallel.tasks import Failure, Item, Pool, Value, attempt
-from tunnelopt.search.plugins import Source
 
 log = logging.getLogger("tunnelopt")
 
@@ -47,8 +46,13 @@ class Workers:
     def requested(self) -> bool:
         return bool(self.count > 1 or self.executor or self.hosts or under_launcher())
 
+    @property
+    def started_here(self) -> bool:
+        """Whether the workers are new processes, which know nothing of the caller's script."""
+        return self.requested and not (self.executor or under_launcher())
+
     @contextmanager
-    def pool(self, plugins: Sequence[Source], *, short_tasks: bool = False) -> Iterator[Pool]:
+    def pool(self, *, short_tasks: bool = False, preload: Sequence[str] = ()) -> Iterator[Pool]:
         """For short tasks this process is one of the workers, which hides the others' latency."""
         if self.executor:
             yield ExecutorPool(self.executor, self.size)
@@ -57,17 +61,12 @@ class Workers:
         elif under_launcher():
             log.warning("SCOOP's launcher listens on every interface; --workers does not.")
             yield LauncherPool()
-        elif any(source.module == "__main__" for source in plugins):
-            raise InputError(
-                "Workers cannot import a plug-in that is defined in the main script or a "
-                "notebook. Move it to a file of its own, and load that with load_plugin."
-            )
         else:
             from tunnelopt.parallel.scoop_pool import ScoopPool
 
             caller_works = short_tasks and not self.hosts
             hosts = self.hosts or {"localhost": self.count - caller_works}
-            with closing(ScoopPool(hosts, caller_works=caller_works)) as pool:
+            with closing(ScoopPool(hosts, caller_works=caller_works, preload=preload)) as pool:
                 yield pool
 
 

@@ -28,15 +28,15 @@ def is_local(host: str) -> bool:
 
 
 class Node:
-    def __init__(self, host: str, role: str) -> None:
+    def __init__(self, host: str, role: str, *preload: str) -> None:
         if not re.fullmatch(HOST, host):
             raise InputError(f"{host!r} is no host name. Give a name or an address.")
         self.host = host
-        command = [sys.executable, *NODE, role]
+        command = [sys.executable, *NODE, role, *preload]
         if not is_local(host):
             python = os.environ.get("TUNNELOPT_REMOTE_PYTHON", sys.executable)
             ssh = shlex.split(os.environ.get("TUNNELOPT_SSH", SSH))
-            command = [*ssh, host, shlex.join(["exec", python, *NODE, role])]
+            command = [*ssh, host, shlex.join(["exec", python, *NODE, role, *preload])]
         try:
             self._process = subprocess.Popen(
                 command,

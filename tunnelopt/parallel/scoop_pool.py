@@ -31,7 +31,10 @@ SUSPECT_AFTER = 2
 
 
 class ScoopPool:
-    def __init__(self, hosts: Mapping[str, int], *, caller_works: bool = False) -> None:
+    def __init__(
+        self, hosts: Mapping[str, int], *, caller_works: bool = False, preload: Sequence[str] = ()
+    ) -> None:
+        self._preload = preload
         self._caller_works = caller_works
         self._hosts = [host for host, workers in hosts.items() for _ in range(workers)]
         self.size = len(self._hosts) + caller_works
@@ -91,7 +94,7 @@ class ScoopPool:
         remote = not all(map(is_local, self._hosts))
         self._nodes.append(Node("localhost", "broker"))
         for host in self._hosts:
-            self._nodes.append(Node(host, "worker"))
+            self._nodes.append(Node(host, "worker", *self._preload))
         broker, *workers = self._nodes
         broker.order(address="0.0.0.0" if remote else LOOPBACK)
         facts = broker.ready()

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from tunnelopt.errors import InputError
-from tunnelopt.search.plugins import blame
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -32,4 +31,4 @@ def attempt(function: Callable[[Any], Value], item: Any) -> Value | Failure:
         return function(item)
     except (Exception, SystemExit) as error:
         plain = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return Failure(blame(error) or plain, traceback.format_exc())
+        return Failure(plain, traceback.format_exc())

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from tunnelopt.model.chainage import plain
+from tunnelopt.common.notation import plain
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.scenarios import Array
+from tunnelopt.project.results import Result
 from tunnelopt.report.figures import ALERT, COLOURS, INK, new_figure
 from tunnelopt.report.voice import Voice
-from tunnelopt.result import Result
 
 Point = tuple[float, float]
 """(duration, cost)"""

@@ -10,16 +10,16 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tunnelopt.model.chainage import plain
+from tunnelopt.common.notation import plain
 from tunnelopt.model.drives import drives_of
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.scenarios import Scenarios
 from tunnelopt.model.schedule import finish_day
 from tunnelopt.model.timeline import face_band, unit_schedule
+from tunnelopt.project.results import Result
 from tunnelopt.report.figures import ALERT, COLOURS, INK, new_figure
 from tunnelopt.report.labels import drop_collisions, label_band, shortened
 from tunnelopt.report.voice import Voice
-from tunnelopt.result import Result
 
 # Heights in inches, from the top down.
 TITLE, ACCESSES, STRIP, PLOT, AXIS, MEETINGS, LEGEND_ROW = 0.45, 0.55, 0.22, 4.6, 0.3, 0.7, 0.22

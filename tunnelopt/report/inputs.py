@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from tunnelopt.io.project import Project
-from tunnelopt.io.rows import tables_of
+from tunnelopt.project.model_rows import tables_of
+from tunnelopt.project.reader import Project
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice, figure
 

@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from tunnelopt.model.drives import drives_of
 from tunnelopt.model.plan import Plan
+from tunnelopt.project.results import Result
 from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
-from tunnelopt.result import Result
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 # Field ID: (field, alias). The numbers are for TILOS and P6, the text for people.

@@ -2,21 +2,13 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
-from tunnelopt.errors import raise_any
-from tunnelopt.io.files import prepare_folder, write_atomically
-from tunnelopt.io.plans import listed_faces, to_plan
-from tunnelopt.io.project import Project
-from tunnelopt.job import ProjectLike, opened, problem_of
-from tunnelopt.model.goal import Goal
-from tunnelopt.model.plan import broken_rules
-from tunnelopt.model.scenarios import Purpose, draw, generator
+from tunnelopt.common.files import prepare_folder, write_atomically
+from tunnelopt.project.reader import Project
+from tunnelopt.project.results import Frontier, Result
+from tunnelopt.report.study import Study
 from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
-from tunnelopt.result import Frontier, Result
-from tunnelopt.search.verdict import risk_of
 
 log = logging.getLogger("tunnelopt")
 
@@ -31,15 +23,13 @@ RESULT_FILES = (
     "report.html",
 )
 FRONTIER_FILES = ("frontier.json", "frontier.csv", "frontier.svg", "frontier.png")
-DRAWN_SCENARIOS = 1_500
 Contents = dict[str, str | bytes]
 
 
-def save(
-    project: ProjectLike, answer: Result | Frontier, folder: str | PathLike[str]
+def write(
+    project: Project, answer: Result | Frontier, target: Path, study: Study | None
 ) -> list[Path]:
     """Write an answer's files into a folder, each whole or not at all, and return their paths."""
-    project, target = opened(project, answer.project_settings), Path(folder)
     names = FRONTIER_FILES if isinstance(answer, Frontier) else RESULT_FILES
     prepare_folder(target, names, project.inputs)
     # First, so that the answer is safe whatever befalls the pictures.
@@ -47,8 +37,8 @@ def save(
     contents: Contents = {}
     if isinstance(answer, Frontier) and answer.plans:
         contents = _frontier_files(project, answer)
-    elif isinstance(answer, Result) and answer.faces:
-        contents = _result_files(project, answer)
+    elif study:
+        contents = _result_files(project, study)
     for name, content in contents.items():
         write_atomically(target / name, content)
     _warn_of_stale(target, (name for name in names[1:] if name not in contents))
@@ -62,30 +52,24 @@ def _warn_of_stale(folder: Path, names: Iterable[str]) -> None:
         )
 
 
-def _result_files(project: Project, result: Result) -> Contents:
+def _result_files(project: Project, study: Study) -> Contents:
     from tunnelopt.report import diagram, figures, mspdi, page, spreadsheets
 
-    say, tunnel = Voice(project), project.tunnel
-    plan, off_boundary = to_plan(tunnel, listed_faces(result.faces, "The result"))
-    raise_any(f"The result is not of {project.path}. {rule}" for rule in off_boundary)
+    say, result, plan = Voice(project, tunnel=study.tunnel), study.result, study.plan
     contents: Contents = {"plan.csv": spreadsheets.plan_csv(say, result)}
     if (result.duration_days or 0) <= LONGEST_DATED_DAYS:
         contents["plan.xlsx"] = spreadsheets.plan_workbook(say, result, plan)
         contents["plan.xml"] = mspdi.project_xml(say, result, plan)
     else:
         log.warning("The plan takes over a century, so it has no workbook or XML. Check the rates.")
-    scenarios = None
-    if (tunnel.spreads or tunnel.hazards) and not broken_rules(tunnel, plan):
-        seed = 1 if result.seed is None else result.seed
-        risk = result.risk or risk_of(problem_of(project, Goal(result.deadline_days)), plan, seed)
-        result, contents["risk.json"] = replace(result, risk=risk), risk.to_json()
-        scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
+    if result.risk:
+        contents["risk.json"] = result.risk.to_json()
     with figures.house_style():
-        figure = diagram.time_chainage(say, result, plan, scenarios)
+        figure = diagram.time_chainage(say, result, plan, study.scenarios)
         inline = figures.inline_svg(figure)
         contents["diagram.svg"] = figures.svg_file(inline)
         contents["diagram.png"] = figures.as_png(figure)
-        contents["report.html"] = page.report_html(say, project, result, plan, inline, scenarios)
+        contents["report.html"] = page.report_html(say, project, study, inline)
     return contents
 
 

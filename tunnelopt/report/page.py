@@ -5,30 +5,19 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from tunnelopt import __version__
-from tunnelopt.io.project import Project
-from tunnelopt.model.plan import Plan
-from tunnelopt.model.scenarios import Scenarios
 from tunnelopt.model.simulation import Simulation
+from tunnelopt.project.reader import Project
+from tunnelopt.project.results import Result
 from tunnelopt.report import charts, tables
 from tunnelopt.report.figures import font_face, inline_svg
 from tunnelopt.report.inputs import input_tables
+from tunnelopt.report.study import Study
 from tunnelopt.report.voice import Voice
-from tunnelopt.result import Result
-from tunnelopt.search.gap import exact_search, front_points
-from tunnelopt.search.problem import Problem
-
-CURVE_EFFORT = 3.0
 
 
-def report_html(
-    say: Voice,
-    project: Project,
-    result: Result,
-    plan: Plan,
-    diagram_svg: str,
-    scenarios: Scenarios | None,
-) -> str:
-    pictures = [*_curve(say, result)]
+def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) -> str:
+    result, plan, scenarios = study.result, study.plan, study.scenarios
+    pictures = [*_curve(say, result, study.curve)]
     if result.history and result.algorithm != "exact":
         pictures.append(inline_svg(charts.convergence(say, result)))
     risk_pictures = []
@@ -61,17 +50,13 @@ def report_html(
     return page.replace("</style>", font_face(page) + "</style>", 1)
 
 
-def _curve(say: Voice, result: Result) -> list[str]:
-    """The exact curve, if it is quick to get and prices plans as this result does."""
-    if result.extra_costs or result.cost is None or result.duration_days is None:
-        return []
-    search = exact_search(Problem(say.tunnel), CURVE_EFFORT, frontier=True)
-    if not (search.proof.complete and front_points(search)):
+def _curve(say: Voice, result: Result, points: list[charts.Point]) -> list[str]:
+    if not points or result.cost is None or result.duration_days is None:
         return []
     plan = ((result.duration_days, result.cost.total), say("this_plan"))
     if nominal := result.nominal:
         plan = ((nominal.duration_days, nominal.cost), say("this_plan_nominal"))
     figure = charts.time_cost_curve(
-        say, front_points(search), complete=True, deadline=result.deadline_days, plan=plan
+        say, points, complete=True, deadline=result.deadline_days, plan=plan
     )
     return [inline_svg(figure)]

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import accumulate, count
 
-from tunnelopt.io.sheets import csv_text, workbook_bytes
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.timeline import by_period, unit_schedule
+from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import tables
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice
-from tunnelopt.result import Frontier, Result
+from tunnelopt.tables.writing import csv_text, workbook_bytes
 
 
 def plan_csv(say: Voice, result: Result) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from tunnelopt.model.chainage import plain
+from tunnelopt.common.notation import plain
 from tunnelopt.model.risk import Risk
+from tunnelopt.project.results import Result
 from tunnelopt.report.voice import Voice, figure
-from tunnelopt.result import Result
 
 
 @dataclass(frozen=True)

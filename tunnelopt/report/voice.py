@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from functools import cache
 from importlib.resources import files
 
-from tunnelopt.io.project import Project
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.project.reader import Project
 
 # Past a century the input is surely a slip, and a date may not even exist.
 LONGEST_DATED_DAYS = 36_525
@@ -35,8 +36,10 @@ def _words() -> dict[str, list[str]]:
 
 
 class Voice:
-    def __init__(self, project: Project, language: str | None = None) -> None:
-        self.config, self.tunnel = project.config, project.tunnel
+    def __init__(
+        self, project: Project, language: str | None = None, tunnel: Tunnel | None = None
+    ) -> None:
+        self.config, self.tunnel = project.config, tunnel or project.tunnel
         self.language = language or project.config.language
         self.title = project.config.name or self("report_title")
 

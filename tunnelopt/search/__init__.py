@@ -1,1 +1,1 @@
-"""The search framework: chromosome, DEAP fitness, evaluator, loop and registry."""
+"""The chromosome, the DEAP fitness, the evaluator, the loop and the toolbox."""

@@ -6,8 +6,8 @@ from time import perf_counter
 
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
+from tunnelopt.plugins.settings import Limits
 from tunnelopt.search.front import Front
-from tunnelopt.search.settings import Limits
 
 CACHED_PLANS = 20_000
 # A loop whose probabilities are all zero would never reach a limit on evaluations.

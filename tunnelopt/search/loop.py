@@ -7,12 +7,13 @@ from typing import Annotated, Any
 from deap.base import Toolbox
 from pydantic import Field
 
+from tunnelopt.common.limits import MAX_POPULATION
 from tunnelopt.errors import raise_any, suggest
-from tunnelopt.limits import MAX_POPULATION
-from tunnelopt.search.context import Search
+from tunnelopt.plugins.decorators import register
+from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
+from tunnelopt.plugins.settings import SLOTS
 from tunnelopt.search.individual import Individual
-from tunnelopt.search.registry import DEFAULT_LIMITS, Entry, register
-from tunnelopt.search.settings import SLOTS
+from tunnelopt.search.search import Search
 from tunnelopt.search.toolbox import build_toolbox
 
 PopulationSize = Annotated[int, Field(ge=2, le=MAX_POPULATION)]

@@ -6,11 +6,11 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from tunnelopt.search.context import Search
-from tunnelopt.search.guards import guarded
+from tunnelopt.plugins.loading import lookup
+from tunnelopt.plugins.settings import SLOTS
 from tunnelopt.search.individual import Individual, clone
-from tunnelopt.search.registry import lookup
-from tunnelopt.search.settings import SLOTS
+from tunnelopt.search.operator_output import guarded
+from tunnelopt.search.search import Search
 
 OPTIONAL_SLOTS = ("crossover_check", "mutation_check", "local_search", "restart")
 

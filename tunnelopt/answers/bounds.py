@@ -1,0 +1,54 @@
+"""How far a plan is from the best possible."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tunnelopt.model.plan import Plan
+from tunnelopt.plugins.settings import resolve
+from tunnelopt.project.results import Result
+from tunnelopt.search.fitness import Problem
+from tunnelopt.search.search import INTERRUPTED, Proof, Search, run
+
+# The proof's effort, in the nominal seconds of `exact`: less than the search took, and repeatable.
+LEAST_EFFORT = 0.5
+EFFORT_PER_EVALUATION = 1e-5
+SAME_OBJECTIVE = 1e-10
+
+
+def effort_after(evaluations: int) -> float:
+    return max(LEAST_EFFORT, EFFORT_PER_EVALUATION * evaluations)
+
+
+def exact_search(
+    problem: Problem, effort: float, *, starts: Sequence[Plan] = (), frontier: bool = False
+) -> Search:
+    solver = resolve({"algorithm": "exact", "effort": effort})
+    return run(Search(problem, solver, starts=starts, frontier=frontier))
+
+
+def front_points(search: Search) -> list[tuple[float, float]]:
+    return [(score.duration_days, score.cost) for score, _ in search.evaluator.undominated]
+
+
+def with_proof(result: Result, proof: Proof) -> Result:
+    result = replace(
+        result, shortest_days=proof.shortest_days, reason=proof.reason or result.reason
+    )
+    if proof.bound is None:
+        return result
+    result = replace(result, bound=proof.bound, bound_is_optimum=proof.complete)
+    if not result.ok or result.cost is None or result.duration_days is None:
+        return result
+    value = result.cost.total if result.budget is None else result.duration_days
+    if value <= proof.bound * (1 + SAME_OBJECTIVE):
+        return replace(result, gap=0.0)
+    return replace(result, gap=value / proof.bound - 1 if proof.bound > 0 else None)
+
+
+def wants_proof(search: Search) -> bool:
+    return (
+        search.solver.gap
+        and not (search.problem.beyond_model or search.proof.complete)
+        and search.algorithm != "exact"
+        and search.stopped != INTERRUPTED
+    )

@@ -1,0 +1,99 @@
+"""Every plan that no other beats on both duration and cost."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import pairwise
+
+from tunnelopt.answers.bounds import effort_after, exact_search, front_points, wants_proof
+from tunnelopt.answers.evaluate import verdict
+from tunnelopt.answers.question import OnProgress, ProjectLike, Settings, prepare
+from tunnelopt.errors import InputError
+from tunnelopt.model.goal import Goal
+from tunnelopt.parallel.pools import Workers
+from tunnelopt.plugins.loading import entries, lookup
+from tunnelopt.project.results import Frontier
+from tunnelopt.search.search import Search
+
+
+def frontier(
+    project: ProjectLike,
+    *,
+    algorithm: str | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    settings: Settings = None,
+    workers: int = 1,
+    executor: Executor | None = None,
+    hosts: Mapping[str, int] | None = None,
+    on_progress: OnProgress = None,
+) -> Frontier:
+    """Every plan that no other beats on both duration and total cost, whatever the deadline."""
+    question = prepare(project, settings, algorithm=algorithm, seed=seed, evaluations=evaluations)
+    if not lookup(question.solver.algorithm, "strategy").frontier:
+        if algorithm or {"algorithm", "solver.algorithm"} & set(settings or ()):
+            able = ", ".join(entry.name for entry in entries("strategy") if entry.frontier)
+            raise InputError(
+                f"'{question.solver.algorithm}' traces no frontier. Choose from: {able}."
+            )
+        # The project's own algorithm is meant for `solve`.
+        question = prepare(
+            question.project, settings, algorithm="auto", seed=seed, evaluations=evaluations
+        )
+    uncertain = question.problem.confidence is not None
+    question = replace(question, problem=replace(question.problem, goal=Goal(), confidence=None))
+    search = question.searched(Workers(workers, executor, hosts), on_progress, frontier=True)
+    if uncertain:
+        search.notes.append("The frontier is for nominal rates: the confidence is not applied.")
+    return replace(frontier_of(search), project_settings=dict(question.project.changes))
+
+
+def frontier_of(search: Search) -> Frontier:
+    evaluator, seed, complete = search.evaluator, search.solver.seed, search.proof.complete
+    seconds, points = evaluator.seconds, front_points(search)
+    plans = tuple(
+        replace(
+            verdict(search.problem, plan, seed),
+            status="optimal" if complete else "feasible",
+            gap=0.0 if complete else None,
+            algorithm=search.algorithm,
+            seed=seed,
+            evaluations=evaluator.evaluations,
+            seconds=seconds,
+        )
+        for _, plan in evaluator.undominated
+    )
+    share = 1.0 if complete and plans else None
+    if plans and wants_proof(search):
+        exact = exact_search(search.problem, 3 * effort_after(evaluator.evaluations), frontier=True)
+        share = hypervolume_share(points, front_points(exact)) if exact.proof.complete else None
+    return Frontier(
+        algorithm=search.algorithm,
+        seed=seed,
+        evaluations=evaluator.evaluations,
+        seconds=seconds,
+        complete=complete,
+        hypervolume_share=share,
+        reason=None if plans else search.proof.reason or "No plan that can be built was found.",
+        notes=tuple(search.notes),
+        plans=plans,
+    )
+
+
+def hypervolume_share(
+    found: Sequence[tuple[float, float]], whole: Sequence[tuple[float, float]]
+) -> float:
+    """Of (duration, cost) points, shortest first.
+
+    The reference point lies a tenth of the whole frontier's range beyond its worst values.
+    """
+    (shortest, dearest), (longest, cheapest) = whole[0], whole[-1]
+    last_day = longest + ((longest - shortest) or longest) / 10
+    top_cost = dearest + ((dearest - cheapest) or dearest or 1) / 10
+
+    def area(points: Sequence[tuple[float, float]]) -> float:
+        inside = [(days, cost) for days, cost in points if days < last_day and cost < top_cost]
+        steps = pairwise([*inside, (last_day, 0.0)])
+        return sum((until - days) * (top_cost - cost) for (days, cost), (until, _) in steps)
+
+    return min(1.0, area(found) / area(whole))

@@ -1,0 +1,41 @@
+"""How one plan fares under uncertain ground."""
+
+from dataclasses import replace
+from typing import Any
+
+from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.risk import Risk, analyse
+from tunnelopt.model.schedule import schedule
+from tunnelopt.search.fitness import Problem, Terms
+
+
+def risk(
+    project: ProjectLike,
+    plan: PlanLike,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+) -> Risk:
+    """How a given plan fares under the project's uncertain ground and hazards."""
+    named: dict[str, Any] = {"risk.samples": samples, "seed": seed}
+    question = prepare(project, settings, **named)
+    notes, tunnel = question.notes, question.problem.tunnel
+    if not (tunnel.spreads or tunnel.hazards):
+        notes.append("The project has no uncertainty or hazards table, so all scenarios are alike.")
+    found = risk_of(question.problem, question.buildable_plan(plan), question.solver.seed)
+    return replace(found, notes=tuple(notes))
+
+
+def risk_of(problem: Problem, plan: Plan, seed: int) -> Risk:
+    extra = Terms(problem.terms).costs(schedule(problem.tunnel, plan))
+    return analyse(
+        problem.tunnel,
+        plan,
+        samples=problem.samples,
+        seed=seed,
+        deadline_days=problem.goal.deadline_days,
+        confidence=problem.confidence,
+        extra_cost=sum(extra.values()),
+    )

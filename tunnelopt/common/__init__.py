@@ -1,0 +1,1 @@
+"""What every layer needs: limits, files, text, validation, and how chainages are written."""

@@ -1,0 +1,57 @@
+"""What every stored file has in common: a format version, and a JSON form."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from tunnelopt.common.files import read_bytes
+from tunnelopt.common.text import decode
+from tunnelopt.errors import InputError
+
+FORMAT = 1
+Stored = TypeVar("Stored")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    format: int = FORMAT
+
+    def to_json(self) -> str:
+        return to_json(asdict(self))
+
+
+def to_json(data: Any) -> str:
+    # ASCII escapes keep names whole in a pipe of any encoding.
+    return json.dumps(data, indent=1, allow_nan=False, default=str) + "\n"
+
+
+def check_format(data: Mapping[str, Any], path: Path) -> None:
+    version = data.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{path}: format {version} is from a later release. Upgrade tunnelopt.")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(decode(read_bytes(path), str(path))[0])
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON ({error}). Give a result.json.") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: the JSON is not an object. Give a result.json.")
+    check_format(data, path)
+    return data
+
+
+def restored(kind: type[Stored], data: Any, where: str) -> Stored:
+    try:
+        return TypeAdapter(kind).validate_python(data)
+    except ValidationError as error:
+        detail = error.errors()[0]
+        key = ".".join(map(str, detail["loc"]))
+        raise InputError(
+            f"{where}: {key}: {detail['msg']}. Give a file as tunnelopt wrote it."
+        ) from None

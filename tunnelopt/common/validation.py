@@ -1,0 +1,54 @@
+"""Checking configuration with pydantic, in this project's words."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from tunnelopt.common.limits import MAX_NUMBER, MIN_POSITIVE
+from tunnelopt.errors import InputError, suggest
+
+Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER)]
+Positive = Annotated[float, Field(ge=MIN_POSITIVE, le=MAX_NUMBER)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=10**15)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class Config(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+AnyConfig = TypeVar("AnyConfig", bound=BaseModel)
+
+
+def validated(
+    model: type[AnyConfig], data: Mapping[str, Any], where: str, prefix: str = ""
+) -> AnyConfig:
+    try:
+        return model.model_validate(dict(data))
+    except ValidationError as error:
+        problems = [_explain(model, detail, where, prefix) for detail in error.errors()]
+        raise InputError(*problems) from None
+
+
+def _explain(model: type[BaseModel], detail: Mapping[str, Any], where: str, prefix: str) -> str:
+    path = [str(part) for part in detail["loc"]]
+    key = prefix + ".".join(path)
+    if detail["type"] == "extra_forbidden":
+        return f"{where}: unknown key '{key}'. {suggest(path[-1], _keys_at(model, path[:-1]))}"
+    if detail["type"] == "missing":
+        return f"{where}: '{key}' is missing. Add it."
+    remedy = str(detail["msg"]).removeprefix("Value error, ").replace("Input should", "It should")
+    if detail["type"] in ("model_type", "dict_type"):
+        remedy = "It should be a table"
+    return f"{where}: {key} = {detail['input']!r:.80} is not allowed. {remedy}."
+
+
+def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:
+    for key in path:
+        if key in model.model_fields:
+            kind: Any = model.model_fields[key].annotation
+            nested = (k for k in (kind, *get_args(kind)) if hasattr(k, "model_fields"))
+            model = next(nested, model)
+    return list(model.model_fields)

@@ -1,1 +1,0 @@
-"""Project files and tables in; results out."""

@@ -1,0 +1,1 @@
+"""The registry of algorithms, operators and terms, and the settings that choose among them."""

@@ -1,0 +1,1 @@
+"""Projects, plans and results, read and stored."""

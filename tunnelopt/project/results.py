@@ -1,0 +1,83 @@
+"""The answers that `solve`, `evaluate` and `frontier` give. docs/formats.md lists their fields."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from tunnelopt.common.document import Document, read_json, restored
+from tunnelopt.model.risk import Risk
+from tunnelopt.model.schedule import Cost, ScheduledAdit, ScheduledFace
+
+Status = Literal["optimal", "feasible", "infeasible", "not_found"]
+
+
+@dataclass(frozen=True)
+class Improvement:
+    evaluations: int
+    cost: float
+    duration_days: float
+
+
+@dataclass(frozen=True)
+class Nominal:
+    """A plan's figures if the ground is as its tables say and no hazard strikes."""
+
+    duration_days: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Document):
+    status: Status
+    algorithm: str | None = None
+    seed: int | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    gap: float | None = None
+    bound: float | None = None
+    bound_is_optimum: bool = False
+    deadline_days: float | None = None
+    budget: float | None = None
+    duration_days: float | None = None
+    cost: Cost | None = None
+    faces: tuple[ScheduledFace, ...] = ()
+    adits: tuple[ScheduledAdit, ...] = ()
+    extra_costs: dict[str, float] = field(default_factory=dict)
+    broken_rules: tuple[str, ...] = ()
+    reason: str | None = None
+    shortest_days: float | None = None
+    stopped: str | None = None
+    notes: tuple[str, ...] = ()
+    risk: Risk | None = None
+    nominal: Nominal | None = None
+    history: tuple[Improvement, ...] = field(default=(), repr=False)
+    solver: dict[str, Any] = field(default_factory=dict, repr=False)
+    project_settings: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether this holds a plan within every limit."""
+        return self.status in ("optimal", "feasible")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(Document):
+    algorithm: str
+    seed: int
+    evaluations: int
+    seconds: float
+    complete: bool
+    hypervolume_share: float | None = None
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+    project_settings: dict[str, Any] = field(default_factory=dict, repr=False)
+    plans: tuple[Result, ...] = field(repr=False)
+
+
+def load_result(path: str | PathLike[str]) -> Result | Frontier:
+    """A result.json or a frontier.json, from this release or an earlier one."""
+    data = read_json(Path(path))
+    if "plans" in data:
+        return restored(Frontier, data, str(path))
+    return restored(Result, data, str(path))

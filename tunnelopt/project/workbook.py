@@ -1,0 +1,98 @@
+"""One workbook as a whole project: a sheet of keys and values, and a sheet for each table."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from tunnelopt.common.document import check_format
+from tunnelopt.common.text import compact, normal
+from tunnelopt.errors import InputError, raise_any
+from tunnelopt.project.config import Tables, parse_value, with_changes
+from tunnelopt.tables.grid import Cell, Grid, sheets
+from tunnelopt.tables.numbers import EITHER_WAY
+from tunnelopt.tables.reader import find_sheet
+from tunnelopt.tables.units import parse_unit
+
+HEADINGS = ("key", "setting", "参数", "项目")
+VALUES = ("value", "值", "数值", "取值")
+TEXT_KEYS = ("name", "currency", "start_chainage")
+
+
+def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The project's keys, and warnings."""
+    book = sheets(path)
+    own = find_sheet(book, "project")
+    if own is None:
+        raise InputError(
+            f"{path}: there is no sheet 'project' among {', '.join(book)}. "
+            "`tunnelopt init DIR --workbook` writes a template."
+        )
+    found = {table: title for table in Tables.model_fields if (title := find_sheet(book, table))}
+    tables = {table: {"file": path.name, "sheet": title} for table, title in found.items()}
+    data = with_changes({"tables": tables}, _keys(book[own]))
+    check_format(data, path)
+    used = {own}
+    if isinstance(data["tables"], dict):
+        for source in data["tables"].values():
+            if isinstance(source, dict):
+                source.setdefault("file", path.name)
+                used.add(source.get("sheet", own))
+    unused = [title for title, grid in book.items() if grid.rows and title not in used]
+    return data, [
+        f"{path}: the sheet '{title}' is not used. Tables are read from sheets named "
+        f"{', '.join(Tables.model_fields)}."
+        for title in unused
+    ]
+
+
+def _keys(grid: Grid) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    problems = []
+    left = min((at for row in grid.rows for at, cell in enumerate(row) if cell.text), default=0)
+    values_at = None
+    for number, row in enumerate(grid.rows, start=1):
+        key_cell, *rest = row[left:] or [Cell()]
+        key = normal(key_cell.text).lower().replace(" ", "_")
+        if key in HEADINGS:
+            titles = [compact(cell.text) for cell in rest]
+            values_at = next((titles.index(title) for title in VALUES if title in titles), None)
+            continue
+        # A key may be merged across several cells.
+        beyond = next(
+            (at for at, cell in enumerate(rest) if cell != key_cell or not key), len(rest)
+        )
+        cell = [*rest, Cell()][beyond if values_at is None else values_at]
+        where, others = (
+            f"{grid.where}, row {number}",
+            [c for c in rest if c not in (cell, key_cell)],
+        )
+        if key.startswith("#"):
+            continue
+        if not cell.text or cell == key_cell:
+            if key and any(other.number is not None for other in others):
+                problems.append(
+                    f"{where}: the value of {key} is not in the column of values. Move it."
+                )
+            continue
+        if scaled := next((other.text for other in others if _scales(other.text)), None):
+            problems.append(
+                f"{where}: {key} has the unit '{scaled}'. Give this sheet's values in metres, days "
+                "and single units of money."
+            )
+        if key in keys or not key:
+            problems.append(f"{where}: the key '{key}' is empty or repeated. Give each key once.")
+        elif cell.fault and key != "start_date":
+            problems.append(f"{where}: {key} {cell.fault}.")
+        elif key in TEXT_KEYS:
+            keys[key] = cell.text
+        elif cell.number is None and EITHER_WAY.fullmatch(normal(cell.text)):
+            problems.append(f"{where}: {key} '{cell.text}' is text. Enter it as a number.")
+        else:
+            keys[key] = parse_value(normal(cell.text))
+    raise_any(problems)
+    return keys
+
+
+def _scales(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and unit.convert(Decimal(1), Decimal(30)) != 1

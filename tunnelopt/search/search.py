@@ -1,0 +1,175 @@
+"""One run: what a strategy or an operator is handed, and how it is started and stopped."""
+
+import random
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from tunnelopt.errors import InputError
+from tunnelopt.model.goal import Score
+from tunnelopt.model.plan import Plan
+from tunnelopt.plugins.loading import blame
+from tunnelopt.plugins.settings import Solver, override, resolve
+from tunnelopt.search.chromosome import Chromosome
+from tunnelopt.search.evaluator import Evaluator, LimitReached
+from tunnelopt.search.fitness import Problem, Scorer
+from tunnelopt.search.individual import Individual
+
+REPORT_EVERY_SECONDS = 0.1
+INTERRUPTED = "interrupted"
+_global_random = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float
+    evaluations: int
+    best_cost: float | None
+    """Of the best plan within the limits, once there is one."""
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What an exact strategy has established so far."""
+
+    complete: bool = False
+    """The best plan is optimal or, if none meets the limits, no plan can."""
+    bound: float | None = None
+    """No plan within the limits has a lower objective."""
+    shortest_days: float | None = None
+    reason: str | None = None
+    """Why no plan meets the limits."""
+
+
+class Search:
+    """One run. docs/plugins.md lists the members that plug-ins may rely on."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        *,
+        starts: Sequence[Plan] = (),
+        frontier: bool = False,
+        score_elsewhere: Callable[[list[Plan]], list[Score]] | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.problem, self.solver = problem, solver
+        self.tunnel, self.goal = problem.tunnel, problem.goal
+        self.rng = Random(solver.seed)
+        self.chromosome = Chromosome(problem.tunnel)
+        self.starts = list(starts)
+        self.wants_frontier = frontier
+        self.state: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.algorithm = solver.algorithm
+        self.proof = Proof()
+        self.stopped = "finished"
+        self.own_progress = 0.0
+        self.evaluator = Evaluator(
+            Scorer(problem, solver.seed),
+            solver.limits,
+            keep_front=frontier or problem.confidence is not None,
+            score_elsewhere=score_elsewhere,
+            on_batch=self._report,
+        )
+        self._on_progress, self._reported_at = on_progress, 0.0
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by whichever limit is nearest."""
+        return self.evaluator.progress
+
+    def generations(self) -> Iterator[int]:
+        """Count generations for as long as the limits allow."""
+        return self.evaluator.generations()
+
+    def score(self, plans: Sequence[Plan]) -> list[Score]:
+        """Price plans. Each counts as an evaluation, and workers share a batch."""
+        return self.evaluator.score(plans)
+
+    def evaluate(self, individuals: Sequence[Individual]) -> None:
+        """Give a score and a fitness to the individuals that lack one."""
+        new = [individual for individual in individuals if not individual.fitness.wvalues]
+        scores = self.evaluator.score(list(map(self.chromosome.decode, new)))
+        for individual, score in zip(new, scores, strict=True):
+            individual.score = score
+            individual.fitness.wvalues = (-score[0], -score[1])
+
+    def decode(self, genes: Sequence[int]) -> Plan:
+        return self.chromosome.decode(genes)
+
+    def encode(self, plan: Plan, score: Score | None = None) -> Individual:
+        """Genes for a plan. Passing its score, if known, saves an evaluation."""
+        individual = self.chromosome.encode(plan, self.rng)
+        # Decoding repairs a plan that cannot be built, and the score would then be another's.
+        if score is not None and not score.breach:
+            individual.score = score
+            individual.fitness.values = score[:2]
+        return individual
+
+    def run(self, algorithm: str, **settings: Any) -> None:
+        """Hand the search, with what is left of its limits, to a registered strategy."""
+        solver = resolve({"algorithm": algorithm, **settings})
+        self.algorithm = algorithm
+        next(solver.entries()).function(self, **solver.settings)
+
+    def _report(self) -> None:
+        evaluator = self.evaluator
+        if self._on_progress and evaluator.seconds - self._reported_at > REPORT_EVERY_SECONDS:
+            self._reported_at = evaluator.seconds
+            best = evaluator.best[0]
+            fraction = max(self.progress, self.own_progress)
+            cost = None if best.violation else best.cost
+            self._on_progress(Progress(fraction, evaluator.evaluations, cost))
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Lend the global generators, which DEAP's tools draw from, to one run at a time."""
+    with _global_random:
+        python_state, numpy_state = random.getstate(), np.random.get_state()
+        # Not the seed itself, or DEAP's tools would repeat the draws of `Search.rng`.
+        random.seed(f"global {seed}")
+        np.random.seed(seed % 2**32)
+        try:
+            yield
+        finally:
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)
+
+
+def searched(
+    problem: Problem,
+    algorithm: str,
+    *,
+    starts: Sequence[Plan] = (),
+    frontier: bool = False,
+    **settings: Any,
+) -> Search:
+    """A whole run of a registered algorithm, with limits and a count of its own."""
+    solver = resolve(override({"algorithm": algorithm}, settings))
+    return run(Search(problem, solver, starts=starts, frontier=frontier))
+
+
+def run(search: Search) -> Search:
+    """Seeded, stopped by its limits or by Ctrl-C, and never empty-handed."""
+    with seeded(search.solver.seed):
+        try:
+            search.score(search.starts)
+            search.run(search.solver.algorithm, **search.solver.settings)
+        except LimitReached as limit:
+            search.stopped = str(limit)
+        except KeyboardInterrupt:
+            search.stopped = INTERRUPTED
+        except SystemExit as ending:
+            # A plug-in's exit status must not pass for ours. The caller's own may.
+            if blamed := blame(ending):
+                raise InputError(blamed) from ending
+            raise
+    return search

@@ -1,0 +1,1 @@
+"""Any spreadsheet as typed rows. It knows no tunnels."""
