@@ -26,6 +26,10 @@ def _as_date(value: object) -> object:
     raise ValueError("Write a date as 2027-03-01")
 
 
+def _as_day_or_date(value: object) -> object:
+    return _as_date(parse_value(value) if isinstance(value, str) else value)
+
+
 def _as_label(value: object) -> object:
     return tidy(str(value)) if isinstance(value, str | int | float) else value
 
@@ -38,6 +42,7 @@ def _as_term(value: object) -> object:
 Source = Annotated[TableSource, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]
 Label = Annotated[str, BeforeValidator(_as_label)]
 Term = Annotated[dict[str, Any] | None, BeforeValidator(_as_term)]
+Date = Annotated[date, BeforeValidator(_as_date), Field(ge=date(1900, 3, 1), le=date(3000, 1, 1))]
 Samples = Annotated[int, Field(ge=1, le=MAX_SAMPLES)]
 
 
@@ -48,12 +53,16 @@ class Tables(Config):
     adits: Source | None = None
     uncertainty: Source | None = None
     hazards: Source | None = None
+    pilots: Source | None = None
+    pilot_rates: Source | None = None
+    progress: Source | None = None
 
 
 class PortalConfig(Config):
     usable: bool = True
     ready_days: Amount = 0.0
     cost: Amount = 0.0
+    max_drive_m: Positive | None = None
 
 
 class Portals(Config):
@@ -73,11 +82,10 @@ class ProjectConfig(Config):
     name: Label = ""
     currency: Label = ""
     language: Literal["en", "zh"] = "en"
-    start_date: (
-        Annotated[date, BeforeValidator(_as_date), Field(ge=date(1900, 3, 1), le=date(3000, 1, 1))]
-        | None
-    ) = None
+    start_date: Date | None = None
     deadline_days: Positive | None = None
+    deadline_date: Date | None = None
+    as_of: Annotated[Amount | date, BeforeValidator(_as_day_or_date)] | None = None
     indirect_cost_per_day: Amount = 0.0
     max_adits: Annotated[int, Field(ge=0, le=MAX_ADITS)] = 5
     unit_length_m: Positive = 300.0

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tunnelopt.common.notation import plain
 from tunnelopt.common.text import normal
 from tunnelopt.errors import InputError
-from tunnelopt.model.inputs import Adit, Ground, Hazard, Rate, Row
+from tunnelopt.model.inputs import Adit, Advance, Ground, Hazard, Pilot, Rate, Row
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.tables.records import Record, Table
 from tunnelopt.tables.units import Unit
@@ -42,6 +42,9 @@ def tables_of(tunnel: Tunnel) -> dict[str, tuple[Row, ...]]:
         "adits": tunnel.adits,
         "uncertainty": tunnel.spreads,
         "hazards": tunnel.hazards,
+        "pilots": tunnel.pilots,
+        "pilot_rates": tunnel.pilot_rates,
+        "progress": tunnel.progress,
     }
 
 
@@ -169,6 +172,20 @@ def adit_rows(table: Table) -> list[Adit]:
         record.values.pop("to_m", None)
         record.values.update(zip(("from_m", "to_m"), ends or [None], strict=False))
     return simple_rows(table, Adit)
+
+
+def pilot_rows(table: Table) -> list[Pilot]:
+    for record in table.records:
+        ends = ends_of(record, table) or (None, None)
+        record.values.update(zip(("from_m", "to_m"), ends, strict=False))
+    return simple_rows(table, Pilot)
+
+
+def progress_rows(table: Table) -> list[Advance]:
+    for record in table.records:
+        for name in ("from_m", "at_m"):
+            record.values[name] = record.values[name] and record.values[name][0]
+    return simple_rows(table, Advance)
 
 
 def check_not_kilometres(table: Table, chainages: list[float], end_m: float) -> None:

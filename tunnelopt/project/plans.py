@@ -13,12 +13,14 @@ from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.model.plan import Plan, in_order
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.model_rows import ends_of
+from tunnelopt.project.reader import Project
 from tunnelopt.tables.grid import is_workbook
 from tunnelopt.tables.reader import read_table
 from tunnelopt.tables.source import TableSource
 
 # Chainages are printed to the millimetre, and must read back.
 SNAP_M = 0.001
+DAYS = ("not_before_day", "start_day")
 BACKWARDS = {
     **dict.fromkeys(["forward", "forwards", "towardsexit", "exit", "→"], False),
     **dict.fromkeys(["正向", "大里程", "大里程方向", "向出口"], False),
@@ -32,9 +34,11 @@ class TypedFace(NamedTuple):
     from_m: float
     to_m: float
     mode: str
+    not_before_day: float | None = None
+    start_day: float | None = None
 
 
-def read_faces(path: Path) -> list[TypedFace]:
+def read_faces(path: Path, project: Project | None = None) -> list[TypedFace]:
     data = read_bytes(path)
     if not is_workbook(data, path) and decode(data, str(path))[0].lstrip().startswith(("{", "[")):
         return listed_faces(read_json(path).get("faces"), str(path))
@@ -54,7 +58,8 @@ def read_faces(path: Path) -> list[TypedFace]:
             )
         else:
             start, stop = sorted(ends, reverse=True) if backwards else ends
-            faces.append(TypedFace(record.origin, start, stop, record.values["mode"]))
+            days = map(record.values.get, DAYS)
+            faces.append(TypedFace(record.origin, start, stop, record.values["mode"], *days))
     raise_any(table.problems)
     if not faces:
         raise InputError(f"{table.reading.where}: there is no row below the header. Add the faces.")
@@ -73,7 +78,10 @@ def listed_faces(faces: Any, where: str) -> list[TypedFace]:
             raise InputError(
                 f"{origin}: {face!r:.80} is no face. Give from_m and to_m as numbers, and a mode."
             )
-        typed.append(TypedFace(origin, start, stop, mode))  # type: ignore[arg-type]
+        days = [fields.get(key) for key in DAYS]
+        if not all(day is None or (_is_number(day) and day >= 0) for day in days):
+            raise InputError(f"{origin}: not_before_day and start_day are days. Give 0 or more.")
+        typed.append(TypedFace(origin, start, stop, mode, *days))  # type: ignore[arg-type]
     return typed
 
 

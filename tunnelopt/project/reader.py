@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ from tunnelopt.common.notation import Notation
 from tunnelopt.common.validation import validated
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model import checks
-from tunnelopt.model.inputs import Crew, Portal, Spread
+from tunnelopt.model.inputs import Crew, PilotRate, Portal, Spread
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project import model_rows as rows
 from tunnelopt.project.config import ProjectConfig, Tables, read_toml, with_changes
@@ -66,7 +67,7 @@ class ProjectReader:
         return tuple(self._tables[name].reading for name in TABLES if name in self._tables)
 
     def read(self) -> Project:
-        self.config = config = self._read_config()
+        self.config = config = self._with_deadline(self._read_config())
         labels = rows.Labels()
         # Modes first, so that their spelling is the one kept.
         for name in ("modes", *(name for name in Tables.model_fields if name != "modes")):
@@ -117,6 +118,22 @@ class ProjectReader:
         except InputError:
             raise InputError(*self._problems) from None
 
+    def _with_deadline(self, config: ProjectConfig) -> ProjectConfig:
+        if config.deadline_date is None:
+            return config
+        if self._changes.get("deadline_days") is not None:
+            return config.model_copy(update={"deadline_date": None})
+        days = self._day(config, "deadline_date", config.deadline_date)
+        return config.model_copy(update={"deadline_days": days})
+
+    def _day(self, config: ProjectConfig, key: str, value: date | float | None) -> float | None:
+        if not isinstance(value, date):
+            return value
+        if config.start_date is None or value < config.start_date:
+            self._problems.append(f"{self.path}: {key} needs an earlier start_date. Add one.")
+            return None
+        return float((value - config.start_date).days)
+
     def _build(self, config: ProjectConfig) -> Tunnel:
         start_m, notation = self._start_chainage(config)
         ground = self._rows("ground", lambda table: rows.ground_rows(table, start_m))
@@ -125,6 +142,10 @@ class ProjectReader:
         adits = self._rows("adits", rows.adit_rows)
         spreads = self._rows("uncertainty", lambda table: rows.simple_rows(table, Spread))
         hazards = self._rows("hazards", rows.hazard_rows)
+        pilots = self._rows("pilots", rows.pilot_rows)
+        pilot_rates = self._rows("pilot_rates", lambda table: rows.simple_rows(table, PilotRate))
+        progress = self._rows("progress", rows.progress_rows)
+        as_of_day = self._day(config, "as_of", config.as_of)
         for name in ("ground", "adits"):
             table = self._tables.get(name)
             if notation is None and table and any(r.notations for r in table.readers.values()):
@@ -167,6 +188,10 @@ class ProjectReader:
             hazards=tuple(hazards),
             correlation=config.risk.correlation,
             notation=notation,
+            pilots=tuple(pilots),
+            pilot_rates=tuple(pilot_rates),
+            progress=tuple(progress),
+            as_of_day=as_of_day,
         )
 
     def _rows(self, name: str, convert: Callable[[Table], list[Rows]]) -> list[Rows]:

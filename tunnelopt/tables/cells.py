@@ -41,6 +41,8 @@ class CellReader:
             return canonical_grade(cell.text)
         if self.column.kind == "text":
             return unguard(cell.text)
+        if self.column.name.endswith("_m_per_day") and cell.text.casefold() == "barred":
+            return 0.0
         if self.column.kind == "chainage":
             return self.chainages(cell)
         return self._within_bounds(self.quantity(cell))

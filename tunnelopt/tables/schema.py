@@ -56,6 +56,22 @@ SYNONYMS = {
     "likely": "likely|most likely|likely delay|最可能延误|最可能|最可能值|最可能停工",
     "high_delay": "high delay|max delay|pessimistic|最长延误|最大延误|最长|最长停工",
     "direction": "direction|方向|掘进方向|施工方向",
+    "max_drive": "max drive|最大独头掘进长度",
+    "begun": "begun day|开工日",
+    "accesses": "accesses|可用坑道",
+    "delivery": "delivery|到货时间",
+    "setup": "setup|组装时间",
+    "crews": "crews|班组数",
+    "move": "move|转场时间",
+    "move_cost": "move cost|转场费",
+    "passage_every": "passage every|横通道间距",
+    "passage": "passage|横通道工期",
+    "passage_cost": "passage cost|横通道费用",
+    "at_once": "faces at once|同时工作面数",
+    "pilot_rate": "m per day=m/day|rate|进度",
+    "day": "day|天",
+    "not_before": "not before",
+    "start_day": "start day",
 }
 REMARKS = "no|nr|#|id|row|index|item|note|notes|remark|remarks|comment|comments|序号|编号|备注|说明"
 """Headers that are left out without a word."""
@@ -68,6 +84,9 @@ SHEET_NAMES = {
     "adits": "adits|辅助坑道",
     "uncertainty": "uncertainty|不确定性",
     "hazards": "hazards|风险|风险事件|不良地质",
+    "pilots": "pilots|平导",
+    "pilot_rates": "pilotrates|平导进度",
+    "progress": "progress|实际进度",
     "plan": "plan|faces|工作面",
 }
 
@@ -96,6 +115,7 @@ _GRADE = Column("grade", "grade", "grade")
 _MODE = Column("mode", "mode", "text")
 _NAME = Column("name", "name", "text")
 _TO = Column("to_m", "to", "chainage", required=False)
+_MAX_DRIVE = Column("max_drive_m", "max_drive", "length", required=False, positive=True)
 
 TABLES = {
     "ground": (
@@ -117,6 +137,13 @@ TABLES = {
         Column("labour_per_day", "labour", "money", "time"),
         Column("equipment_per_day", "equipment", "money", "time"),
         Column("mobilisation", "mobilisation", "money", required=False),
+        Column("delivery_days", "delivery", "time", required=False),
+        Column("setup_days", "setup", "time", required=False),
+        Column("crews", "crews", "count", required=False, positive=True),
+        Column("move_days", "move", "time", required=False),
+        Column("move_cost", "move_cost", "money", required=False),
+        _MAX_DRIVE,
+        Column("accesses", "accesses", "text", required=False),
     ),
     "adits": (
         _NAME,
@@ -127,6 +154,34 @@ TABLES = {
         Column("cost", "cost", "money"),
         Column("max_faces", "max_faces", "count", required=False, positive=True, most=2),
         Column("rate_factor", "rate_factor", "ratio", required=False, positive=True, most=10),
+        Column("direction", "direction", "text", required=False),
+        _MAX_DRIVE,
+        Column("begun_day", "begun", "time", required=False),
+    ),
+    "pilots": (
+        _NAME,
+        Column("from_m", "from", "chainage"),
+        Column("to_m", "to", "chainage"),
+        Column("ready_days", "ready", "time"),
+        Column("cost", "cost", "money"),
+        Column("passage_every_m", "passage_every", "length", positive=True),
+        Column("passage_days", "passage", "time"),
+        Column("passage_cost", "passage_cost", "money"),
+        Column("max_faces", "max_faces", "count", required=False, positive=True, most=2),
+        Column("faces_at_once", "at_once", "count", required=False, positive=True),
+        Column("rate_factor", "rate_factor", "ratio", required=False, positive=True, most=10),
+        _MAX_DRIVE,
+    ),
+    "pilot_rates": (
+        _GRADE,
+        Column("m_per_day", "pilot_rate", "length", "time", positive=True),
+        Column("cost_per_m", "cost", "money", "length"),
+    ),
+    "progress": (
+        Column("day", "day", "time"),
+        Column("from_m", "from", "chainage"),
+        Column("at_m", "position", "chainage"),
+        Column("mode", "mode", "text", required=False),
     ),
     "uncertainty": (
         _GRADE,
@@ -147,5 +202,7 @@ TABLES = {
         _TO,
         _MODE,
         Column("direction", "direction", "text", required=False),
+        Column("not_before_day", "not_before", "time", required=False),
+        Column("start_day", "start_day", "time", required=False),
     ),
 }
