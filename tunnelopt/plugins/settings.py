@@ -1,13 +1,13 @@
 """A `[solver]` table, checked and filled with its algorithm's defaults."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tunnelopt.common.validation import Config, Count, Positive, Seed, validated
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.plugins.loading import lookup
-from tunnelopt.plugins.registry import Entry
+from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
 
 SLOTS = {
     "start": "start",
@@ -23,6 +23,8 @@ SLOTS = {
     "restart": "restart",
 }
 """The loop's slots, and the kind of operator that each takes."""
+YIELDING = {"patience", "refine"}
+"""Common keys that belong to a strategy if it has a parameter of that name."""
 
 
 class Limits(Config):
@@ -30,12 +32,16 @@ class Limits(Config):
     evaluations: Count | None = None
     seconds: Positive | None = None
     stagnation: Count | None = None
+    """Generations with no better plan."""
+    patience: Count | None = None
+    """Evaluations with no better plan or, for a frontier, no new point."""
 
 
 class Common(Limits):
     algorithm: str = "auto"
     seed: Seed = 1
     gap: bool = True
+    refine: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,23 @@ class Solver:
     limits: Limits
     settings: Mapping[str, Any]
     """Every parameter, and for each slot {"name": operator, parameter: value}."""
+    refine: bool = False
+    given: Limits = field(default_factory=Limits)
+    """Those of `limits` that the user set."""
+
+    @property
+    def budget_given(self) -> bool:
+        return bool(self.given.generations or self.given.evaluations or self.given.seconds)
+
+    def with_default_limits(self, defaults: Mapping[str, float | None]) -> "Solver":
+        """They apply where the user set no budget, and never override a rule of the user's."""
+        checked = validated(Limits, defaults, f"The default limits of '{self.algorithm}'")
+        if self.budget_given:
+            return self
+        limits = self.limits.model_dump() | checked.model_dump(exclude_unset=True)
+        if self.given.stagnation or self.given.patience:
+            limits.update(stagnation=self.given.stagnation, patience=self.given.patience)
+        return replace(self, limits=Limits(**limits))
 
     def entries(self) -> Iterator[Entry]:
         yield lookup(self.algorithm, "strategy")
@@ -55,7 +78,8 @@ class Solver:
     def as_table(self) -> dict[str, Any]:
         """The `[solver]` table that repeats this run."""
         limits = self.limits.model_dump(exclude_none=True)
-        return {"algorithm": self.algorithm, "seed": self.seed, **limits, **self.settings}
+        refine = {"refine": True} if self.refine else {}
+        return {"algorithm": self.algorithm, "seed": self.seed, **refine, **limits, **self.settings}
 
 
 def keys_of(algorithm: object, where: str = "settings") -> list[str]:
@@ -64,14 +88,15 @@ def keys_of(algorithm: object, where: str = "settings") -> list[str]:
 
 
 def resolve(table: Mapping[str, Any], where: str = "settings") -> Solver:
-    common = validated(Common, {k: v for k, v in table.items() if k in Common.model_fields}, where)
+    owner = _owner(table.get("algorithm", "auto"), where)
+    shared = Common.model_fields.keys() - (YIELDING & owner.parameters.model_fields.keys())
+    common = validated(Common, {k: v for k, v in table.items() if k in shared}, where)
     known = keys_of(common.algorithm, where)
     raise_any(
         f"{where}: '{common.algorithm}' has no setting '{key}'. {suggest(key, known)}"
         for key in table
         if key not in known
     )
-    owner = _owner(common.algorithm)
     given = {key: table[key] for key in owner.parameters.model_fields if key in table}
     settings = dict(validated(owner.parameters, given, where))
     for slot, default in (owner.operators or {}).items():
@@ -80,10 +105,12 @@ def resolve(table: Mapping[str, Any], where: str = "settings") -> Solver:
         parameters = validated(entry.parameters, chosen, f"{where} ({entry.name})", f"{slot}.")
         settings[slot] = {"name": entry.name, **dict(parameters)}
 
-    limits = {key: getattr(common, key) for key in Limits.model_fields}
-    if not (common.generations or common.evaluations or common.seconds):
-        limits.update(owner.limits)
-    return Solver(common.algorithm, common.seed, common.gap, Limits(**limits), settings)
+    limits = Limits(**{key: getattr(common, key) for key in Limits.model_fields})
+    solver = Solver(
+        common.algorithm, common.seed, common.gap, limits, settings, common.refine, given=limits
+    )
+    own = lookup(common.algorithm, "strategy").limits
+    return solver.with_default_limits(owner.limits if own is DEFAULT_LIMITS else own)
 
 
 def as_choice(value: object) -> dict[str, Any]:

@@ -18,6 +18,10 @@ NO_SCORE = Score(inf, inf, inf, inf, inf)
 class LimitReached(BaseException):
     """Ends a search. Not an Exception, so that a plug-in's `except Exception` cannot hold it."""
 
+    def __init__(self, limit: str, note: str | None = None) -> None:
+        super().__init__(limit)
+        self.note = note
+
 
 class Evaluator:
     """Every plan handed in counts as one evaluation, whether or not the cache knew it."""
@@ -28,6 +32,7 @@ class Evaluator:
         limits: Limits,
         *,
         keep_front: bool = False,
+        front_is_answer: bool = False,
         score_elsewhere: Callable[[list[Plan]], list[Score]] | None = None,
         on_batch: Callable[[], None] = lambda: None,
     ) -> None:
@@ -41,8 +46,12 @@ class Evaluator:
         self.scorer, self._score_elsewhere, self._on_batch = scorer, score_elsewhere, on_batch
         self._cache: dict[Plan, Score] = {}
         self._started = perf_counter()
-        self._stop_time = self._started + (limits.seconds or inf)
-        self._improved_in = self._empty_batches = 0
+        self._front_is_answer = front_is_answer
+        self._improved_in = self._improved_at = self._empty_batches = 0
+
+    @property
+    def _stop_time(self) -> float:
+        return self._started + (self.limits.seconds or inf)
 
     @property
     def seconds(self) -> float:
@@ -69,9 +78,9 @@ class Evaluator:
     def score(self, plans: Sequence[Plan]) -> list[Score]:
         """Raises LimitReached, after scoring those that fit, if a limit falls among them."""
         self._empty_batches = 0 if plans else self._empty_batches + 1
-        if self._empty_batches > EMPTY_BATCHES:
-            raise LimitReached("stagnation")
-        cache, scorer, front = self._cache, self.scorer, self.front
+        if self._empty_batches > EMPTY_BATCHES and not self.limits.seconds:
+            raise LimitReached("stagnation", _idle_note(f"{EMPTY_BATCHES:,} calls"))
+        cache, scorer, front, stop_time = self._cache, self.scorer, self.front, self._stop_time
         if len(cache) > CACHED_PLANS:
             cache.clear()
         limit = self.limits.evaluations
@@ -92,16 +101,34 @@ class Evaluator:
                         raise ValueError(f"boundaries and modes count from 0, unlike in {plan}")
                     self.best = (score, plan)
                     self.history.append((self.evaluations, score))
-                    self._improved_in = self.generation
+                    self._improved_in, self._improved_at = self.generation, self.evaluations
                 if front is not None and not score.breach:
-                    front.add(score, plan)
-                if perf_counter() > self._stop_time:
+                    self._add_to(front, score, plan)
+                if perf_counter() > stop_time:
                     raise LimitReached("seconds")
             scores.append(score)
         if len(allowed) < len(plans):
             raise LimitReached("evaluations")
         self.check_time()
+        self._check_patience()
         return scores
+
+    def _add_to(self, front: Front, score: Score, plan: Plan) -> None:
+        before = front.cost_by(score.duration_days)
+        if score.cost < before:
+            front.add(score, plan)
+            if self._front_is_answer and front.cost_by(score.duration_days) < before:
+                self._improved_in, self._improved_at = self.generation, self.evaluations
+
+    def _check_patience(self) -> None:
+        waited = self.evaluations - self._improved_at
+        if waited >= (self.limits.patience or inf):
+            what = "new point of the frontier" if self._front_is_answer else "better plan"
+            raise LimitReached(
+                "patience",
+                f"The search stopped after {waited:,} evaluations with no {what}. "
+                "To search on, set evaluations or seconds, or a greater patience.",
+            )
 
     def check_time(self) -> None:
         if perf_counter() > self._stop_time:
@@ -110,17 +137,27 @@ class Evaluator:
 
     def generations(self) -> Iterator[int]:
         """Count generations from 1, and raise LimitReached when a limit says so."""
-        limits, idle = self.limits, 0
+        idle = 0
         while True:
+            limits, self._empty_batches = self.limits, 0
             self.check_time()
             if self.generation >= (limits.generations or inf):
                 raise LimitReached("generations")
             if self.evaluations >= (limits.evaluations or inf):
                 raise LimitReached("evaluations")
-            stagnant = self.generation - self._improved_in >= (limits.stagnation or inf)
-            if stagnant or idle >= IDLE_GENERATIONS:
+            if self.generation - self._improved_in >= (limits.stagnation or inf):
                 raise LimitReached("stagnation")
+            ends_anyway = limits.generations or limits.seconds or limits.stagnation
+            if idle >= IDLE_GENERATIONS and not ends_anyway:
+                raise LimitReached("stagnation", _idle_note(f"{idle:,} generations"))
             before = self.evaluations
             self.generation += 1
             yield self.generation
             idle = idle + 1 if self.evaluations == before else 0
+
+
+def _idle_note(span: str) -> str:
+    return (
+        f"The search priced no plan in {span} running, so it was stopped: it might never have "
+        "reached its limit. To let it run on, set seconds."
+    )

@@ -63,6 +63,7 @@ class Search:
         self.tunnel, self.goal = problem.tunnel, problem.goal
         self.rng = Random(solver.seed)
         self.chromosome = Chromosome(problem.tunnel)
+        self.repair = self.chromosome._repair
         self.starts = list(starts)
         self.wants_frontier = frontier
         self.state: dict[str, Any] = {}
@@ -75,6 +76,7 @@ class Search:
             Scorer(problem, solver.seed),
             solver.limits,
             keep_front=frontier or problem.confidence is not None,
+            front_is_answer=frontier,
             score_elsewhere=score_elsewhere,
             on_batch=self._report,
         )
@@ -84,6 +86,11 @@ class Search:
     def progress(self) -> float:
         """From 0 to 1, by whichever limit is nearest."""
         return self.evaluator.progress
+
+    def default_limits(self, **limits: float | None) -> None:
+        """Change this run's limits, unless the user gave a budget. None lifts one."""
+        self.solver = self.solver.with_default_limits(limits)
+        self.evaluator.limits = self.solver.limits
 
     def generations(self) -> Iterator[int]:
         """Count generations for as long as the limits allow."""
@@ -165,6 +172,7 @@ def run(search: Search) -> Search:
             search.run(search.solver.algorithm, **search.solver.settings)
         except LimitReached as limit:
             search.stopped = str(limit)
+            search.notes += [limit.note] if limit.note else []
         except KeyboardInterrupt:
             search.stopped = INTERRUPTED
         except SystemExit as ending:
