@@ -1,5 +1,4 @@
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -142,8 +141,9 @@ def test_list_names_everything_with_its_parameters(command):
     assert all(part in out for part in ("inertia=0.8", "size=3", "catastrophe(after=10"))
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_and_ctrl_c_gives_the_best_plan():
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     arguments = ["solve", str(RAILWAY), "--algorithm=ga", "--evaluations=1000000000"]
     with subprocess.Popen(
         [sys.executable, "-m", "tunnelopt", *arguments],

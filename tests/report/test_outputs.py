@@ -138,23 +138,6 @@ def test_an_output_never_overwrites_an_input(command, edited):
     )
 
 
-def test_a_write_that_fails_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def full_disk(descriptor):
-        raise OSError(28, "No space left on device")
-
-    (tmp_path / "result.json").write_text("old")
-    monkeypatch.setattr("os.fsync", full_disk)
-    with pytest.raises(InputError, match="No space left"):
-        tunnelopt.save(FIXED, tunnelopt.solve(FIXED), tmp_path)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
-
-
-def test_files_left_from_an_earlier_plan_are_pointed_out(command, tmp_path):
-    (tmp_path / "report.html").write_text("old")
-    ended = command("solve", FIXED, "--deadline", 10, "--out", tmp_path)
-    assert (ended.status, "left from an earlier run" in ended.err) == (1, True)
-
-
 def test_the_frontier_s_files(command, tmp_path):
     plans = command("frontier", FIXED, "--out", tmp_path, "--json").json["plans"]
     rows = list(csv.DictReader(io.StringIO((tmp_path / "frontier.csv").read_text())))

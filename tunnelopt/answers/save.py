@@ -25,9 +25,12 @@ CURVE_EFFORT = 3.0
 def save(
     project: ProjectLike, answer: Result | Frontier, folder: str | PathLike[str]
 ) -> list[Path]:
-    """Write an answer's files into a folder, each whole or not at all, and return their paths."""
+    """Write an answer's files into a folder, all or none, and return their paths."""
     project = opened(project, answer.project_settings)
-    study = study_of(project, answer) if isinstance(answer, Result) and answer.faces else None
+
+    def study() -> Study | None:
+        return study_of(project, answer) if isinstance(answer, Result) and answer.faces else None
+
     return write(project, answer, Path(folder), study)
 
 

@@ -1,5 +1,6 @@
 """The command line: parse, call the public API, print."""
 
+import gc
 import logging
 import os
 import sys
@@ -7,10 +8,12 @@ import sys
 import typer
 
 from tunnelopt import __version__
-from tunnelopt.cli import compare, planning, projects
+from tunnelopt.cli import compare, planning, projects, streams
+from tunnelopt.common.interrupts import stop_as_on_ctrl_c
 from tunnelopt.errors import InputError
 
 BAD_INPUT = 2
+YOUNG_OBJECTS = 100_000
 
 
 def _show_version(asked: bool) -> None:
@@ -45,10 +48,15 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    # Most of a short command is importing, which makes many objects and no garbage.
+    gc.set_threshold(YOUNG_OBJECTS)
+    streams.keep_all_text()
+    if "--json" in sys.argv:
+        streams.reserve_stdout()
+    stop_as_on_ctrl_c()
     status = run(sys.argv[1:])
+    streams.divert_prints()
+    gc.freeze()
     if getattr(scoop := sys.modules.get("scoop"), "IS_RUNNING", False) and scoop:
         # Under SCOOP's launcher, SystemExit would be printed as a crash.
         sys.stdout.flush()

@@ -12,7 +12,9 @@ from tunnelopt.answers.question import split_settings
 from tunnelopt.answers.save import save
 from tunnelopt.cli.display import progress_bar, say_line, show_table, warn
 from tunnelopt.cli.options import load_plugins
+from tunnelopt.cli.streams import divert_prints, print_document
 from tunnelopt.common.files import prepare_folder
+from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.model.risk import Risk
 from tunnelopt.project.reader import Project, load_project
 from tunnelopt.project.results import Frontier, Result
@@ -32,6 +34,7 @@ def begin(
     frontier: bool = False,
 ) -> Project:
     """Read the project, and find out before a long run whether its files can be written."""
+    divert_prints()
     with redirect_stdout(sys.stderr):
         load_plugins(plugins)
     project = load_project(path, split_settings(settings)[0])
@@ -55,6 +58,7 @@ def working(title: str) -> Iterator[Callable[[Progress], None]]:
         yield report
 
 
+@uninterrupted(then_stop=False)
 def finish(
     project: Project,
     answer: Result | Frontier | Risk,
@@ -66,7 +70,7 @@ def finish(
     stored = saved if isinstance(answer, Risk) else answer
     try:
         if as_json:
-            print(answer.to_json(), end="", flush=True)
+            print_document(answer.to_json())
         else:
             _show(Voice(project), answer)
     finally:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from rich import box, progress
+from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -58,6 +58,11 @@ def show_table(table: Table) -> None:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
     """On a terminal's standard error only. Gives a function of the share done and a remark."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda done, remark: None
+        return
+    from rich import progress
+
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
@@ -69,7 +74,6 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
         *columns,
         console=_console(errors=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
         speed_estimate_period=600,
     ) as bar:
         task = bar.add_task(title, total=1, remark="")

@@ -1,12 +1,17 @@
 """Reading files within a limit, and writing them whole or not at all."""
 
 import os
-import uuid
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
+from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.common.limits import MAX_FILE_BYTES
 from tunnelopt.errors import InputError, raise_any, suggest
+
+CLOSE_IT = "Close it if another program has it open, or choose another folder."
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,24 +33,86 @@ def read_bytes(path: Path) -> bytes:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    temporary = path.with_name(_temporary_name(path.name))
     try:
-        with temporary.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
+        _write(temporary, content)
         temporary.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({_cause(error)}). Close it if another program has it "
-            "open, or choose another folder."
-        ) from None
+        raise InputError(f"{path}: cannot be written ({_cause(error)}). {CLOSE_IT}") from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
 
 
-def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
-    """Make `folder`, after checking that none of the outputs `names` would replace an input."""
+def write_together(
+    folder: Path, contents: Mapping[str, str | bytes], family: Sequence[str]
+) -> Path | None:
+    """Put `contents` in place of every file named in `family`, or leave the folder's as they are.
+
+    If an old file has no successor, the old files are kept in a new folder, which is returned.
+    If the new files cannot be put in place, they are kept in one, which the error names.
+    """
+    new, old = (folder / _temporary_name(name) for name in ("new", "old"))
+    with uninterrupted():
+        path = folder
+        try:
+            for made in (new, old):
+                made.mkdir()
+            for name, content in contents.items():
+                path = folder / name
+                write_atomically(new / name, content)
+        except (OSError, InputError) as error:
+            cause = _cause(error.__context__ if isinstance(error, InputError) else error)
+            problem = f"{path}: cannot be written ({cause}). Choose another folder."
+            raise InputError(problem + _rescued(new, old)) from None
+        present = [name for name in family if os.path.lexists(folder / name)]
+        # All of the old files leave before a new one comes, so not even a power cut mixes them.
+        moves = [(folder / name, old / name) for name in reversed(present)]
+        moves += [(new / name, folder / name) for name in contents]
+        if failure := _move_all(moves):
+            problem = f"{folder / failure[0]}: cannot be replaced ({failure[1]}). {CLOSE_IT}"
+            raise InputError(problem + _rescued(new, old))
+        earlier = _keep(old, "earlier") if set(present) - set(contents) else None
+        for made in {new} if earlier else {new, old}:
+            shutil.rmtree(made, ignore_errors=True)
+    return earlier
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> tuple[str, str] | None:
+    """Make every move or none. Gives the name of the file that would not move, and why."""
+    for made, (source, target) in enumerate(moves):
+        try:
+            if source.is_dir():
+                raise IsADirectoryError("it is a folder")
+            source.replace(target)
+        except OSError as error:
+            for back, moved in reversed(moves[:made]):
+                with suppress(OSError):
+                    moved.replace(back)
+            return source.name, _cause(error)
+    return None
+
+
+def _rescued(new: Path, old: Path) -> str:
+    """Keep whatever is in the two folders, and say where."""
+    sentences = ""
+    for folder, name, whose in ((new, "unsaved", "This run's"), (old, "earlier", "Earlier")):
+        with suppress(OSError):
+            folder.rmdir()
+        if os.path.isdir(folder):
+            sentences += f" {whose} files are in {_keep(folder, name)}."
+    return sentences
+
+
+def _keep(temporary: Path, stem: str) -> Path:
+    numbered = (temporary.with_name(f"{stem}-{number}") for number in count(1))
+    try:
+        return temporary.rename(next(path for path in numbered if not os.path.lexists(path)))
+    except OSError:
+        return temporary
+
+
+def refuse_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
     existing = [folder / name for name in names if os.path.exists(folder / name)]
     raise_any(
         f"{output}: this is an input, and an output would overwrite it. Choose another folder."
@@ -53,13 +120,54 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -
         for output in existing
         if source.exists() and output.samefile(source)
     )
+
+
+def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Make `folder`, and check that the outputs `names` can be written and replace no input."""
+    names = list(names)
+    refuse_inputs(folder, names, inputs)
+    # As long a path as any that will be written.
+    probe = folder / _temporary_name("x" * (20 + max(map(len, names), default=0)))
     try:
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
+        probe.write_bytes(b"x")
+    except (OSError, ValueError) as error:
         raise InputError(
             f"{folder}: cannot be used as a folder ({_cause(error)}). Choose another."
         ) from None
+    finally:
+        with suppress(OSError, ValueError):
+            probe.unlink()
+    raise_any(
+        f"{folder / name}: cannot be replaced ({cause}). {CLOSE_IT}"
+        for name in names
+        if (cause := _obstacle(folder / name))
+    )
 
 
-def _cause(error: Exception) -> str:
+def _obstacle(path: Path) -> str | None:
+    try:
+        if path.is_dir():
+            return "it is a folder"
+        # This changes nothing, but Windows refuses it while a program such as Excel has the file.
+        path.rename(path)
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        return _cause(error)
+    return None
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _temporary_name(name: str) -> str:
+    return f".{name}.{os.urandom(4).hex()}.tmp"
+
+
+def _cause(error: BaseException | None) -> str:
     return getattr(error, "strerror", None) or str(error)

@@ -19,6 +19,7 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8
 INK, ALERT = "#222222", "#B2182B"
 CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
 CARRIED_FONT = "tunnelopt-cjk"
+NOT_STYLE = ("backend", "interactive")
 FIRST_CJK = "\u2e80"
 
 
@@ -29,7 +30,9 @@ def house_style() -> Iterator[None]:
     with matplotlib.rc_context(), warnings.catch_warnings():
         # A script that neither font has stays text in the SVG, for the viewer's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        matplotlib.rcdefaults()
+        # Not `rcdefaults`, which reads every style sheet that matplotlib ships.
+        defaults = dict.items(matplotlib.rcParamsDefault)
+        dict.update(matplotlib.rcParams, {k: v for k, v in defaults if k not in NOT_STYLE})
         matplotlib.rcParams.update(
             {
                 "font.family": ["DejaVu Sans", CHINESE_FONT, "sans-serif"],
@@ -62,7 +65,8 @@ def new_figure(width: float, height: float, *, arranged: bool = True) -> Figure:
 
 def as_png(figure: Figure) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=150, metadata={"Software": None})
+    quickly = {"compress_level": 3}
+    figure.savefig(stream, format="png", dpi=150, metadata={"Software": None}, pil_kwargs=quickly)
     return stream.getvalue()
 
 

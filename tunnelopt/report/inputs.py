@@ -41,7 +41,7 @@ def _record(say: Voice, row: Any) -> dict[str, object]:
         value = getattr(row, name)
         if name in CHAINAGES:
             record[say(CHAINAGES[name])] = None if value is None else say.place(value)
-        elif name != "origin":
+        elif name != "origin" and name in say:
             record[say(name)] = (
                 figure(round(value, 4), ",.12g") if isinstance(value, int | float) else value
             )

@@ -1,5 +1,6 @@
 """A plan as Microsoft Project XML. Elements keep the schema's order, which MS Project needs."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from xml.etree import ElementTree
@@ -16,6 +17,11 @@ FIELDS = {
     188743768: ("Number2", "End chainage (m)"),
     188743731: ("Text1", "Start chainage"),
     188743734: ("Text2", "End chainage"),
+}
+CURRENCIES = {
+    **dict.fromkeys(("yuan", "rmb", "元", "人民币"), "CNY"),
+    **dict.fromkeys(("€", "euro", "euros"), "EUR"),
+    **{"£": "GBP", "us$": "USD", "yen": "JPY", "won": "KRW", "₹": "INR"},
 }
 DAYS_FORMAT, FIXED_DURATION, FINISH_TO_START = 7, 1, 1
 Element = ElementTree.Element
@@ -40,8 +46,9 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
         return origin + timedelta(minutes=round(day * 1440))
 
     root = Element("Project", xmlns=NAMESPACE)
-    _add(root, SaveVersion=14, Name=say.title, Title=say.title, ScheduleFromStart=1)
-    _add(root, StartDate=origin, FinishDate=moment(tasks[-1].finish_day), CalendarUID=1)
+    _add(root, SaveVersion=14, Name=say.title[:255], Title=say.title[:512], ScheduleFromStart=1)
+    _add(root, StartDate=origin, FinishDate=moment(tasks[-1].finish_day))
+    _add(root, CurrencyCode=currency_code(say.config.currency), CalendarUID=1)
     _add(root, DefaultStartTime=time(), DefaultFinishTime=time(), MinutesPerDay=1440)
     _add(root, MinutesPerWeek=7 * 1440, DaysPerMonth=30, DurationFormat=DAYS_FORMAT)
     attributes = _child(root, "ExtendedAttributes")
@@ -53,7 +60,8 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
         start, finish = moment(task.start_day), moment(task.finish_day)
         minutes = (finish - start) // timedelta(minutes=1)
         duration = f"PT{minutes // 60}H{minutes % 60}M0S"
-        element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Type=FIXED_DURATION)
+        element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Active=1, Manual=0)
+        _add(element, Type=FIXED_DURATION)
         _add(element, OutlineNumber=uid, OutlineLevel=1, Start=start, Finish=finish)
         _add(element, Duration=duration, DurationFormat=DAYS_FORMAT, Milestone=int(not minutes))
         _add(element, ActualDuration="PT0H0M0S", RemainingDuration=duration, ConstraintType=0)
@@ -66,6 +74,13 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
             _child(element, "ExtendedAttribute", FieldID=field, Value=value)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True))
+
+
+def currency_code(currency: str) -> str:
+    """ISO 4217, in which XXX stands for no known currency."""
+    if code := CURRENCIES.get(currency.casefold()):
+        return code
+    return currency.upper() if re.fullmatch("[A-Za-z]{3}", currency) else "XXX"
 
 
 def _tasks(say: Voice, result: Result, plan: Plan) -> list[Task]:

@@ -1,10 +1,11 @@
 """Writing everything that `--out` gives."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from tunnelopt.common.files import prepare_folder, write_atomically
+from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
+from tunnelopt.errors import InputError
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.study import Study
@@ -27,29 +28,31 @@ Contents = dict[str, str | bytes]
 
 
 def write(
-    project: Project, answer: Result | Frontier, target: Path, study: Study | None
+    project: Project, answer: Result | Frontier, target: Path, study: Callable[[], Study | None]
 ) -> list[Path]:
-    """Write an answer's files into a folder, each whole or not at all, and return their paths."""
+    """Write an answer's files into a folder, all or none, and return their paths."""
     names = FRONTIER_FILES if isinstance(answer, Frontier) else RESULT_FILES
-    prepare_folder(target, names, project.inputs)
-    # First, so that the answer is safe whatever befalls the pictures.
-    write_atomically(target / names[0], answer.to_json())
-    contents: Contents = {}
-    if isinstance(answer, Frontier) and answer.plans:
-        contents = _frontier_files(project, answer)
-    elif study:
-        contents = _result_files(project, study)
-    for name, content in contents.items():
-        write_atomically(target / name, content)
-    _warn_of_stale(target, (name for name in names[1:] if name not in contents))
-    return [target / name for name in (names[0], *contents)]
+    refuse_inputs(target, names, project.inputs)
+    prepare_folder(target, (), ())
+    contents: Contents = {names[0]: answer.to_json()}
+    try:
+        if isinstance(answer, Frontier) and answer.plans:
+            contents |= _frontier_files(project, answer)
+        elif found := study():
+            contents |= _result_files(project, found)
+    except InputError:
+        raise
+    except BaseException:
+        # The answer is safe whatever befalls the pictures.
+        _put(target, contents, names)
+        raise
+    return _put(target, contents, names)
 
 
-def _warn_of_stale(folder: Path, names: Iterable[str]) -> None:
-    if stale := [name for name in names if (folder / name).exists()]:
-        log.warning(
-            "%s: left from an earlier run, and not of this one: %s.", folder, ", ".join(stale)
-        )
+def _put(folder: Path, contents: Contents, names: Sequence[str]) -> list[Path]:
+    if earlier := write_together(folder, contents, names):
+        log.warning("%s: files left from an earlier run were moved to %s.", folder, earlier.name)
+    return [folder / name for name in contents]
 
 
 def _result_files(project: Project, study: Study) -> Contents:

@@ -46,6 +46,9 @@ class Voice:
     def __call__(self, key: str, **values: object) -> str:
         return _words()[key][self.language == "zh"].format(**values)
 
+    def __contains__(self, key: str) -> bool:
+        return key in _words()
+
     def place(self, chainage_m: float) -> str | Shown:
         notation = self.tunnel.notation
         text = notation.format(chainage_m)
