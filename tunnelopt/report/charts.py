@@ -91,8 +91,9 @@ def finishing_curve(say: Voice, risk: Risk) -> Figure:
 
 
 def _chart(title: str, across: str) -> tuple[Figure, Axes]:
-    figure = new_figure(7.5, 3.7)
-    axes = figure.add_subplot(title=title, xlabel=across)
+    # Fixed margins, because arranging a figure takes as long as drawing it.
+    figure = new_figure(7.5, 3.9, arranged=False)
+    axes = figure.add_axes((0.125, 0.15, 0.835, 0.77), title=title, xlabel=across)
     return figure, axes
 
 

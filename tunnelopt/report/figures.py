@@ -19,6 +19,8 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8
 INK, ALERT = "#222222", "#B2182B"
 CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
 CARRIED_FONT = "tunnelopt-cjk"
+# Ours is first: as a fallback, Chromium draws boxes before it has loaded the font.
+FAMILIES = f"font-family: '{CARRIED_FONT}', 'DejaVu Sans', '{CHINESE_FONT}', Verdana, sans-serif"
 NOT_STYLE = ("backend", "interactive")
 FIRST_CJK = "\u2e80"
 
@@ -35,8 +37,8 @@ def house_style() -> Iterator[None]:
         dict.update(matplotlib.rcParams, {k: v for k, v in defaults if k not in NOT_STYLE})
         matplotlib.rcParams.update(
             {
-                "font.family": ["DejaVu Sans", CHINESE_FONT, "sans-serif"],
-                "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+                "font.family": ["DejaVu Sans", CHINESE_FONT],
+                "axes.titley": 1.0,
                 "font.size": 9,
                 "text.parse_math": False,
                 "svg.fonttype": "none",
@@ -75,10 +77,8 @@ def inline_svg(figure: Figure) -> str:
     no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(stream, format="svg", metadata=no_metadata)
     text = stream.getvalue()
-    # First in the list: as a fallback, Chromium draws boxes before it has loaded the font.
-    families = f"font-family: '{CARRIED_FONT}', "
     return re.sub(
-        r'(<text style="[^"]*)font-family: ', rf"\1{families}", text[text.index("<svg") :]
+        r'(<text style="[^"]*)font-family: [^;"]*', rf"\1{FAMILIES}", text[text.index("<svg") :]
     )
 
 
