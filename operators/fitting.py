@@ -7,7 +7,6 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
 from tunnelopt import Plan, Tunnel
-from tunnelopt.search.repair import nearest_of
 
 BISECTIONS = 7
 
@@ -40,42 +39,19 @@ class Draft:
 
 class Fitter:
     def __init__(self, tunnel: Tunnel) -> None:
-        self._units = tunnel.units
-        self._starts = [
-            access and (tunnel.running_days[access.is_adit], access.ready_days, access.rate_factor)
-            for access in tunnel.accesses
-        ]
-        self._range = tunnel.drive_range
+        self._drives, self._accesses = tunnel.drives, tunnel.accesses
         inner = list(range(1, tunnel.units))
         two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
         self.places = (inner, tunnel.sites, two_faced)
         """Where a joint may lie, by the number of faces that start there."""
-        self.nearest = [
-            [nearest_of(tunnel.chainages, places, at) for at in range(tunnel.units + 1)]
-            for places in self.places
-        ]
 
     def last_day(self, plan: Plan) -> float:
-        last = 0.0
-        for start, stop, mode in plan:
-            if figures := self._starts[start]:
-                days = figures[0][mode]
-                finish = figures[1] + abs(days[stop] - days[start]) / figures[2]
-                if finish > last:
-                    last = finish
-        return last
+        finish, accesses = self._drives.earliest_finish, self._accesses
+        return max([finish(face) for face in plan if accesses[face[0]]], default=0.0)
 
     def reach(self, start: int, mode: int, day: float, backwards: bool) -> int:
         """The furthest boundary that a face gets to by `day`."""
-        figures = self._starts[start]
-        if not figures or day < figures[1]:
-            return start
-        running, ready, factor = figures
-        days, allowed = running[mode], (day - ready) * factor + 1e-10
-        first, last = self._range[start]
-        if backwards:
-            return bisect_left(days, days[start] - allowed, first, start)
-        return bisect_right(days, days[start] + allowed, start, last + 1) - 1
+        return self._drives.reach(start, mode, day, backwards) if self._accesses[start] else start
 
     def fit(self, draft: Draft, day: float, rightwards: bool, pinned: int = 0) -> bool:
         """Pass overlong faces' excess along one way and then back. True if all is absorbed.

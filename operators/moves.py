@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections.abc import Callable
 
 from tunnelopt import Plan, Score, Search
-from tunnelopt.search.repair import Repair
 
 from .fitting import Draft, Fitter
+from .layouts import LayoutMoves
 
 TRIES = 8
 # Under uncertainty the best plan is not balanced at nominal rates, and refitting would hide it.
@@ -17,15 +17,15 @@ Move = Callable[[Draft], int]
 
 class Moves:
     @classmethod
-    def of(cls, search: Search) -> "Moves":
+    def of(cls, search: Search) -> "Moves | LayoutMoves":
         if "moves" not in search.state:
-            search.state["moves"] = cls(search)
-        moves: Moves = search.state["moves"]
+            search.state["moves"] = (cls if search.tunnel.is_simple else LayoutMoves)(search)
+        moves: Moves | LayoutMoves = search.state["moves"]
         return moves
 
     def __init__(self, search: Search) -> None:
         self._tunnel, self._goal, self._rng = search.tunnel, search.goal, search.rng
-        self._fitter, self._repair = Fitter(search.tunnel), Repair(search.tunnel)
+        self._fitter, self._repair = Fitter(search.tunnel), search.repair
         self._uncertain = search.problem.confidence is not None
         self._leaps: list[Move] = [
             self._add_adit,

@@ -1,3 +1,3 @@
 """The proven optimum: shortest paths along the chainage, inside a search over the duration."""
 
-from . import durations  # noqa: F401
+from . import strategy  # noqa: F401

@@ -9,20 +9,16 @@ from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from math import inf
 
-from tunnelopt import InputError, Search, strategy
-from tunnelopt.kit import Positive
-from tunnelopt.model.goal import BUDGET_TOLERANCE, DEADLINE_TOLERANCE_DAYS, Score
-from tunnelopt.model.plan import Plan
-from tunnelopt.plugins.loading import lookup
-from tunnelopt.search.evaluator import LimitReached
-from tunnelopt.search.search import Proof
+import numpy as np
 
-from .explain import why_late, why_unbuildable
-from .paths import Paths, Tier, tiers_of
+from tunnelopt import Search
 
-# Durations closer than this, relatively, are one duration.
-SAME_DURATION = 1e-10
-MANY_UNITS, ROUGH_PLANS = 1000, 20
+from .faces import Array
+from .paths import Path, Paths, Tier, tiers_of
+from .quickest import SAME_DURATION
+
+# A floor that is carried over from other prices must not pass the true one by rounding.
+SAFE = 1 - 1e-12
 
 
 @dataclass(frozen=True, order=True)
@@ -38,51 +34,55 @@ class Range:
     """Halving closes in on the optimum fastest, but only a probe at the top can end a range."""
 
 
-@strategy(limits={}, frontier=True)
-def exact(search: Search, *, effort: Positive | None = None) -> None:
-    """The proven optimum. `effort` caps its work, in nominal seconds that no clock affects."""
-    if reason := search.problem.beyond_model:
-        raise InputError(f"'exact' does not apply, because {reason}. Use 'auto' or 'memetic'.")
-    remaining = effort or inf
+class Floors:
+    """What a path at one tier's prices says of the other tiers, which saves most of their paths.
 
-    def spend(work: float) -> None:
-        nonlocal remaining
-        remaining -= work
-        if remaining < 0:
-            raise LimitReached("effort")
-        search.evaluator.check_time()
+    At other prices a plan costs what it did, plus at least the least change on each unit.
+    """
 
-    tunnel, goal = search.tunnel, search.goal
-    if tunnel.units > MANY_UNITS:
-        # Even the first path takes a while, and a time limit should still find a plan in hand.
-        search.evaluate(lookup("balanced", "start").function(search, ROUGH_PLANS))
-    paths = Paths(tunnel, spend)
-    quickest = paths.quickest(tunnel.adit_limit)
-    if quickest is None:
-        search.proof = Proof(complete=True, reason=why_unbuildable(tunnel, paths))
-        return
-    shortest = search.score([quickest])[0].duration_days
-    search.proof = Proof(shortest_days=shortest)
-    longest = inf if goal.deadline_days is None else goal.deadline_days + DEADLINE_TOLERANCE_DAYS
-    if shortest > longest:
-        search.proof = replace(search.proof, complete=True)
-        search.proof = replace(search.proof, reason=why_late(tunnel, paths, quickest))
-        return
-    _Ranges(search, paths, shortest, longest).close_all()
-    best = search.evaluator.best[0]
-    if best.violation:
-        reason = "No plan fits the budget. Solve without it to see the least cost possible."
-        search.proof = Proof(True, None, shortest, reason)
-    else:
-        search.proof = Proof(True, best.objective, shortest)
+    def __init__(self, paths: Paths, tiers: list[Tier]) -> None:
+        self._tunnel, self._tiers = paths.tunnel, tiers
+        self._known: dict[Tier, list[tuple[float, float]]] = {tier: [] for tier in tiers}
+        self._changes: dict[Tier, tuple[Array, Array]] = {}
+        crews = [self._tunnel.crews_for(tier.fewest) for tier in tiers]
+        self._prices = np.array(
+            [[[c.per_day, c.mobilisation] for c in row] for row in crews], float
+        )
+
+    def add(self, tier: Tier, bound_days: float, path: Path) -> None:
+        on_units, on_face = self._change_from(tier)
+        for index, other in enumerate(self._tiers):
+            if other != tier and other.most < len(path.floors):
+                faces = range(other.fewest, other.most + 1)
+                floor = min(path.floors[k] + k * on_face[index] for k in faces) + on_units[index]
+                self._known[other].append((bound_days, float(floor) * SAFE))
+
+    def until(self, tier: Tier, days: float) -> float:
+        """No plan of the tier that takes at most that long costs less directly."""
+        return max((floor for bound, floor in self._known[tier] if bound >= days), default=-inf)
+
+    def _change_from(self, tier: Tier) -> tuple[Array, Array]:
+        if tier not in self._changes:
+            table = self._tunnel.drives.table
+            change = self._prices - self._prices[self._tiers.index(tier)]
+            unit_days = np.delete(np.diff(table.days), self._tunnel.driven_units, axis=1)
+            on_units = [
+                (own[table.line_mode, :1] * unit_days).min(axis=0, initial=inf).sum()
+                for own in change
+            ]
+            on_face = change[:, :, 1].min(axis=1, initial=0.0 if table.goes_on.any() else inf)
+            self._changes[tier] = (np.array(on_units), on_face)
+        return self._changes[tier]
 
 
-class _Ranges:
+class Ranges:
     def __init__(self, search: Search, paths: Paths, shortest: float, longest: float) -> None:
-        self._search, self._paths = search, paths
-        self._per_day = search.tunnel.indirect_cost_per_day
+        self._search, self._paths, self._tunnel = search, paths, search.tunnel
         self._open: list[Range] = []
-        for tier in tiers_of(search.tunnel):
+        tiers = tiers_of(search.tunnel)
+        self._floors, self._prices = Floors(paths, tiers), {t: paths.prices(t) for t in tiers}
+        self._first_path = True
+        for tier in tiers:
             self._push(shortest * (1 - SAME_DURATION), longest, -inf, tier, probe_top=True)
 
     def close_all(self) -> None:
@@ -100,30 +100,34 @@ class _Ranges:
         high = min(span.high, self._worth_until(span.floor))
         if high < span.low:
             return
-        bound = high if span.probe_top else (span.low + high) / 2
-        plan = self._paths.cheapest(span.tier, bound)
-        days = -inf
-        if plan:
-            score = self._price(plan)
+        if (floor := self._floors.until(span.tier, high)) > span.floor:
+            self._push(span.low, high, floor, span.tier, probe_top=span.probe_top)
+            return
+        # Every step of a frontier is wanted, so nothing is gained there by halving.
+        top = span.probe_top or self._search.wants_frontier
+        bound = high if top else (span.low + high) / 2
+        most_faces = self._tunnel.most_faces if self._first_path else 0
+        path = self._paths.cheapest(span.tier, bound, self._prices[span.tier], most_faces)
+        self._floors.add(span.tier, bound, path)
+        self._first_path, days = False, -inf
+        if path.plan:
+            score = self._search.score([path.plan])[0]
             days = min(score.duration_days, bound)
-            floor = score.cost - self._per_day * score.duration_days
+            floor = score.cost - self._tunnel.overhead(score.duration_days)
             self._push(span.low, days * (1 - SAME_DURATION), floor, span.tier, probe_top=False)
         if bound < high:
             self._push(bound, high, span.floor, span.tier, probe_top=days <= span.low)
 
-    def _price(self, plan: Plan) -> Score:
-        return self._search.score([plan])[0]
-
     def _push(self, low: float, high: float, floor: float, tier: Tier, *, probe_top: bool) -> None:
-        if low <= high:
+        if low <= high and floor < inf:
             by_duration = self._search.goal.budget is not None
-            bound = low if by_duration else floor + self._per_day * low
+            bound = low if by_duration else floor + self._tunnel.overhead(low)
             heappush(self._open, Range(bound, low, high, floor, tier, probe_top))
 
     def _worth_until(self, floor: float) -> float:
         """The longest duration at which a plan with this direct cost could still be wanted."""
         search = self._search
-        best, budget = search.evaluator.best[0], search.goal.budget
+        best, budget = search.evaluator.best[0], search.goal.most_cost
         if search.wants_frontier:
             until = inf
             for score, _ in search.evaluator.undominated:
@@ -133,12 +137,12 @@ class _Ranges:
             return until
         if budget is None:
             return inf if best.violation else self._days_for(best.cost, floor)
-        affordable = self._days_for(budget * (1 + 2 * BUDGET_TOLERANCE), floor)
+        affordable = self._days_for(budget / SAFE, floor)
         # A plan as quick as the best is still wanted: it may be cheaper.
         return min(affordable, inf if best.violation else best.duration_days * (1 + SAME_DURATION))
 
     def _days_for(self, total: float, floor: float) -> float:
         """The duration at which indirect cost lifts `floor` to `total`."""
-        if self._per_day:
-            return (total - floor) / self._per_day
+        if per_day := self._tunnel.indirect_cost_per_day:
+            return self._tunnel.works.status_day + (total - floor) / per_day
         return inf if floor < total else -inf

@@ -1,8 +1,8 @@
-"""The best plan under a bound on duration, as a shortest path along the chainage.
+"""The cheapest plan under a bound on duration, as a shortest path along the chainage.
 
-A node is a boundary up to which the tunnel is covered, with a state: the adits and faces used.
-Arriving by a backward face from an adit at that boundary is kept apart from arriving by a forward
-one, because only the first has paid for the adit.
+A node is a boundary up to which the tunnel is covered, and each step adds one face. Arriving by a
+backward face from an access at that boundary is kept apart from arriving by a forward one, because
+only the first has paid for the access.
 """
 
 from collections.abc import Callable
@@ -11,155 +11,188 @@ from math import inf
 
 import numpy as np
 
-from tunnelopt.model.plan import Face, Plan
-from tunnelopt.model.scenarios import Array
-from tunnelopt.model.schedule import access_at
-from tunnelopt.model.tunnel import Access, Tunnel
+from tunnelopt import Plan, Tunnel
 
-from .arcs import Arcs, Blocks
+from .faces import Array, Faces
 
 # The work clock, in nominal seconds. It makes a limit on effort repeatable on any machine.
-WORK_BETWEEN_CHECKS = 0.005
-WORK_PER_SITE = 2e-5
-WORK_PER_CELL = 2e-9
+WORK_PER_PATH, WORK_PER_STEP, WORK_PER_CELL = 4e-4, 5e-5, 3e-9
 
 
 @dataclass(frozen=True)
 class Tier:
-    """Numbers of faces that share crew prices. `most` is None when there is no upper end."""
+    """Numbers of faces that share crew prices."""
 
     fewest: int
-    most: int | None
+    most: int
 
 
 def tiers_of(tunnel: Tunnel) -> list[Tier]:
-    possible = min(2 * tunnel.adit_limit + 2, tunnel.units)
-    steps = sorted({crew.min_faces for crew in tunnel.crews if crew.min_faces <= possible})
-    return [Tier(a, b and b - 1) for a, b in zip(steps, [*steps[1:], None], strict=True)]
+    steps = sorted({crew.min_faces for crew in tunnel.crews if crew.min_faces <= tunnel.most_faces})
+    return [Tier(a, b - 1) for a, b in zip(steps, [*steps[1:], tunnel.most_faces + 1], strict=True)]
 
 
-class States:
-    """(at most so many adits, so many faces), flattened, with one last state that is impossible.
+@dataclass(frozen=True)
+class Path:
+    plan: Plan | None
+    cost: float
+    starts: list[int]
+    """Each face's index in `tunnel.drives.table`."""
+    floors: list[float]
+    """By number of faces, from 0: no plan of that many is cheaper at these prices."""
 
-    In a tier with no upper end the count means "at least so many", so it stops at `fewest`.
+
+class Opening:
+    """Paying for an access, which may also change a path's state.
+
+    A state is the most adits used so far, and the pilot, if any, whose passages the path is among.
+    A pilot is paid for at its furthest passage, which is the first or the last of them.
     """
 
-    def __init__(self, adits: int, tier: Tier) -> None:
-        open_ended = tier.most is None
-        adits, faces = min(adits, tier.most or adits), tier.most or tier.fewest
-        self.count = (adits + 1) * (faces + 1) + 1
-        index = np.full((adits + 2, faces + 2), self.count - 1)
-        index[1:, 1:] = np.arange(self.count - 1).reshape(adits + 1, faces + 1)
-        if open_ended:
-            index[:, 0] = index[:, 1]
-        self.before_face = np.append(index[1:, :-1], self.count - 1)
-        self.before_adit = np.append(index[:-1, 1:], self.count - 1)
-        self.initial = index[1:, 1]
-        self.final = index[-1, 1 + tier.fewest :]
+    def __init__(self, tunnel: Tunnel, adits: int | None) -> None:
+        """With no `adits`, they are not counted."""
+        counts, pilots = 1 if adits is None else adits + 1, len(tunnel.pilots) + 1
+        lines = tunnel.units + 2
+        self.states, self.starting, self.final = counts * pilots, slice(0, counts), counts - 1
+        own = np.arange(lines * self.states).reshape(lines, pilots, counts)
+        ways = 2 if tunnel.pilots else 1
+        source, cost = np.array([own] * ways), np.full((ways, *own.shape), inf)
+        cost[0] = np.array([a.cost if a else inf for a in (*tunnel.accesses, None)])[:, None, None]
+        if adits is not None:
+            source[0, tunnel.sites] -= 1
+            cost[0, tunnel.sites, :, 0] = inf
+        for at, access in enumerate(tunnel.accesses):
+            if access and access.pilot is not None and access.pilot_cost:
+                pilot, among = tunnel.pilots[access.pilot], access.pilot + 1
+                paid = access.cost + access.pilot_cost
+                entering, leaving = (
+                    (access.cost, paid) if pilot.to_m > pilot.from_m else (paid, access.cost)
+                )
+                cost[0, at, 0] = paid
+                source[1, at, among], cost[1, at, among] = own[at, 0], entering
+                source[1, at, 0], cost[1, at, 0] = own[at, among], leaving
+        self._source, self._cost = (a.reshape(ways, lines, self.states) for a in (source, cost))
+
+    def __call__(self, values: Array) -> Array:
+        opened: Array = values.take(self._source)
+        opened += self._cost
+        return opened[0] if len(opened) == 1 else np.minimum(opened[0], opened[1])
+
+    def state_before(self, values: Array, site: int, state: int) -> int:
+        sources = self._source[:, site, state]
+        way = (values.take(sources) + self._cost[:, site, state]).argmin()
+        return int(sources[way]) % self.states
 
 
 class Paths:
     def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
-        self._tunnel, self._spend, self._blocks = tunnel, spend, Blocks(tunnel)
-        self.covered = 0
-        """The furthest boundary that the last path reached."""
+        self.tunnel, self._spend = tunnel, spend
+        self._openings: dict[int | None, Opening] = {}
+        self._adits_bind: set[Tier] = set()
+        two = [bool(access and access.max_faces > 1) for access in (*tunnel.accesses, None)]
+        self._second_face = np.where(two, 0.0, inf)[:, None]
+        self._driven = np.array(tunnel.driven_units, dtype=np.intp)
 
-    def cheapest(self, tier: Tier, bound_days: float) -> Plan | None:
-        """The least direct cost among the tier's plans that take at most `bound_days`."""
-        arcs = Arcs(self._blocks, bound_days, self._tunnel.crews_for(tier.fewest))
-        return self._best(States(self._tunnel.adit_limit, tier), arcs, np.add)
+    def prices(self, tier: Tier) -> tuple[Array, Array]:
+        """For each start: its crew's price a day, and what it pays to arrive."""
+        crews, table = self.tunnel.crews_for(tier.fewest), self.tunnel.drives.table
+        per_day, fee = np.array([[c.per_day, c.mobilisation] for c in crews], float)[table.mode].T
+        return per_day, np.where(table.goes_on, 0.0, fee)
 
-    def quickest(self, max_adits: int) -> Plan | None:
-        """The same path, valued by its latest finish in place of its summed cost."""
-        return self._best(States(max_adits, Tier(0, None)), Arcs(self._blocks, inf), np.maximum)
+    def cheapest(
+        self, tier: Tier, bound_days: float, prices: tuple[Array, Array], most_faces: int = 0
+    ) -> Path:
+        """The least direct cost among the tier's plans that take at most `bound_days`.
 
-    def _best(self, states: States, arcs: Arcs, join: np.ufunc) -> Plan | None:
-        table, work = _Table(self._tunnel, states, arcs, join), 0.0
-        for site in range(self._tunnel.units + 1):
-            work += table.visit(site)
-            if work > WORK_BETWEEN_CHECKS or site == self._tunnel.units:
-                self._spend(work)
-                work = 0.0
-        self.covered = int(np.flatnonzero(np.isfinite(table.either).any(axis=1))[-1])
-        plan = table.walk_back()
-        arcs.release()
-        return plan
+        `floors` go on to `most_faces`, if that is beyond the tier.
+        """
+        tunnel = self.tunnel
+        self._spend(WORK_PER_PATH)
+        faces = Faces(tunnel, bound_days - tunnel.finishing_days, *prices)
+        if not faces.count:
+            return Path(None, inf, [], [inf] * (tunnel.most_faces + 1))
+        if tier not in self._adits_bind:
+            # Far less work, and the best plan seldom uses more adits than its faces need.
+            path = self._best(faces, tier, most_faces, None)
+            if path.plan is None or self._adits_in(path.plan) <= tunnel.adit_limit:
+                return path
+        path = self._best(faces, tier, most_faces, tunnel.adit_limit)
+        if path.plan and self._adits_in(path.plan) < tunnel.adit_limit:
+            self._adits_bind.discard(tier)
+        elif tier.most > 2 * tunnel.adit_limit:
+            self._adits_bind.add(tier)
+        return path
 
+    def _adits_in(self, plan: Plan) -> int:
+        return sum(self.tunnel.access_at(start).counted for start in {face[0] for face in plan})
 
-class _Table:
-    """The best value at each boundary and state: arriving forwards, backwards, or either way."""
+    def _best(self, faces: Faces, tier: Tier, most_faces: int, adits: int | None) -> Path:
+        if adits not in self._openings:
+            self._openings[adits] = Opening(self.tunnel, adits)
+        opening, end, driven = self._openings[adits], self.tunnel.units, self._driven
+        forwards, backwards = np.full((2, end + 2, opening.states), inf)
+        forwards[0, opening.starting] = 0
+        work = WORK_PER_STEP + WORK_PER_CELL * faces.cells * (faces.levels + 3) * opening.states
+        steps, floors, best_so_far = [], [], None
+        while True:
+            covered = np.minimum(forwards, backwards)
+            if len(driven):
+                covered[driven + 1] = forwards[driven + 1] = covered[driven]
+            steps.append((forwards, backwards))
+            floors.append(float(covered[end, opening.final]))
+            if len(steps) > max(tier.most, most_faces):
+                break
+            leaving = self._leaving(opening, forwards, backwards)
+            if tier.most == self.tunnel.most_faces and len(steps) > tier.fewest:
+                # In the last tier, once a further face improves no path, none ever will.
+                both = np.array([covered, leaving])
+                if best_so_far is not None and not (both < best_so_far).any():
+                    break
+                best_so_far = both if best_so_far is None else np.minimum(both, best_so_far)
+            self._spend(work)
+            forwards, backwards = faces.forwards(leaving), opening(faces.backwards(covered))
+        within = floors[tier.fewest : tier.most + 1]
+        cost = min(within, default=inf)
+        floors += [cost] * (tier.most + 1 - len(floors))
+        if cost == inf:
+            return Path(None, inf, [], floors)
+        count = tier.fewest + within.index(cost)
+        plan, starts = self._walk_back(faces, opening, steps[: count + 1])
+        return Path(plan, cost, starts, floors)
 
-    def __init__(self, tunnel: Tunnel, states: States, arcs: Arcs, join: np.ufunc) -> None:
-        self._tunnel, self._states, self._arcs, self._join = tunnel, states, arcs, join
-        shape = (4, tunnel.units + 1, states.count)
-        # `_leaving` is the value with the access there open, and able to serve a forward face.
-        self.forwards, self.backwards, self.either, self._leaving = np.full(shape, inf)
-        self.forwards[0, states.initial] = 0
+    def _leaving(self, opening: Opening, forwards: Array, backwards: Array) -> Array:
+        """The value with the access there paid for, and able to serve a forward face."""
+        return np.minimum(opening(forwards), backwards + self._second_face)
 
-    def visit(self, site: int) -> float:
-        """Settle a boundary and extend the faces that start there. Returns the work done."""
-        access = self._tunnel.accesses[site]
-        if access is None:
-            self.either[site] = self.forwards[site]
-            return 0.0
-        first, values = self._arcs.best(site)
-        values = values[:, None]
-        if first < site:
-            best = self._join(self.either[first:site], values[: site - first]).min(axis=0)
-            self.backwards[site] = self._opened(access, best)[self._states.before_face]
-        np.minimum(self.forwards[site], self.backwards[site], out=self.either[site])
-        leaving = self._opened(access, self.forwards[site])
-        if access.max_faces == 2:
-            leaving = np.minimum(leaving, self.backwards[site])
-        self._leaving[site] = leaving
-        leaving = leaving[self._states.before_face]
-        ahead = self.forwards[site + 1 : first + len(values)]
-        np.minimum(ahead, self._join(leaving, values[site - first + 1 :]), out=ahead)
-        return WORK_PER_SITE + WORK_PER_CELL * len(values) * (self._states.count + 20)
-
-    def walk_back(self) -> Plan | None:
+    def _walk_back(
+        self, faces: Faces, opening: Opening, steps: list[tuple[Array, Array]]
+    ) -> tuple[Plan, list[int]]:
         """The best plan, by finding again at each node the face that gave its value."""
-        node, states = self._tunnel.units, self._states
-        state = states.final[self.either[node, states.final].argmin()]
-        if self.either[node, state] == inf:
-            return None
-        faces: list[Face] = []
-        backwards = self.backwards[node, state] < self.forwards[node, state]
-        while node:
-            value, state = self.forwards[node, state], states.before_face[state]
-            if backwards:
-                if node < self._tunnel.units:
-                    state = states.before_adit[state]
-                faces.append(self._backward_face(node, state))
-                node = faces[-1][1]
-                backwards = self.backwards[node, state] < self.forwards[node, state]
+        table, driven = self.tunnel.drives.table, self.tunnel.driven_units
+        node, state = self.tunnel.units, opening.final
+        plan, starts = [], []
+        forwards, backwards = steps.pop()
+        came_backwards = backwards[node, state] < forwards[node, state]
+        while steps:
+            if node - 1 in driven:
+                node -= 1
+                came_backwards = backwards[node, state] < forwards[node, state]
+            forwards, backwards = steps.pop()
+            if came_backwards:
+                covered = np.minimum(forwards, backwards)
+                if opening.states > 1:
+                    state = opening.state_before(faces.backwards(covered), node, state)
+                start, stop = faces.backward_face(node, covered[:, state])
+                site, node = node, stop
+                came_backwards = backwards[node, state] < forwards[node, state]
             else:
-                faces.append(self._forward_face(node, state, value))
-                node = faces[-1][0]
-                access = access_at(self._tunnel, node)
-                alone = self._opened(access, self.forwards[node])[state]
-                backwards = self._leaving[node, state] < alone
-                if node and not backwards:
-                    state = states.before_adit[state]
-        return tuple(reversed(faces))
-
-    def _backward_face(self, site: int, state: int) -> Face:
-        first, values = self._arcs.best(site)
-        totals = self._join(self.either[first:site, state], values[: site - first])
-        stop = first + int(totals.argmin())
-        return site, stop, self._arcs.mode(site, stop)
-
-    def _forward_face(self, stop: int, state: int, value: float) -> Face:
-        for site in reversed(range(stop)):
-            if self._tunnel.accesses[site]:
-                first, values = self._arcs.best(site)
-                if stop < first + len(values) and (
-                    self._join(self._leaving[site, state], values[stop - first]) == value
-                ):
-                    return site, stop, self._arcs.mode(site, stop)
-        raise AssertionError("no face gave this node its value")
-
-    def _opened(self, access: Access, values: Array) -> Array:
-        if access.is_adit:
-            values = values[self._states.before_adit]
-        return values + access.cost if self._join is np.add else values
+                leaving = self._leaving(opening, forwards, backwards)
+                start, stop = faces.forward_face(node, leaving[:, state]), node
+                site = node = int(table.site[start])
+                shared = backwards[node, state] + self._second_face[node, 0]
+                came_backwards = shared == leaving[node, state]
+                if not came_backwards and opening.states > 1:
+                    state = opening.state_before(forwards, node, state)
+            plan.append((site, stop, int(table.mode[start])))
+            starts.append(start)
+        return tuple(reversed(plan)), starts[::-1]

@@ -9,7 +9,7 @@ from tests.cases import IMPOSSIBLE, SOLVABLE, expected, plain_tunnel, project, t
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Crew, Ground, Portal, Rate
 from tunnelopt.model.plan import broken_rules
-from tunnelopt.model.pricing import Pricer
+from tunnelopt.model.price import Pricer
 from tunnelopt.model.schedule import schedule
 from tunnelopt.model.timeline import by_period, unit_schedule
 from tunnelopt.search.chromosome import Chromosome

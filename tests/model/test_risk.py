@@ -10,8 +10,8 @@ from scipy import stats
 from tests import naive
 from tests.cases import plain_tunnel, tiny_tunnel
 from tunnelopt.experiments.benchmarks.plain_loop import draw_scenario, outcome
-from tunnelopt.model.drives import drives_of
 from tunnelopt.model.inputs import Adit, Ground, Hazard, Portal, Spread
+from tunnelopt.model.plan import drives_of
 from tunnelopt.model.risk import analyse
 from tunnelopt.model.scenarios import Purpose, _slowness, draw, generator
 from tunnelopt.model.simulation import Simulation, UncertainPricer, quantile

@@ -5,7 +5,7 @@ import pytest
 from tests import naive
 from tests.cases import FIXED, RAILWAY, project, tiny_tunnel
 from tunnelopt.model.plan import broken_rules
-from tunnelopt.model.pricing import Pricer
+from tunnelopt.model.price import Pricer
 from tunnelopt.search.chromosome import Chromosome
 
 

@@ -7,11 +7,10 @@ from math import sqrt
 
 import numpy as np
 
-from tunnelopt.model.drives import drives_of
 from tunnelopt.model.goal import Score
-from tunnelopt.model.plan import Plan
+from tunnelopt.model.plan import Plan, drives_of
 from tunnelopt.model.scenarios import Purpose, stream
-from tunnelopt.model.schedule import finish_day, schedule
+from tunnelopt.model.schedule import schedule
 from tunnelopt.model.simulation import Simulation, quantile
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.search.fitness import Problem, Terms
@@ -34,8 +33,9 @@ def shortlist(search: Search) -> list[Plan]:
     starts = [plan for score, plan in sorted(scored) if not score.breach][:STARTS]
     plans = list(dict.fromkeys(within[:NEAREST] + safer + within[-1:] + late[:LATE] + starts))
     ranked = sorted(zip(_screen(problem, plans, search.solver.seed), plans, strict=True))
-    # A plug-in's term may depend on where faces are planned to meet.
-    return [plan if problem.terms else centred(problem.tunnel, plan) for _, plan in ranked]
+    # A plug-in's term, and the order of crews, may depend on where faces are planned to meet.
+    keep = problem.terms or problem.tunnel.waits
+    return [plan if keep else centred(problem.tunnel, plan) for _, plan in ranked]
 
 
 def _screen(problem: Problem, plans: list[Plan], seed: int) -> list[Score]:
@@ -64,11 +64,11 @@ def centred(tunnel: Tunnel, plan: Plan) -> Plan:
     for drive in drives_of(plan):
         if len(drive) == 2:
             (low, _, first), (high, _, second) = drive
-            reach = tunnel.drive_range
-            allowed = range(max(low + 1, reach[high][0]), min(high - 1, reach[low][1]) + 1)
+            ahead, back = tunnel.drives.starts(low)[first], tunnel.drives.starts(high)[second]
+            allowed = range(max(low + 1, back.first), min(high - 1, ahead.last) + 1)
             drive = min(
                 (((low, meet, first), (high, meet, second)) for meet in allowed),
-                key=lambda pair: max(finish_day(tunnel, face) for face in pair),
+                key=lambda pair: max(map(tunnel.drives.earliest_finish, pair)),
             )
         faces += drive
     return faces

@@ -2,12 +2,21 @@
 
 from dataclasses import replace
 
-from tunnelopt.answers.bounds import effort_after, exact_search, with_proof
-from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
+from tunnelopt.answers.bounds import beats_bound, effort_after, exact_search, with_proof
+from tunnelopt.answers.question import (
+    PlanLike,
+    ProjectLike,
+    Question,
+    Settings,
+    prepare,
+    warn_of_typed_days,
+)
 from tunnelopt.answers.risk import risk_of
 from tunnelopt.common.notation import plain
 from tunnelopt.model.goal import Goal
+from tunnelopt.model.placing import place
 from tunnelopt.model.plan import Plan, layout_problems, limit_problems
+from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import schedule
 from tunnelopt.project.results import Nominal, Result
 from tunnelopt.search.fitness import Problem, Terms
@@ -15,20 +24,34 @@ from tunnelopt.search.fitness import Problem, Terms
 
 def evaluate(project: ProjectLike, plan: PlanLike, *, settings: Settings = None) -> Result:
     """Price a given plan. If it breaks a rule it is `infeasible`, and `broken_rules` says which."""
-    question = prepare(project, settings)
-    faces, off_boundary = question.read_plan(plan)
-    if off_boundary:
-        result = rejected(question.problem, off_boundary)
+    return evaluated(prepare(project, settings), plan)
+
+
+def evaluated(question: Question, plan: PlanLike, risk: Risk | None = None) -> Result:
+    """`risk` is the plan's own, if it has been simulated already."""
+    faces, notes = question.given_faces(plan), question.notes
+    placed = place(question.problem.tunnel, faces)
+    if placed.outside:
+        result = rejected(question.problem, list(placed.outside))
     else:
-        result = verdict(question.problem, faces, question.solver.seed)
+        result = verdict(question.on(placed.tunnel), placed.plan, question.solver.seed, risk)
+    if result.faces and risk is None:
+        warn_of_typed_days(faces, placed)
     if result.ok and question.solver.gap and not question.problem.beyond_model:
-        result = with_proof(result, exact_search(question.problem, 4 * effort_after(0)).proof)
+        proof = exact_search(question.problem, 4 * effort_after(0)).proof
+        if beats_bound(result, proof):
+            notes.append("No plan on the units' boundaries is as cheap. Try solve --refine.")
+        result = with_proof(result, proof)
     return replace(
-        result, notes=tuple(question.notes), project_settings=dict(question.project.changes)
+        result,
+        risk=risk or result.risk,
+        baseline=question.baseline(faces),
+        notes=tuple(notes),
+        project_settings=dict(question.project.changes),
     )
 
 
-def verdict(problem: Problem, plan: Plan, seed: int) -> Result:
+def verdict(problem: Problem, plan: Plan, seed: int, risk: Risk | None = None) -> Result:
     """`feasible` or `infeasible`. Under a confidence, on scenarios that no search has seen."""
     tunnel, goal = problem.tunnel, problem.goal
     layout, limits = list(layout_problems(tunnel, plan)), list(limit_problems(tunnel, plan))
@@ -39,7 +62,7 @@ def verdict(problem: Problem, plan: Plan, seed: int) -> Result:
     extra = terms.costs(priced)
     duration, cost = priced.duration_days, priced.cost.plus(sum(extra.values()))
     if problem.confidence is not None and not limits:
-        risk = risk_of(problem, plan, seed)
+        risk = risk or risk_of(problem, plan, seed)
         result = replace(result, risk=risk, nominal=Nominal(duration, cost.total))
         duration, cost = risk.duration_at_confidence_days or 0.0, risk.mean_cost
     broken = limits + [
@@ -61,16 +84,34 @@ def verdict(problem: Problem, plan: Plan, seed: int) -> Result:
         cost=cost,
         faces=priced.faces,
         adits=priced.adits,
+        pilots=priced.pilots,
         extra_costs=extra,
         broken_rules=tuple(broken),
     )
 
 
 def rejected(problem: Problem, broken_rules: list[str]) -> Result:
-    goal = problem.goal
+    goal, works = problem.goal, problem.tunnel.works
     return Result(
         status="infeasible",
         deadline_days=goal.deadline_days,
         budget=goal.budget,
+        as_of_day=works.status_day if works.begun else None,
         broken_rules=tuple(broken_rules),
     )
+
+
+def with_plan_of(priced: Result, run: Result) -> Result:
+    """A run's result with a plan from off its grid, of which its proof says nothing."""
+    of_the_run = (
+        "algorithm",
+        "seed",
+        "evaluations",
+        "seconds",
+        "stopped",
+        "notes",
+        "history",
+        "solver",
+    )
+    grid_cost = run.grid_cost or (run.cost.total if run.cost and run.ok else None)
+    return replace(priced, grid_cost=grid_cost, **{name: getattr(run, name) for name in of_the_run})

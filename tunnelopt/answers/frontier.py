@@ -8,6 +8,7 @@ from itertools import pairwise
 from tunnelopt.answers.bounds import effort_after, exact_search, front_points, wants_proof
 from tunnelopt.answers.evaluate import verdict
 from tunnelopt.answers.question import OnProgress, ProjectLike, Settings, prepare
+from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Goal
 from tunnelopt.parallel.pools import Workers
@@ -51,20 +52,21 @@ def frontier(
 def frontier_of(search: Search) -> Frontier:
     evaluator, seed, complete = search.evaluator, search.solver.seed, search.proof.complete
     seconds, points = evaluator.seconds, front_points(search)
-    plans = tuple(
-        replace(
-            verdict(search.problem, plan, seed),
-            status="optimal" if complete else "feasible",
-            gap=0.0 if complete else None,
-            algorithm=search.algorithm,
-            seed=seed,
-            evaluations=evaluator.evaluations,
-            seconds=seconds,
+    with uninterrupted(then_stop=False):
+        plans = tuple(
+            replace(
+                verdict(search.problem, plan, seed),
+                status="optimal" if complete else "feasible",
+                gap=0.0 if complete else None,
+                algorithm=search.algorithm,
+                seed=seed,
+                evaluations=evaluator.evaluations,
+                seconds=seconds,
+            )
+            for _, plan in evaluator.undominated
         )
-        for _, plan in evaluator.undominated
-    )
     share = 1.0 if complete and plans else None
-    if plans and wants_proof(search):
+    if plans and wants_proof(search) and not search.tunnel.waits:
         exact = exact_search(search.problem, 3 * effort_after(evaluator.evaluations), frontier=True)
         share = hypervolume_share(points, front_points(exact)) if exact.proof.complete else None
     return Frontier(

@@ -1,27 +1,38 @@
 """A project and a user's settings, checked and made into a problem and a solver."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tunnelopt.common.notation import plain
 from tunnelopt.common.validation import Config, Positive, validated
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.model.goal import Goal
-from tunnelopt.model.plan import Plan, broken_rules
+from tunnelopt.model.inputs import MILLIMETRE
+from tunnelopt.model.placing import Placed, place
+from tunnelopt.model.plan import broken_rules
+from tunnelopt.model.schedule import ScheduledFace, schedule
+from tunnelopt.model.timing import turns
+from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.plugins.loading import entries
 from tunnelopt.plugins.registry import TERM_KINDS
 from tunnelopt.plugins.settings import Solver, keys_of, override, resolve
 from tunnelopt.project.config import ProjectConfig
-from tunnelopt.project.plans import listed_faces, read_faces, to_plan
+from tunnelopt.project.plans import TypedFace, listed_faces, read_faces
 from tunnelopt.project.reader import Project, load_project
 from tunnelopt.project.results import Result
 from tunnelopt.search.fitness import Problem, Terms
 from tunnelopt.search.search import Progress, Search, run
 from tunnelopt.search.workers import spread_scoring
 
+log = logging.getLogger("tunnelopt")
+
+# Days may have been rounded to whole ones on their way through a spreadsheet.
+SAME_TYPED_DAY = 0.5
 ProjectLike = Project | str | PathLike[str]
 Settings = Mapping[str, Any] | None
 PlanLike = Result | Sequence[Mapping[str, Any]] | str | PathLike[str]
@@ -63,19 +74,61 @@ class Question:
         search.notes += notes
         return search
 
-    def read_plan(self, plan: PlanLike) -> tuple[Plan, list[str]]:
+    def given_faces(self, plan: PlanLike) -> list[TypedFace]:
         if isinstance(plan, str | PathLike):
-            faces = read_faces(Path(plan))
-        else:
-            faces = listed_faces(plan.faces if isinstance(plan, Result) else plan, "The plan")
-        return to_plan(self.project.tunnel, faces)
+            return read_faces(Path(plan), self.project)
+        return listed_faces(plan.faces if isinstance(plan, Result) else plan, "The plan")
 
-    def buildable_plan(self, plan: PlanLike) -> Plan:
-        faces, off_boundary = self.read_plan(plan)
+    def buildable_plan(self, plan: PlanLike, faces: Sequence[TypedFace]) -> Placed:
+        placed = place(self.problem.tunnel, faces)
         where = plan if isinstance(plan, str | PathLike) else "The plan"
-        rules = off_boundary or broken_rules(self.project.tunnel, faces)
+        rules = placed.outside or broken_rules(placed.tunnel, placed.plan)
         raise_any(f"{where} cannot be built. {rule}" for rule in rules)
-        return faces
+        warn_of_typed_days(faces, placed)
+        return placed
+
+    def baseline(self, faces: Sequence[TypedFace]) -> tuple[ScheduledFace, ...]:
+        """A given plan as it was scheduled when it was made, if the works have begun since."""
+        tunnel = replace(self.problem.tunnel, paces=(), other_pace=1.0)
+        if not tunnel.works.begun:
+            return ()
+        adits = tuple(replace(adit, begun_day=None) for adit in tunnel.adits)
+        earlier = [replace(tunnel, progress=(), as_of_day=None, adits=adits)]
+        # A plan that was itself made from progress starts on the status day of its time.
+        made_on = min(
+            (face.start_day for face in faces if face.start_day is not None), default=None
+        )
+        if made_on is not None and made_on <= tunnel.works.status_day:
+            earlier.append(replace(tunnel, as_of_day=made_on))
+        for placed in (place(one, faces) for one in earlier):
+            if not (placed.outside or broken_rules(placed.tunnel, placed.plan)):
+                return schedule(placed.tunnel, placed.plan).faces
+        return ()
+
+    def on(self, tunnel: Tunnel) -> Problem:
+        """The problem on other boundaries of its tunnel."""
+        return replace(self.problem, tunnel=tunnel)
+
+
+def warn_of_typed_days(faces: Sequence[TypedFace], placed: Placed) -> None:
+    """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""
+    computed = {
+        (placed.plan[face][0], placed.plan[face][1] > placed.plan[face][0]): start_day
+        for face, _, start_day, *_ in turns(placed.tunnel, placed.plan)
+    }
+    for face in faces:
+        start = placed.tunnel.boundary_at(face.from_m)
+        day = computed.get((start, face.to_m > face.from_m))
+        is_there = abs(placed.tunnel.chainages[start] - face.from_m) <= MILLIMETRE
+        typed = face.start_day
+        if is_there and day is not None and typed is not None and abs(typed - day) > SAME_TYPED_DAY:
+            log.warning(
+                "%s: start_day is %s, but the face starts on day %s. start_day is worked out, not "
+                "read: to hold a face back, give it a not_before_day.",
+                face.origin,
+                plain(typed, 1),
+                plain(day, 1),
+            )
 
 
 def prepare(
@@ -128,6 +181,11 @@ def _active_terms(path: Path, config: ProjectConfig) -> dict[str, dict[str, Any]
 
 
 def problem_of(project: Project, goal: Goal) -> Problem:
+    if not project.tunnel.open_stretches:
+        raise InputError(
+            f"{project.path}: by the status day the whole tunnel is driven, so nothing is left to "
+            "plan. Give an earlier --as-of to look back."
+        )
     risk, terms = project.config.risk, _active_terms(project.path, project.config)
     return Problem(project.tunnel, goal, terms, risk.confidence, risk.search_samples, risk.samples)
 

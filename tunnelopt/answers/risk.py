@@ -24,7 +24,8 @@ def risk(
     notes, tunnel = question.notes, question.problem.tunnel
     if not (tunnel.spreads or tunnel.hazards):
         notes.append("The project has no uncertainty or hazards table, so all scenarios are alike.")
-    found = risk_of(question.problem, question.buildable_plan(plan), question.solver.seed)
+    placed = question.buildable_plan(plan, question.given_faces(plan))
+    found = risk_of(question.on(placed.tunnel), placed.plan, question.solver.seed)
     return replace(found, notes=tuple(notes))
 
 

@@ -1,5 +1,6 @@
 """The cheapest plan within a deadline, or the quickest within a budget."""
 
+import logging
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -7,10 +8,26 @@ from dataclasses import replace
 from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
 from tunnelopt.answers.confidence import shortlist
 from tunnelopt.answers.evaluate import rejected, verdict
-from tunnelopt.answers.question import OnProgress, PlanLike, ProjectLike, Settings, prepare
+from tunnelopt.answers.question import (
+    OnProgress,
+    PlanLike,
+    ProjectLike,
+    Question,
+    Settings,
+    prepare,
+)
+from tunnelopt.answers.refine import refined
+from tunnelopt.answers.replan import against_carrying_on
+from tunnelopt.common.interrupts import uninterrupted
+from tunnelopt.model.placing import Placed, moved, place
+from tunnelopt.model.plan import Plan, broken_rules
 from tunnelopt.parallel.pools import Workers
+from tunnelopt.project.plans import TypedFace
 from tunnelopt.project.results import Improvement, Result
-from tunnelopt.search.search import Search
+from tunnelopt.search.repair import Repair
+from tunnelopt.search.search import INTERRUPTED, Search
+
+log = logging.getLogger("tunnelopt")
 
 FRESH_TRIALS = 3
 
@@ -44,19 +61,47 @@ def solve(
         deadline_days=deadline_days,
         budget=budget,
     )
-    starts = [] if start is None else [question.buildable_plan(start)]
+    faces = [] if start is None else question.given_faces(start)
+    given = None if start is None else _start_of(question, start, faces)
+    starts = [] if given is None else [_on_the_grid(question, given)]
     search = question.searched(Workers(workers, executor, hosts), on_progress, starts=starts)
     result = result_of(search)
+    if question.solver.refine and search.stopped != INTERRUPTED:
+        result = refined(search, result)
+    if given:
+        result = against_carrying_on(question, result, given)
     notes = result.notes
     own_deadline = question.project.config.deadline_days
     if budget is not None and own_deadline and (result.duration_days or 0) > own_deadline:
         notes += (f"The budget buys no plan within the project's {own_deadline:g} days.",)
-    return replace(result, notes=notes, project_settings=dict(question.project.changes))
+    return replace(
+        result,
+        notes=notes,
+        baseline=question.baseline(faces) if faces else (),
+        project_settings=dict(question.project.changes),
+    )
+
+
+def _start_of(question: Question, start: PlanLike, faces: list[TypedFace]) -> Placed | None:
+    if question.problem.tunnel.works.begun:
+        # The works may have overtaken an old plan. That is a reason to plan again, not to refuse.
+        placed = place(question.problem.tunnel, faces)
+        if not placed.outside and (rules := broken_rules(placed.tunnel, placed.plan)):
+            log.warning("The old plan cannot be carried on, and is left aside. %s", rules[0])
+            return None
+    return question.buildable_plan(start, faces)
+
+
+def _on_the_grid(question: Question, given: Placed) -> Plan:
+    tunnel = question.problem.tunnel
+    plan = moved(given.plan, given.tunnel, tunnel)
+    return Repair(tunnel)(plan) if given.tunnel.cuts else plan
 
 
 def result_of(search: Search) -> Result:
     evaluator = search.evaluator
-    result = _best_within_limits(search)
+    with uninterrupted(then_stop=False):
+        result = _best_within_limits(search)
     if search.proof.complete:
         result = replace(result, status="optimal" if result.ok else "infeasible")
     result = replace(
@@ -83,15 +128,19 @@ def result_of(search: Search) -> Result:
 
 def _best_within_limits(search: Search) -> Result:
     problem, (score, best) = search.problem, search.evaluator.best
+    plans = [best] if best else []
+    if problem.confidence is not None and not score.breach:
+        plans = shortlist(search)[:FRESH_TRIALS]
+    nearest = None
+    for plan in plans:
+        result = verdict(problem, plan, search.solver.seed)
+        if result.ok:
+            return result
+        nearest = nearest or result
     reason = "No plan that keeps every rule was found."
-    if not score.breach:
-        plans = [best] if problem.confidence is None else shortlist(search)[:FRESH_TRIALS]
-        for plan in plans:
-            result = verdict(problem, plan, search.solver.seed)
-            if result.ok:
-                return result
-            if plan is plans[0]:
-                reason = (
-                    f"No plan within the limits was found. The nearest: {result.broken_rules[0]}"
-                )
-    return replace(rejected(problem, []), status="not_found", reason=reason)
+    if nearest:
+        reason = f"No plan within the limits was found. The nearest: {nearest.broken_rules[0]}"
+        if problem.tunnel.waits and not score.breach:
+            reason += f" Faces wait for each other, because {problem.tunnel.waits}."
+    priced = nearest if nearest and nearest.faces else None
+    return replace(rejected(problem, []), status="not_found", reason=reason, nearest=priced)

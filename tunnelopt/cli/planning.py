@@ -1,6 +1,5 @@
 """The commands that make or judge a plan. Heavy imports wait, so that `--help` is instant."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,10 @@ from typer import Option
 
 import tunnelopt
 from tunnelopt.cli import options as o
+
+AsOf = Annotated[
+    str | None, Option(metavar="DAY|DATE", help="The status day. Later readings are ignored.")
+]
 
 
 def solve(
@@ -21,6 +24,10 @@ def solve(
         float | None, Option(metavar="COST", help="Find the shortest duration within this cost.")
     ] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan.")] = None,
+    refine: Annotated[
+        bool | None, Option("--refine/--no-refine", help="Then let faces stop at any chainage.")
+    ] = None,
+    as_of: AsOf = None,
     settings: o.Settings = None,
     plugins: o.Plugins = None,
     no_gap: o.NoGap = False,
@@ -42,6 +49,8 @@ def solve(
         seconds=seconds,
         deadline_days=deadline,
         language=language,
+        refine=refine,
+        as_of=as_of,
         gap=False if no_gap else None,
     )
     opened = begin(project, given, plugins, out, [start, hostfile])
@@ -62,6 +71,7 @@ def evaluate(
     project: o.ProjectPath,
     plan: o.PlanPath,
     deadline: o.Deadline = None,
+    as_of: AsOf = None,
     settings: o.Settings = None,
     plugins: o.Plugins = None,
     no_gap: o.NoGap = False,
@@ -73,7 +83,9 @@ def evaluate(
     from tunnelopt.cli.answering import begin, finish, working
 
     gap = False if no_gap else None
-    given = o.parse_settings(settings, deadline_days=deadline, language=language, gap=gap)
+    given = o.parse_settings(
+        settings, deadline_days=deadline, language=language, gap=gap, as_of=as_of
+    )
     opened = begin(project, given, plugins, out, [plan])
     with working("Pricing"):
         result = tunnelopt.evaluate(opened, plan, settings=given)
@@ -86,6 +98,7 @@ def frontier(
     seed: o.Seed = None,
     evaluations: o.Evaluations = None,
     seconds: o.Seconds = None,
+    as_of: AsOf = None,
     settings: o.Settings = None,
     plugins: o.Plugins = None,
     no_gap: o.NoGap = False,
@@ -100,7 +113,9 @@ def frontier(
     from tunnelopt.cli.answering import begin, finish, working
 
     limits = {"evaluations": evaluations, "seconds": seconds, "gap": False if no_gap else None}
-    given = o.parse_settings(settings, algorithm=algorithm, seed=seed, language=language, **limits)
+    given = o.parse_settings(
+        settings, algorithm=algorithm, seed=seed, language=language, as_of=as_of, **limits
+    )
     opened = begin(project, given, plugins, out, [hostfile], frontier=True)
     with working("Tracing") as report:
         hosts = o.hosts_of(hostfile, slurm)
@@ -116,6 +131,7 @@ def risk(
     samples: Annotated[int | None, Option(metavar="N", help="How many scenarios.")] = None,
     seed: o.Seed = None,
     deadline: o.Deadline = None,
+    as_of: AsOf = None,
     settings: o.Settings = None,
     plugins: o.Plugins = None,
     out: o.Out = None,
@@ -123,15 +139,17 @@ def risk(
     as_json: o.Json = False,
 ) -> None:
     """Simulate a plan under uncertain ground."""
+    from tunnelopt.answers.evaluate import evaluated
+    from tunnelopt.answers.question import prepare
     from tunnelopt.cli.answering import begin, finish, working
 
     named = {"risk.samples": samples, "deadline_days": deadline}
-    given = o.parse_settings(settings, seed=seed, language=language, **named)
+    given = o.parse_settings(settings, seed=seed, language=language, as_of=as_of, **named)
     opened, priced = begin(project, given, plugins, out, [plan]), None
     with working("Simulating"):
         found = tunnelopt.risk(opened, plan, settings=given)
         if out:
-            priced = replace(tunnelopt.evaluate(opened, plan, settings=given), risk=found)
+            priced = evaluated(prepare(opened, given), plan, found)
     finish(opened, found, as_json, out, priced)
 
 

@@ -1,21 +1,34 @@
 """What makes a tunnel's tables consistent. Every problem is reported, not only the first."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import ceil
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from tunnelopt.common.limits import MAX_MODES, MAX_UNITS
 from tunnelopt.common.notation import Notation, plain
 from tunnelopt.errors import suggest
-from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Rate, Row, Spread
+from tunnelopt.model.inputs import (
+    MILLIMETRE,
+    SAME_PLACE_M,
+    Adit,
+    Advance,
+    Crew,
+    Ground,
+    Hazard,
+    Pilot,
+    PilotRate,
+    Rate,
+    Row,
+    Spread,
+)
+from tunnelopt.model.modes import disagreements, kinds_in
+from tunnelopt.model.pilots import passage_count
+from tunnelopt.model.works import OVERLAP_M
 
-if TYPE_CHECKING:
-    from tunnelopt.model.tunnel import Tunnel
-
-SAME_PLACE_M = 1e-5
+# A mode may name these before the project has an adit of the kind.
+USUAL_KINDS = ("portal", "passage", "lateral", "inclined", "vertical")
+MAX_PASSAGES = 500
 AnyRow = TypeVar("AnyRow", bound=Row)
 
 
@@ -23,22 +36,21 @@ def units_in(row: Ground, unit_length_m: float) -> int:
     return max(1, ceil((row.to_m - row.from_m - SAME_PLACE_M) / unit_length_m))
 
 
-def tunnel_problems(tunnel: Tunnel) -> Iterator[str]:
-    if not (tunnel.ground and tunnel.crews):
-        yield "A tunnel needs at least one ground row and one mode."
-        return
-    yield from ground_problems(tunnel.ground, tunnel.notation)
-    yield from rate_problems(tunnel.ground, tunnel.rates, tunnel.crews)
-    yield from crew_problems(tunnel.crews)
-    yield from adit_problems(tunnel.ground, tunnel.adits, tunnel.notation)
-    yield from spread_problems(tunnel.rates, tunnel.spreads)
-    yield from hazard_problems(tunnel.ground, tunnel.hazards, tunnel.notation)
-    units = sum(units_in(row, tunnel.unit_length_m) for row in tunnel.ground)
-    if units + len(tunnel.adits) > MAX_UNITS:
+def size_problems(
+    ground: Sequence[Ground], unit_length_m: float, adits: Sequence[Adit], pilots: Sequence[Pilot]
+) -> Iterator[str]:
+    units = sum(units_in(row, unit_length_m) for row in ground) + len(adits)
+    if units > MAX_UNITS:
         yield (
-            f"{tunnel.ground[-1].origin}: unit_length_m = {plain(tunnel.unit_length_m, 6)} cuts "
-            f"the ground into {units + len(tunnel.adits):,} units, adit rows included; the limit "
-            f"is {MAX_UNITS:,}. Raise unit_length_m, or check the unit of the chainages."
+            f"{ground[-1].origin}: unit_length_m = {plain(unit_length_m, 6)} cuts "
+            f"the ground into {units:,} units, adit rows included; the limit "
+            f"is {MAX_UNITS:,}. Raise unit_length_m and use --refine, or check the unit of the "
+            "chainages."
+        )
+    if (passages := sum(map(passage_count, pilots))) > MAX_PASSAGES:
+        yield (
+            f"{pilots[-1].origin}: passage_every_m gives {passages:,} passages; the limit is "
+            f"{MAX_PASSAGES}. Raise it, or check its unit."
         )
 
 
@@ -56,8 +68,8 @@ def ground_problems(ground: Sequence[Ground], notation: Notation) -> Iterator[st
                 f"{row.origin}: the row starts at {notation.format(row.from_m)}, but the one "
                 f"before it ends at {notation.format(before.to_m)}: "
                 f"{'a gap' if jump > 0 else 'an overlap'} of {plain(abs(jump))} m. Make the rows "
-                "adjoin. If this is a chain break, enter the table with lengths alone and set "
-                "start_chainage."
+                "adjoin. If this is a chain break, declare it in a breaks table, with back_m and "
+                "ahead_m."
             )
 
 
@@ -87,6 +99,7 @@ def rate_problems(
 
 def crew_problems(crews: Sequence[Crew]) -> Iterator[str]:
     yield from _repeats(crews, lambda c: f"mode '{c.mode}' with min_faces {c.min_faces}")
+    yield from disagreements(crews)
     lowest = {crew.mode: crew for crew in sorted(crews, key=lambda crew: -crew.min_faces)}
     for crew in lowest.values():
         if crew.min_faces != 1:
@@ -125,6 +138,103 @@ def adit_problems(
                 f"{zone.origin}: zone '{zone.name}' from {notation.format(zone.from_m)} overlaps "
                 f"zone '{before.name}' ({before.origin}). Shorten one of them."
             )
+
+
+def kind_problems(crews: Sequence[Crew], adits: Sequence[Adit]) -> Iterator[str]:
+    known = {*USUAL_KINDS, *(adit.kind.casefold() for adit in adits)} - {""}
+    for crew in crews:
+        for kind in sorted(kinds_in(crew.accesses) - known):
+            yield (
+                f"{crew.origin}: accesses holds '{kind}', which is not portal, passage or an "
+                f"adit's kind. {suggest(kind, known)}"
+            )
+
+
+def begun_problems(adits: Sequence[Adit], has_status_day: bool) -> Iterator[str]:
+    for adit in adits:
+        if adit.begun_day is not None and adit.to_m is not None:
+            yield (
+                f"{adit.origin}: zone '{adit.name}' has a begun_day. Add the site that was begun "
+                "as a row of its own, and give the day there."
+            )
+        elif adit.begun_day is not None and not has_status_day:
+            yield (
+                f"{adit.origin}: adit '{adit.name}' has a begun_day, but the project has no "
+                "status day. Add a progress table, or set as_of."
+            )
+
+
+def pilot_problems(
+    ground: Sequence[Ground],
+    pilots: Sequence[Pilot],
+    rates: Sequence[PilotRate],
+    notation: Notation,
+) -> Iterator[str]:
+    yield from _repeats(pilots, lambda pilot: f"pilot '{pilot.name}'")
+    yield from _repeats(rates, lambda rate: f"a pilot's rate in grade '{rate.grade}'")
+    rated = {rate.grade for rate in rates if rate.m_per_day > 0}
+    spans = sorted(
+        ((min(p.from_m, p.to_m), max(p.from_m, p.to_m), p) for p in pilots),
+        key=lambda span: span[:2],
+    )
+    for low, high, pilot in spans:
+        if low < ground[0].from_m - MILLIMETRE or high > ground[-1].to_m + MILLIMETRE:
+            where = f"{notation.format(pilot.from_m)} to {notation.format(pilot.to_m)}"
+            yield _outside(pilot, f"pilot '{pilot.name}' at {where}", ground, notation)
+        elif not passage_count(pilot):
+            yield (
+                f"{pilot.origin}: pilot '{pilot.name}' is {plain(high - low)} m long, and so has "
+                "no passage. Lengthen it, or lower passage_every_m."
+            )
+        crossed = {row.grade for row in ground if row.from_m < high and row.to_m > low}
+        if lacking := sorted(crossed - rated):
+            yield (
+                f"{pilot.origin}: pilot '{pilot.name}' has no rate in grade {', '.join(lacking)}. "
+                "Add it to the pilot_rates table."
+            )
+    for (_, end, before), (start, _, pilot) in pairwise(spans):
+        if start < end - MILLIMETRE:
+            yield (
+                f"{pilot.origin}: pilot '{pilot.name}' overlaps pilot '{before.name}' "
+                f"({before.origin}). Shorten one of them."
+            )
+
+
+def reading_problems(
+    ground: Sequence[Ground],
+    progress: Sequence[Advance],
+    modes: Sequence[str],
+    pilots: Sequence[Pilot],
+    notation: Notation,
+) -> Iterator[str]:
+    named = {pilot.name: pilot for pilot in pilots}
+    for reading in progress:
+        ends = (ground[0].from_m, ground[-1].to_m)
+        if reading.day < 0:
+            yield f"{reading.origin}: the reading is before day 0. Correct it, or start_date."
+        if pilot := named.get(reading.pilot):
+            if (
+                not min(pilot.from_m, pilot.to_m) - OVERLAP_M
+                <= reading.at_m
+                <= max(pilot.from_m, pilot.to_m) + OVERLAP_M
+            ):
+                yield (
+                    f"{reading.origin}: {notation.format(reading.at_m)} is beyond the ends of "
+                    f"pilot '{pilot.name}'. Correct the reading."
+                )
+        elif reading.pilot:
+            yield (
+                f"{reading.origin}: unknown pilot '{reading.pilot}'. "
+                f"{suggest(reading.pilot, named)}"
+            )
+        elif not ends[0] - MILLIMETRE <= reading.from_m <= ends[1] + MILLIMETRE:
+            yield _outside(
+                reading, f"a face from {notation.format(reading.from_m)}", ground, notation
+            )
+        elif not ends[0] - OVERLAP_M <= reading.at_m <= ends[1] + OVERLAP_M:
+            yield _outside(reading, f"a face at {notation.format(reading.at_m)}", ground, notation)
+        elif reading.mode not in modes and (reading.mode or len(modes) > 1):
+            yield f"{reading.origin}: unknown mode '{reading.mode}'. {suggest(reading.mode, modes)}"
 
 
 def spread_problems(rates: Sequence[Rate], spreads: Sequence[Spread]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The question asked: least cost within a deadline, or least duration within a budget."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 DEADLINE_TOLERANCE_DAYS = 1e-9
@@ -25,6 +26,16 @@ class Score(NamedTuple):
 class Goal:
     deadline_days: float | None = None
     budget: float | None = None
+
+    @property
+    def last_day(self) -> float:
+        """The longest duration that meets the deadline."""
+        return inf if self.deadline_days is None else self.deadline_days + DEADLINE_TOLERANCE_DAYS
+
+    @property
+    def most_cost(self) -> float | None:
+        """The highest cost that meets the budget."""
+        return None if self.budget is None else self.budget * (1 + BUDGET_TOLERANCE)
 
     def score(self, breach: float, cost: float, duration: float) -> Score:
         violation, objective = 0.0, cost

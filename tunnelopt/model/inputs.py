@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+SAME_PLACE_M = 1e-5
+"""Rounding error in the boundaries that the tables make."""
+MILLIMETRE = 0.0010001
+"""Chainages that people give are the same place within this."""
 BARRED = 0.0
 """The rate of a mode that cannot drive a grade from that sort of access."""
 

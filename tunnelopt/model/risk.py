@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from tunnelopt.common.document import Document
-from tunnelopt.model.drives import drives_of, weighted
+from tunnelopt.model.drive import Array
 from tunnelopt.model.goal import DEADLINE_TOLERANCE_DAYS
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.scenarios import Array, Purpose, stream
-from tunnelopt.model.schedule import Cost, access_at, cost_of
+from tunnelopt.model.price import Cost, cost_of
+from tunnelopt.model.scenarios import Purpose, stream
 from tunnelopt.model.simulation import Simulation, quantile
+from tunnelopt.model.stretch import weighted
 from tunnelopt.model.tunnel import Tunnel
 
 SAME_DAY = 1e-6
@@ -110,7 +111,7 @@ def analyse(
     if deadline_days is not None:
         chance = float(np.mean(durations <= deadline_days + DEADLINE_TOLERANCE_DAYS))
     at = tunnel.chainages
-    planned = [at[faces[0][1]] for faces in drives_of(plan) if len(faces) == 2]
+    planned = [at[plan[first][1]] for first, _ in simulation.meetings]
     met = [np.concatenate(chunks) for chunks in zip(*meetings, strict=True)]
     mean_days = float(durations.mean())
     parts = cost_of(tunnel, plan, (work / samples).tolist(), float(material / samples), mean_days)
@@ -127,7 +128,7 @@ def analyse(
         mean_cost=parts.plus(float(hazard_cost / samples) + extra_cost),
         mean_hazard_cost=float(hazard_cost / samples),
         faces=tuple(
-            FaceRisk(at[start], at[stop], tunnel.modes[mode], access_at(tunnel, start).name, share)
+            FaceRisk(at[start], at[stop], tunnel.modes[mode], tunnel.access_at(start).name, share)
             for (start, stop, mode), share in zip(plan, (critical / samples).tolist(), strict=True)
         ),
         breakthroughs=tuple(

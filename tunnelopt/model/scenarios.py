@@ -8,11 +8,10 @@ from math import sqrt
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tunnelopt.model.drive import Array
 from tunnelopt.model.tunnel import Tunnel
 
-Array = NDArray[np.float64]
 CHUNK_DRAWS = 200_000
 # Interpolating in this table is several times quicker than the formula, and within 1e-6 of it.
 TABLE_REACH, TABLE_STEPS = 7.0, 8192
@@ -81,6 +80,7 @@ def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
     hazard_cost = np.zeros(count)
     for line, hazard in enumerate(tunnel.hazards, start=rows):
         strikes = rng.random(count) < hazard.probability
+        strikes &= not any(low <= hazard.at_m < high for low, high in tunnel.works.driven)
         days = triangular(rng.random(count), hazard.low_days, hazard.likely_days, hazard.high_days)
         draws[line] = strikes * days
         hazard_cost += strikes * hazard.cost

@@ -1,25 +1,16 @@
 """A plan priced in full, in the planner's terms."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
 
-from tunnelopt.model.plan import Face, Plan
-from tunnelopt.model.tunnel import Access, Tunnel
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.price import Cost, cost_of
+from tunnelopt.model.timing import NOBODY, SAME_DAY, Turn, float_days, turns
+from tunnelopt.model.tunnel import Tunnel
 
-
-@dataclass(frozen=True)
-class Cost:
-    total: float
-    labour: float
-    equipment: float
-    material: float
-    mobilisation: float
-    access: float
-    indirect: float
-    extra: float = 0.0
-    """Plug-ins' cost terms and, under uncertainty, the mean cost of hazards."""
-
-    def plus(self, extra: float) -> "Cost":
-        return replace(self, total=self.total + extra, extra=self.extra + extra)
+Wait = Literal["access", "delivery", "not_before_day", "crew", "pilot"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +23,16 @@ class ScheduledFace:
     finish_day: float
     float_days: float
     """How much later the face could finish without lengthening the project."""
+    crew: str = ""
+    free_day: float | None = None
+    """When its crew arrives. The set-up lies between this and `start_day`."""
+    waits_for: Wait = "access"
+    """What set `free_day`."""
+    crew_from: int | None = None
+    """The face that its crew comes from, as an index into the faces."""
+    pilot_place_from: int | None = None
+    """The face whose place in the pilot it takes."""
+    not_before_day: float | None = None
 
     @property
     def length_m(self) -> float:
@@ -49,78 +50,89 @@ class ScheduledAdit:
 
 
 @dataclass(frozen=True)
+class ScheduledPilot:
+    name: str
+    from_m: float
+    to_m: float
+    finish_day: float
+    cost: float
+    """With its passages."""
+    passages: tuple[float, ...]
+    """The chainages of those in use."""
+    start_day: float = 0.0
+
+
+@dataclass(frozen=True)
 class Schedule:
     duration_days: float
     cost: Cost
     faces: tuple[ScheduledFace, ...]
     adits: tuple[ScheduledAdit, ...]
-
-
-def access_at(tunnel: Tunnel, boundary: int) -> Access:
-    access = tunnel.accesses[boundary]
-    if access is None:
-        raise ValueError(f"there is no access at {tunnel.place(boundary)}")
-    return access
-
-
-def work_days(tunnel: Tunnel, face: Face) -> float:
-    start, stop, mode = face
-    access = access_at(tunnel, start)
-    days = tunnel.running_days[access.is_adit][mode]
-    return abs(days[stop] - days[start]) / access.rate_factor
-
-
-def finish_day(tunnel: Tunnel, face: Face) -> float:
-    return access_at(tunnel, face[0]).ready_days + work_days(tunnel, face)
-
-
-def material_cost(tunnel: Tunnel, face: Face) -> float:
-    start, stop, mode = face
-    return abs(tunnel.running_material[mode][stop] - tunnel.running_material[mode][start])
-
-
-def cost_of(
-    tunnel: Tunnel, plan: Plan, work: list[float], material: float, duration_days: float
-) -> Cost:
-    """The cost by part, given the days that each face's crew is paid."""
-    prices = tunnel.crews_for(len(plan))
-    paid = [(prices[mode], days) for (_, _, mode), days in zip(plan, work, strict=True)]
-    parts = (
-        sum(crew.labour_per_day * days for crew, days in paid),
-        sum(crew.equipment_per_day * days for crew, days in paid),
-        material,
-        sum(crew.mobilisation for crew, _ in paid),
-        sum(access_at(tunnel, start).cost for start in sorted({face[0] for face in plan})),
-        tunnel.indirect_cost_per_day * duration_days,
-    )
-    return Cost(sum(parts), *parts)
+    pilots: tuple[ScheduledPilot, ...] = ()
 
 
 def schedule(tunnel: Tunnel, plan: Plan) -> Schedule:
     """Price a plan whose faces all start at an access."""
-    at = tunnel.chainages
-    finishes = [finish_day(tunnel, face) for face in plan]
-    last = max(finishes)
-    starts = [face[0] for face in plan]
-    used = {start: access_at(tunnel, start) for start in starts}
-    faces = tuple(
-        ScheduledFace(
+    taken, drives = turns(tunnel, plan), tunnel.drives
+    duration = max(turn[3] for turn in taken) + tunnel.finishing_days
+    work = [drives.work_days(face) for face in plan]
+    material = sum(drives.material_cost(face) for face in plan)
+    served = Counter(face[0] for face in plan)
+    adits = tuple(
+        ScheduledAdit(a.name, a.kind, tunnel.chainages[start], a.ready_days, a.cost, faces)
+        for start, faces in served.items()
+        if (a := tunnel.access_at(start)).is_adit and a.pilot is None and a.head_mode is None
+    )
+    cost = cost_of(tunnel, plan, work, material, duration)
+    return Schedule(
+        duration, cost, _faces(tunnel, plan, taken), adits, tuple(_pilots(tunnel, plan))
+    )
+
+
+def _faces(tunnel: Tunnel, plan: Plan, taken: list[Turn]) -> tuple[ScheduledFace, ...]:
+    at, floats = tunnel.chainages, float_days(tunnel, plan, taken)
+    faces: dict[int, ScheduledFace] = {}
+    hired: Counter[int] = Counter()
+    for index, free_day, start_day, finish_day, crew_from, place_from in taken:
+        start, stop, mode = plan[index]
+        rules, access = tunnel.mode_rules[mode], tunnel.access_at(start)
+        held = tunnel.held_until.get((start, stop > start))
+        days: dict[Wait, float | None] = {
+            "access": access.ready_days,
+            "delivery": tunnel.drives.starts(start)[mode].free_day,
+            "not_before_day": held,
+            "crew": None if crew_from == NOBODY else faces[crew_from].finish_day + rules.move_days,
+            "pilot": None if place_from == NOBODY else faces[place_from].finish_day,
+        }
+        hired[mode] += crew_from == NOBODY
+        faces[index] = ScheduledFace(
             at[start],
             at[stop],
-            tunnel.modes[mode],
-            used[start].name,
-            used[start].ready_days,
-            finish,
-            last - finish,
+            rules.name,
+            access.name,
+            start_day,
+            finish_day,
+            floats[index],
+            f"{rules.name} {hired[mode]}" if crew_from == NOBODY else faces[crew_from].crew,
+            free_day,
+            next(w for w, day in days.items() if day is not None and day >= free_day - SAME_DAY),
+            None if crew_from == NOBODY else crew_from,
+            None if place_from == NOBODY else place_from,
+            held,
         )
-        for (start, stop, mode), finish in zip(plan, finishes, strict=True)
-    )
-    adits = tuple(
-        ScheduledAdit(a.name, a.kind, at[start], a.ready_days, a.cost, starts.count(start))
-        for start, a in used.items()
-        if a.is_adit
-    )
-    duration = last + tunnel.finishing_days
-    work = [work_days(tunnel, face) for face in plan]
-    material = sum(material_cost(tunnel, face) for face in plan)
-    return Schedule(duration, cost_of(tunnel, plan, work, material, duration), faces, adits)
+    return tuple(faces[index] for index in range(len(plan)))
+
+
+def _pilots(tunnel: Tunnel, plan: Plan) -> Iterator[ScheduledPilot]:
+    used = {tunnel.chainages[start]: tunnel.access_at(start) for start, _, _ in plan}
+    for index, drive in enumerate(tunnel.pilot_drives):
+        passages = {at: a for at, a in used.items() if a.pilot == index and a.head_mode is None}
+        if passages:
+            ends = [drive.start_m, *filter(drive.is_ahead, passages)]
+            to_m = max(ends, key=lambda at: abs(at - drive.start_m))
+            cost = max(a.pilot_cost for a in passages.values())
+            cost += sum(a.cost for a in passages.values())
+            name, finish_day = drive.pilot.name, drive.day_at(to_m)
+            yield ScheduledPilot(
+                name, drive.start_m, to_m, finish_day, cost, tuple(passages), drive.start_day
+            )

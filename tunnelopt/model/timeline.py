@@ -6,10 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from tunnelopt.model.drives import Drive
-from tunnelopt.model.plan import Face, Plan
-from tunnelopt.model.scenarios import Array, Scenarios
-from tunnelopt.model.schedule import access_at, finish_day, material_cost, schedule
+from tunnelopt.model.drive import Array
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.price import arrival_costs
+from tunnelopt.model.scenarios import Scenarios
+from tunnelopt.model.schedule import schedule
+from tunnelopt.model.simulation import Simulation
+from tunnelopt.model.stretch import Stretch
+from tunnelopt.model.timing import turns
 from tunnelopt.model.tunnel import Tunnel
 
 
@@ -28,11 +32,13 @@ class UnitWork:
 def unit_schedule(tunnel: Tunnel, plan: Plan) -> list[UnitWork]:
     """Face by face, in the order of driving."""
     at, crews, work = tunnel.chainages, tunnel.crews_for(len(plan)), []
-    for index, (start, stop, mode) in enumerate(plan):
+    drives = tunnel.drives
+    for index, _, start_day, *_ in sorted(turns(tunnel, plan)):
+        start, stop, mode = plan[index]
         step = 1 if stop > start else -1
         for a, b in pairwise(range(start, stop + step, step)):
-            begin, end = (finish_day(tunnel, (start, boundary, mode)) for boundary in (a, b))
-            cost = (end - begin) * crews[mode].per_day + material_cost(tunnel, (a, b, mode))
+            begin, end = (start_day + drives.work_days((start, edge, mode)) for edge in (a, b))
+            cost = (end - begin) * crews[mode].per_day + drives.material_cost((a, b, mode))
             grade = tunnel.ground[tunnel.unit_rows[min(a, b)]].grade
             work.append(UnitWork(index, at[a], at[b], grade, begin, end, cost))
     return work
@@ -43,29 +49,44 @@ def by_period(
 ) -> list[tuple[float, float]]:
     """Metres and money in each period up to `ends`, the last of which must reach the duration.
 
-    A crew's mobilisation is paid as it starts. All else is spread evenly over its own time.
+    A crew's mobilisation is paid as it starts, and the first period begins on the status day.
+    All else is spread evenly over its own time.
     """
-    priced, crews = schedule(tunnel, plan), tunnel.crews_for(len(plan))
+    priced, status = schedule(tunnel, plan), tunnel.works.status_day
     items = [
         (unit.start_day, unit.finish_day, abs(unit.to_m - unit.from_m), unit.cost)
         for unit in unit_schedule(tunnel, plan)
     ]
-    items.append((0.0, priced.duration_days, 0.0, priced.cost.indirect + extra_cost))
-    accesses = {start: access_at(tunnel, start) for start, _, _ in plan}
-    items += [(0.0, access.ready_days, 0.0, access.cost) for access in accesses.values()]
-    for start, _, mode in plan:
-        ready = accesses[start].ready_days
-        items.append((ready, ready, 0.0, crews[mode].mobilisation))
+    items.append((status, priced.duration_days, 0.0, priced.cost.indirect + extra_cost))
+    for access in map(tunnel.access_at, {face[0] for face in plan}):
+        ready = access.ready_days
+        begun = status if access.pilot is None else ready - tunnel.pilots[access.pilot].passage_days
+        items.append((begun, ready, 0.0, access.cost))
+    for pilot in priced.pilots:
+        passages = sum(tunnel.access_at(tunnel.boundary_at(at)).cost for at in pilot.passages)
+        items.append((pilot.start_day, pilot.finish_day, 0.0, pilot.cost - passages))
+    arrivals = arrival_costs(tunnel, plan, turns(tunnel, plan))
+    items += [
+        (f.start_day, f.start_day, 0.0, paid)
+        for f, paid in zip(priced.faces, arrivals, strict=True)
+    ]
     begin, finish, metres, money = np.array(items).T
     spans = np.maximum(finish - begin, 1e-9)
     done = [np.clip((day - begin) / spans, 0, 1) for day in (0.0, *ends)]
     return [(float((b - a) @ metres), float((b - a) @ money)) for a, b in pairwise(done)]
 
 
-def face_band(tunnel: Tunnel, face: Face, scenarios: Scenarios) -> tuple[Array, Array, Array]:
-    """Chainages along a face's planned stretch, and the P5 and P95 day of reaching each."""
-    drive, order = Drive(tunnel, (face,)), 1 if face[0] < face[1] else -1
-    days = (drive.days[0, :, None] * scenarios.draws[drive.line])[::order]
-    reached = drive.ready + np.vstack([np.zeros(scenarios.count), days.cumsum(axis=0)])
-    early, late = np.quantile(reached, [0.05, 0.95], axis=1)
-    return np.append(drive.from_m, tunnel.chainages[max(face[:2])])[::order], early, late
+def face_bands(
+    tunnel: Tunnel, plan: Plan, scenarios: Scenarios
+) -> list[tuple[Array, Array, Array]]:
+    """By face: chainages along its planned stretch, and the P5 and P95 day of reaching each."""
+    bands = []
+    for face, start in zip(plan, Simulation(tunnel, plan).run(scenarios).start, strict=True):
+        stretch, order = Stretch(tunnel, (face,)), 1 if face[0] < face[1] else -1
+        days = (stretch.days[0, :, None] * scenarios.draws[stretch.line])[::order]
+        reached = start + np.vstack([np.zeros(scenarios.count), days.cumsum(axis=0)])
+        early, late = np.quantile(reached, [0.05, 0.95], axis=1)
+        bands.append(
+            (np.append(stretch.from_m, tunnel.chainages[max(face[:2])])[::order], early, late)
+        )
+    return bands

@@ -1,15 +1,20 @@
-"""A tunnel cut into units, with its accesses and the running sums that make pricing O(faces)."""
+"""A tunnel cut into units, with the accesses and the ground that are left to plan."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf
 
-from tunnelopt.common.notation import Notation
+from tunnelopt.common.notation import Notation, plain
 from tunnelopt.errors import raise_any
-from tunnelopt.model.checks import SAME_PLACE_M, tunnel_problems, units_in
+from tunnelopt.model import checks
+from tunnelopt.model.accesses import Access, as_designed, head_access, in_use
+from tunnelopt.model.drive import Drives
 from tunnelopt.model.inputs import (
+    MILLIMETRE,
+    SAME_PLACE_M,
     Adit,
     Advance,
     Crew,
@@ -21,19 +26,12 @@ from tunnelopt.model.inputs import (
     Rate,
     Spread,
 )
+from tunnelopt.model.modes import OWN_COLUMNS, Mode, mode_of
+from tunnelopt.model.pilots import PilotDrive, passages_of
+from tunnelopt.model.works import Heading, Works, untrue_readings, works_on
 
-
-@dataclass(frozen=True)
-class Access:
-    """A portal or an adit site: a boundary where faces may start."""
-
-    name: str
-    kind: str
-    is_adit: bool
-    ready_days: float
-    cost: float
-    max_faces: int
-    rate_factor: float
+STALE_DAYS = 14
+ANY_NUMBER = 10**9
 
 
 @dataclass(frozen=True)
@@ -57,9 +55,20 @@ class Tunnel:
     pilot_rates: tuple[PilotRate, ...] = ()
     progress: tuple[Advance, ...] = ()
     as_of_day: float | None = None
+    cuts: tuple[float, ...] = ()
+    """Further boundaries, for a plan that starts or stops between the units' own."""
+    holds: tuple[tuple[float, bool, float], ...] = ()
+    """A given plan's `not_before_day`, as (from_m, forward?, day)."""
+    paces: tuple[tuple[float, float], ...] = ()
+    """Learned factors on the rates, as (a head's chainage, factor)."""
+    other_pace: float = 1.0
+    """The same for every other access."""
 
     def __post_init__(self) -> None:
-        raise_any(tunnel_problems(self))
+        raise_any(self._table_problems())
+        if self.works.begun:
+            raise_any(untrue_readings(self.works, self.notation.format))
+            raise_any(self._works_problems())
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached tables, which are larger than what they are made from."""
@@ -70,15 +79,41 @@ class Tunnel:
         return tuple(dict.fromkeys(crew.mode for crew in self.crews))
 
     @cached_property
+    def mode_rules(self) -> list[Mode]:
+        """By mode. One that no reading shows at work is ordered on the status day."""
+        works = self.works
+        on_site = {self.mode_read(r) for heading in works.headings for r in heading.readings}
+        return [
+            mode_of(m, self.crews, 0.0 if m in on_site else works.status_day) for m in self.modes
+        ]
+
+    @cached_property
+    def works(self) -> Works:
+        ends = (self.ground[0].from_m, self.ground[-1].to_m)
+        sites = [*ends, *(a.from_m for a in self.adits if a.to_m is None), *self._passages]
+
+        def is_site(chainage_m: float) -> bool:
+            return any(abs(chainage_m - site) <= MILLIMETRE for site in sites)
+
+        return works_on(self.as_of_day, self.progress, ends, is_site)
+
+    @cached_property
     def chainages(self) -> list[float]:
-        """The chainage of each boundary, 0 to `units`."""
+        """The chainage of each boundary, 0 to `units`. A driven stretch is one unit."""
         cuts = {self.ground[-1].to_m}
         for row in self.ground:
-            pieces = range(units_in(row, self.unit_length_m))
+            pieces = range(checks.units_in(row, self.unit_length_m))
             cuts.update(round(row.from_m + piece * self.unit_length_m, 6) for piece in pieces)
         cuts.update(adit.from_m for adit in self.adits)
         ordered = sorted(cuts)
-        return ordered[:1] + [b for a, b in pairwise(ordered) if b - a > SAME_PLACE_M]
+        at = ordered[:1] + [b for a, b in pairwise(ordered) if b - a > SAME_PLACE_M]
+        works = self.works
+        edges = [edge for stretch in works.driven for edge in stretch]
+        for cut in (*self._passages, *edges, *works.read_from, *self.cuts):
+            after = bisect_left(at, cut - MILLIMETRE)
+            if 0 < after < len(at) and at[after] > cut + MILLIMETRE:
+                at.insert(after, cut)
+        return [x for x in at if not works.is_driven(x)] if works.driven else at
 
     @cached_property
     def units(self) -> int:
@@ -90,37 +125,151 @@ class Tunnel:
         return [self.row_at((a + b) / 2) for a, b in pairwise(self.chainages)]
 
     @cached_property
+    def driven_units(self) -> list[int]:
+        return [self.boundary_at(low) for low, _ in self.works.driven]
+
+    @cached_property
+    def open_stretches(self) -> list[tuple[int, int]]:
+        """The ground that is left, as first and last boundaries."""
+        closed = pairwise([-1, *self.driven_units, self.units])
+        return [(before + 1, after) for before, after in closed if before + 1 < after]
+
+    @cached_property
+    def open_metres(self) -> list[float]:
+        """By boundary. The difference of two is the metres left to drive between them."""
+        at, driven = self.chainages, set(self.driven_units)
+        lengths = (0.0 if unit in driven else b - a for unit, (a, b) in enumerate(pairwise(at)))
+        return list(accumulate(lengths, initial=0.0)) if driven else at
+
+    @cached_property
+    def pilot_drives(self) -> list[PilotDrive]:
+        works, rates = self.works, {rate.grade: rate for rate in self.pilot_rates}
+        drives = []
+        for pilot in self.pilots:
+            # A passage that has a reading shows how far the pilot has come, if it has none itself.
+            reached = [
+                at
+                for at in passages_of(pilot, self.ground)
+                if works.was_read_from(at)
+                and not any(a.to_m is None and abs(a.from_m - at) <= MILLIMETRE for a in self.adits)
+            ]
+            if heading := works.pilot_heading(pilot.name):
+                reached.append(heading.head_m)
+            start = (pilot.from_m, works.status_day + pilot.ready_days, pilot.cost)
+            if reached:
+                start = (max(reached, key=lambda at: abs(at - pilot.from_m)), works.status_day, 0.0)
+            drives.append(PilotDrive(pilot, *start, self.ground, rates))
+        return drives
+
+    @cached_property
     def accesses(self) -> list[Access | None]:
         """The access at each boundary, if there is one."""
-        found: list[Access | None] = [None] * (self.units + 1)
-        # Zones go first, so that a single site overrides the zone around it.
-        for adit in sorted(self.adits, key=lambda adit: adit.to_m is None):
-            first = self._boundary_from(adit.from_m)
-            end = first + 1 if adit.to_m is None else self._boundary_from(adit.to_m)
-            found[first:end] = [
-                Access(
-                    adit.name,
-                    adit.kind,
-                    True,
-                    adit.ready_days,
-                    adit.cost,
-                    adit.max_faces,
-                    adit.rate_factor,
-                )
-            ] * (end - first)
-        for boundary, name, portal in ((0, "entrance", self.entrance), (-1, "exit", self.exit)):
-            access = Access(name, "portal", False, portal.ready_days, portal.cost, 1, 1.0)
-            found[boundary] = access if portal.usable else None
+        found, works = self._as_designed(self.chainages), self.works
+        for chainage_m in works.read_from:
+            boundary = self.boundary_at(chainage_m)
+            if not works.is_driven(chainage_m) and (access := found[boundary]):
+                found[boundary] = in_use(access, chainage_m, works)
+        for heading in self.open_headings:
+            mode = self.mode_read(heading.readings[-1])
+            origin = self.origins[heading.from_m]
+            assert origin
+            found[self.boundary_at(heading.head_m)] = head_access(origin, heading, works, mode)
+        for end, unit in ((0, 0), (-1, self.units - 1)):
+            if unit in self.driven_units:
+                found[end] = None
+        if self.paces or self.other_pace != 1:
+            paces = {self.boundary_at(head_m): pace for head_m, pace in self.paces}
+            for at, access in enumerate(found):
+                if access:
+                    pace = paces.get(at, self.other_pace)
+                    found[at] = replace(access, rate_factor=access.rate_factor * pace)
         return found
 
     @cached_property
+    def origins(self) -> dict[float, Access | None]:
+        """The access, as designed, at each chainage that a face has been read from."""
+        places = sorted({self.ground[0].from_m, self.ground[-1].to_m, *self.works.read_from})
+        places = places[:1] + [b for a, b in pairwise(places) if b - a > MILLIMETRE]
+        found = self._as_designed(places)
+        return {at: found[bisect_left(places, at - MILLIMETRE)] for at in self.works.read_from}
+
+    @cached_property
+    def open_headings(self) -> list[Heading]:
+        """The driven faces that have ground ahead of them."""
+        edges = {(first, True) for first, _ in self.open_stretches}
+        edges |= {(last, False) for _, last in self.open_stretches}
+        return [
+            heading
+            for heading in self.works.headings
+            if not self.works.is_driven(heading.head_m)
+            and (self.boundary_at(heading.head_m), heading.forward) in edges
+        ]
+
+    @cached_property
     def sites(self) -> list[int]:
-        """The boundaries where an adit may stand."""
-        return [at for at, access in enumerate(self.accesses) if access and access.is_adit]
+        """The boundaries where an adit that is not yet begun may stand."""
+        return [at for at, access in enumerate(self.accesses) if access and access.counted]
+
+    @cached_property
+    def adits_left(self) -> int:
+        """`max_adits`, less the adits that are begun."""
+        read = [at for at, a in self.origins.items() if a and a.counted]
+        return self.max_adits - len(read) - sum(a.begun_day is not None for a in self.adits)
 
     @cached_property
     def adit_limit(self) -> int:
-        return min(self.max_adits, len(self.sites))
+        return min(self.adits_left, len(self.sites))
+
+    @cached_property
+    def most_faces(self) -> int:
+        """No plan has more."""
+        inner = (access for access in self.accesses[1:-1] if access and not access.counted)
+        return min(2 * self.adit_limit + 2 + sum(a.max_faces for a in inner), self.units)
+
+    @cached_property
+    def waits(self) -> str | None:
+        """Why faces may have to wait for each other, if they may."""
+        if any(mode.crews is not None and mode.crews < self.most_faces for mode in self.mode_rules):
+            return "crews are limited"
+        if any(pilot.faces_at_once for pilot in self.pilots):
+            return "faces_at_once limits a pilot"
+        return None
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether any mode may drive either way from any access once it is ready, to one limit."""
+        return not (
+            self.pilots
+            or self.works.begun
+            or any(portal.max_drive_m for portal in (self.entrance, self.exit))
+            or any(adit.max_drive_m or adit.direction != "both" for adit in self.adits)
+            or any(getattr(crew, column) for crew in self.crews for column in OWN_COLUMNS)
+            or not all(rate.portal_m_per_day and rate.adit_m_per_day for rate in self.rates)
+        )
+
+    @cached_property
+    def pool_sizes(self) -> list[int]:
+        """Each mode's crews, then each pilot's places, then a pool that stands for no pilot."""
+        sizes = [*(m.crews for m in self.mode_rules), *(p.faces_at_once for p in self.pilots), None]
+        return [size or ANY_NUMBER for size in sizes]
+
+    @cached_property
+    def shared_pilots(self) -> list[int]:
+        """By boundary: the pool of the pilot that its faces share, or -1."""
+        pools = len(self.modes)
+        return [pools + a.pilot if a and a.pilot is not None else -1 for a in self.accesses]
+
+    @cached_property
+    def held_until(self) -> dict[tuple[int, bool], float]:
+        return {(self.boundary_at(at), forward): day for at, forward, day in self.holds}
+
+    @cached_property
+    def drives(self) -> Drives:
+        rates = [[by_row[row] for row in self.unit_rows] for by_row in self.row_rates]
+        limit = self.max_drive_m or inf
+        return Drives(
+            self.chainages, self.accesses, self.mode_rules, rates, self.driven_units, limit
+        )
 
     @cached_property
     def drive_limit_m(self) -> float:
@@ -138,18 +287,36 @@ class Tunnel:
         table = {(rate.mode, rate.grade): rate for rate in self.rates}
         return [[table[mode, row.grade] for row in self.ground] for mode in self.modes]
 
-    @cached_property
+    @property
     def running_days(self) -> tuple[list[list[float]], list[list[float]]]:
-        """Days to drive from boundary 0, indexed [from an adit?][mode][boundary]."""
-        return (
-            [self._running([1 / r.portal_m_per_day for r in rates]) for rates in self.row_rates],
-            [self._running([1 / r.adit_m_per_day for r in rates]) for rates in self.row_rates],
-        )
+        return self.drives.days
 
-    @cached_property
+    @property
     def running_material(self) -> list[list[float]]:
-        """Material cost from boundary 0, indexed [mode][boundary]."""
-        return [self._running([r.material_per_m for r in rates]) for rates in self.row_rates]
+        return self.drives.material
+
+    @property
+    def warnings(self) -> list[str]:
+        status, place = self.works.status_day, self.notation.format
+        return [
+            f"{last.origin}: the face from {place(heading.from_m)} was last read "
+            f"{plain(status - last.day, 1)} days before the status day, and is taken to stand "
+            f"at {place(last.at_m)} still. Add a reading if it has moved."
+            for heading in self.open_headings
+            if status - (last := heading.readings[-1]).day > STALE_DAYS
+        ]
+
+    def overhead(self, duration_days: float) -> float:
+        return self.indirect_cost_per_day * (duration_days - self.works.status_day)
+
+    def access_at(self, boundary: int) -> Access:
+        access = self.accesses[boundary]
+        if access is None:
+            raise ValueError(f"there is no access at {self.place(boundary)}")
+        return access
+
+    def mode_read(self, reading: Advance) -> str:
+        return reading.mode or self.modes[0]
 
     def crews_for(self, faces: int) -> list[Crew]:
         """By mode, the prices in a plan of that many faces."""
@@ -164,10 +331,48 @@ class Tunnel:
         """A boundary's chainage in the project's notation."""
         return self.notation.format(self.chainages[boundary])
 
-    def _boundary_from(self, chainage_m: float) -> int:
-        return bisect_left(self.chainages, chainage_m - SAME_PLACE_M)
+    def boundary_at(self, chainage_m: float) -> int:
+        """The first boundary at or after a chainage."""
+        return min(bisect_left(self.chainages, chainage_m - MILLIMETRE), self.units)
 
-    def _running(self, per_metre_by_row: list[float]) -> list[float]:
-        pieces = zip(pairwise(self.chainages), self.unit_rows, strict=True)
-        amounts = ((b - a) * per_metre_by_row[row] for (a, b), row in pieces)
-        return list(accumulate(amounts, initial=0.0))
+    @cached_property
+    def _passages(self) -> list[float]:
+        return [at for pilot in self.pilots for at in passages_of(pilot, self.ground)]
+
+    def _as_designed(self, chainages: list[float]) -> list[Access | None]:
+        portals = (self.entrance, self.exit)
+        return as_designed(chainages, portals, self.adits, self.pilot_drives, self.works)
+
+    def _table_problems(self) -> Iterator[str]:
+        ground, notation = self.ground, self.notation
+        if not (ground and self.crews):
+            yield "A tunnel needs at least one ground row and one mode."
+            return
+        yield from checks.ground_problems(ground, notation)
+        yield from checks.rate_problems(ground, self.rates, self.crews)
+        yield from checks.crew_problems(self.crews)
+        yield from checks.kind_problems(self.crews, self.adits)
+        yield from checks.adit_problems(ground, self.adits, notation)
+        yield from checks.begun_problems(
+            self.adits, bool(self.progress) or self.as_of_day is not None
+        )
+        yield from checks.pilot_problems(ground, self.pilots, self.pilot_rates, notation)
+        yield from checks.reading_problems(ground, self.progress, self.modes, self.pilots, notation)
+        yield from checks.spread_problems(self.rates, self.spreads)
+        yield from checks.hazard_problems(ground, self.hazards, notation)
+        yield from checks.size_problems(ground, self.unit_length_m, self.adits, self.pilots)
+
+    def _works_problems(self) -> Iterator[str]:
+        for at, access in self.origins.items():
+            if access is None:
+                row = next(r for r in self.progress if abs(r.from_m - at) <= MILLIMETRE)
+                yield (
+                    f"{row.origin}: no usable portal, adit site or passage is at "
+                    f"{self.notation.format(at)}, where this face started. Correct it, or add "
+                    "the adit."
+                )
+        if self.adits_left < 0:
+            yield (
+                f"{self.max_adits - self.adits_left} adits are begun, but max_adits is "
+                f"{self.max_adits}. Raise it."
+            )

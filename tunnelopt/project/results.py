@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from tunnelopt.common.document import Document, read_json, restored
+from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
-from tunnelopt.model.schedule import Cost, ScheduledAdit, ScheduledFace
+from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 
@@ -27,6 +28,29 @@ class Nominal:
     cost: float
 
 
+@dataclass(frozen=True)
+class FaceChange:
+    """A face that only the old plan has, only the new one has, or that they drive differently."""
+
+    access: str
+    from_m: float
+    old_to_m: float | None
+    to_m: float | None
+    old_mode: str | None
+    mode: str | None
+
+
+@dataclass(frozen=True)
+class Replan:
+    """A result set against carrying on with the plan that it started from."""
+
+    carry_on_days: float
+    carry_on_cost: float
+    days_gained: float
+    saving: float
+    changes: tuple[FaceChange, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Document):
     status: Status
@@ -43,6 +67,7 @@ class Result(Document):
     cost: Cost | None = None
     faces: tuple[ScheduledFace, ...] = ()
     adits: tuple[ScheduledAdit, ...] = ()
+    pilots: tuple[ScheduledPilot, ...] = ()
     extra_costs: dict[str, float] = field(default_factory=dict)
     broken_rules: tuple[str, ...] = ()
     reason: str | None = None
@@ -51,6 +76,11 @@ class Result(Document):
     notes: tuple[str, ...] = ()
     risk: Risk | None = None
     nominal: Nominal | None = None
+    grid_cost: float | None = None
+    as_of_day: float | None = None
+    baseline: tuple[ScheduledFace, ...] = field(default=(), repr=False)
+    replan: Replan | None = None
+    nearest: "Result | None" = field(default=None, repr=False)
     history: tuple[Improvement, ...] = field(default=(), repr=False)
     solver: dict[str, Any] = field(default_factory=dict, repr=False)
     project_settings: dict[str, Any] = field(default_factory=dict, repr=False)

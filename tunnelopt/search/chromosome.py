@@ -1,7 +1,7 @@
 """The paper's four-segment chromosome, and the one decoder that all algorithms share."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import compress
 from random import Random
 
@@ -17,8 +17,9 @@ class Chromosome:
     """Genes are one flat list: cut points, their flags, directions (1 is backwards), modes."""
 
     def __init__(self, tunnel: Tunnel) -> None:
+        self._tunnel = tunnel
         self._units, self._modes = tunnel.units, len(tunnel.modes)
-        self.points = points = min(2 * tunnel.adit_limit + 1, tunnel.units - 1)
+        self.points = points = tunnel.most_faces - 1
         self.segments = (
             slice(0, points),
             slice(points, 2 * points),
@@ -31,9 +32,12 @@ class Chromosome:
             + [(0, self._modes - 1)] * (points + 1)
         )
         """Each gene's least and greatest value."""
-        self._repair = Repair(tunnel)
         # Children mostly differ from earlier ones only in genes that are switched off.
         self._plan_of = lru_cache(REMEMBERED_PLANS)(self._express)
+
+    @cached_property
+    def repair(self) -> Repair:
+        return Repair(self._tunnel)
 
     def random(self, rng: Random) -> Individual:
         points, draw = self.points, rng.random
@@ -59,7 +63,7 @@ class Chromosome:
         for high, backwards, mode in zip(active, active[count:], active[2 * count :]):  # noqa: B905
             faces.append((high, low, mode) if backwards else (low, high, mode))
             low = high
-        return self._repair(tuple(faces))
+        return self.repair(tuple(faces))
 
     def encode(self, plan: Plan, rng: Random) -> Individual:
         """Genes that decode to a buildable `plan`. The unused ones are random."""

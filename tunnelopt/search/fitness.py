@@ -10,7 +10,7 @@ from tunnelopt.common.validation import validated
 from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Goal, Score
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.pricing import Pricer
+from tunnelopt.model.price import Pricer
 from tunnelopt.model.scenarios import Purpose, draw, generator
 from tunnelopt.model.schedule import Schedule, schedule
 from tunnelopt.model.simulation import UncertainPricer

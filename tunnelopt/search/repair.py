@@ -2,58 +2,74 @@
 
 from bisect import bisect_left
 
-from tunnelopt.model.plan import Face, Plan
+from tunnelopt.model.drive import Face
+from tunnelopt.model.plan import Plan, ground_left
 from tunnelopt.model.tunnel import Tunnel
-
-Wishes = dict[int, list[Face | None]]
-"""For each access in use: the face it should drive backwards, and the one forwards."""
+from tunnelopt.search.bridging import Bridging, Wishes
 
 
 class Repair:
     def __init__(self, tunnel: Tunnel) -> None:
         self._tunnel = tunnel
         self._capacity = [access.max_faces if access else 0 for access in tunnel.accesses]
+        self._counted = [bool(access and access.counted) for access in tunnel.accesses]
+        self._limited = tunnel.max_drive_m is not None or not tunnel.is_simple
+        self._past_driven = list(range(tunnel.units + 1))
+        for unit in tunnel.driven_units:
+            self._past_driven[unit] += 1
+        # A simple tunnel keeps its own way of joining, on which the paper's seeded runs rest.
+        self._bridging = None if tunnel.is_simple else Bridging(tunnel)
         usable = [at for at, faces in enumerate(self._capacity) if faces]
-        self._nearest = [nearest_of(tunnel.chainages, usable, at) for at in range(tunnel.units + 1)]
+        usable = list(self._bridging.reach) if self._bridging else usable
         self._has_access = bool(usable)
-        self._limited = tunnel.max_drive_m is not None
+        self._nearest = list(range(tunnel.units + 1))
+        for first, last in tunnel.open_stretches:
+            own = [at for at in usable if first <= at <= last]
+            for at in range(first, last + 1):
+                self._nearest[at] = nearest_of(tunnel.chainages, own, at)
 
     def __call__(self, plan: Plan) -> Plan:
-        """`plan` must cover the tunnel. It comes back unchanged if it can be built."""
-        if self._buildable(plan) or not self._has_access:
+        """`plan` comes back unchanged if it can be built. Driven ground is cut out of it."""
+        if self._tunnel.driven_units:
+            plan = ground_left(self._tunnel, plan)
+        if not plan or self._buildable(plan) or not self._has_access:
             return plan
         wishes: Wishes = {}
         for face in plan:
             wishes.setdefault(self._nearest[face[0]], [None, None])[face[0] < face[1]] = face
         self._drop_spare_adits(wishes)
-        return self._connect(wishes) or plan
+        return (wishes and (self._bridging or self._connect)(wishes)) or plan
 
     def _buildable(self, plan: Plan) -> bool:
-        tunnel, capacity = self._tunnel, self._capacity
-        previous, adits = 0, -(plan[-1][0] == tunnel.units)
-        for start, stop, _ in plan:
-            if start != previous:
-                adits += 1
-                previous = start
-                if not capacity[start]:
-                    return False
-            elif capacity[start] <= (start > 0):
+        tunnel, capacity, past_driven = self._tunnel, self._capacity, self._past_driven
+        previous, adits, covered = -1, 0, past_driven[0]
+        for start, stop, mode in plan:
+            if capacity[start] <= (start == previous):
                 return False
+            if start != previous:
+                adits += self._counted[start]
+                previous = start
             if self._limited:
-                first, last = tunnel.drive_range[start]
-                if not first <= stop <= last:
+                own = tunnel.drives.starts(start)[mode]
+                if not own.first <= stop <= own.last:
                     return False
-        return adits <= tunnel.max_adits
+            if start < stop:
+                start, stop = stop, start
+            if stop != covered or start == stop:
+                return False
+            covered = past_driven[start]
+        return adits <= tunnel.adits_left and covered == tunnel.units
 
     def _drop_spare_adits(self, wishes: Wishes) -> None:
         """Beyond `max_adits`, the adit whose neighbours are closest together goes.
 
         They then drive its stretch from both sides. Without that, tight deadlines are seldom met.
         """
-        tunnel = self._tunnel
+        tunnel, counted = self._tunnel, self._counted
         at = [0, *(site for site in wishes if 0 < site < tunnel.units), tunnel.units]
-        while len(at) - 2 > tunnel.max_adits:
-            index = min(range(1, len(at) - 1), key=lambda i: at[i + 1] - at[i - 1])
+        for _ in range(sum([counted[site] for site in at]) - tunnel.adits_left):
+            adits = [index for index, site in enumerate(at) if counted[site]]
+            index = min(adits, key=lambda i: at[i + 1] - at[i - 1])
             site = at.pop(index)
             back, ahead = wishes.pop(site)
             heirs = ((at[index - 1], 1, back or ahead), (at[index], 0, ahead or back))

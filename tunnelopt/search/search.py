@@ -19,6 +19,7 @@ from tunnelopt.search.chromosome import Chromosome
 from tunnelopt.search.evaluator import Evaluator, LimitReached
 from tunnelopt.search.fitness import Problem, Scorer
 from tunnelopt.search.individual import Individual
+from tunnelopt.search.repair import Repair
 
 REPORT_EVERY_SECONDS = 0.1
 INTERRUPTED = "interrupted"
@@ -63,7 +64,6 @@ class Search:
         self.tunnel, self.goal = problem.tunnel, problem.goal
         self.rng = Random(solver.seed)
         self.chromosome = Chromosome(problem.tunnel)
-        self.repair = self.chromosome._repair
         self.starts = list(starts)
         self.wants_frontier = frontier
         self.state: dict[str, Any] = {}
@@ -81,6 +81,10 @@ class Search:
             on_batch=self._report,
         )
         self._on_progress, self._reported_at = on_progress, 0.0
+
+    @property
+    def repair(self) -> Repair:
+        return self.chromosome.repair
 
     @property
     def progress(self) -> float:

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from tunnelopt.model.plan import Face, Plan
-from tunnelopt.model.scenarios import Array, Scenarios
-from tunnelopt.model.schedule import access_at
+from tunnelopt.model.drive import Array, Face, days_per_metre
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.scenarios import Scenarios
 from tunnelopt.model.tunnel import Tunnel
 
 NO_WORK_DAYS = 1e-9
@@ -15,24 +15,13 @@ NO_WORK_DAYS = 1e-9
 
 @dataclass(frozen=True)
 class Driven:
-    """For each face of a drive, a line of values by scenario."""
+    """For each face of a stretch, a line of values by scenario."""
 
     work: Array
     finish: Array
     material: Array
-    """Of the whole drive."""
+    """Of the whole stretch."""
     meeting_m: Array | None
-
-
-def drives_of(plan: Plan) -> list[Plan]:
-    """The plan's faces, with two that drive towards each other kept together."""
-    drives: list[Plan] = []
-    for face in plan:
-        if drives and drives[-1][-1][0] < drives[-1][-1][1] == face[1] < face[0]:
-            drives[-1] += (face,)
-        else:
-            drives.append((face,))
-    return drives
 
 
 def weighted(weights: Array, lines: Array) -> Array:
@@ -40,8 +29,8 @@ def weighted(weights: Array, lines: Array) -> Array:
     return np.asarray(np.einsum("...j,jn->...n", weights, lines))
 
 
-class Drive:
-    """The stretch of a drive as pieces in order: parts of ground rows, and hazards.
+class Stretch:
+    """The ground of one face, or of two that meet, in pieces: parts of rows, and hazards.
 
     A face spends `days[face, piece] * draws[line[piece]]` on a piece. A hazard is a piece of no
     length whose draw is its delay.
@@ -51,8 +40,10 @@ class Drive:
         at = tunnel.chainages
         low, high = at[min(faces[0][:2])], at[max(faces[-1][:2])]
         # Only the first face may drive before `shared_from`, only the second after `shared_to`.
-        limit = tunnel.max_drive_m or np.inf
-        shared_from, shared_to = max(low, high - limit), min(high, low + limit)
+        shared_from, shared_to = low, high
+        if len(faces) == 2:
+            first, second = (tunnel.drives.range_m(start, mode) for start, _, mode in faces)
+            shared_from, shared_to = max(low, second[0]), min(high, first[1])
         hazards = [
             (hazard.at_m, hazard.at_m, line)
             for line, hazard in enumerate(tunnel.hazards, start=len(tunnel.ground))
@@ -69,27 +60,27 @@ class Drive:
         self.from_m = np.array([a for a, _, _ in pieces])
         self.length_m = np.array([b - a for a, b, _ in pieces])
         self.line = np.array([line for _, _, line in pieces])
-        self.ready = np.array([[access_at(tunnel, face[0]).ready_days] for face in faces])
         figures = np.array([[_figures(tunnel, face, *p) for p in pieces] for face in faces])
         self.days, self.material = figures[:, :, 0], figures[:, :, 1]
         self._hazard_pieces = np.flatnonzero(self.length_m == 0)
         self._first_alone = int(np.sum(self.from_m < shared_from))
         self._second_from = int(np.sum(self.from_m + self.length_m <= shared_to))
 
-    def run(self, scenarios: Scenarios) -> Driven:
+    def run(self, scenarios: Scenarios, starts: Array) -> Driven:
+        """`starts` has a line for each face: its start day, by scenario or for all."""
         draws = scenarios.draws[self.line]
         whole = weighted(self.days, draws)
-        if len(self.ready) == 1:
+        if len(starts) == 1:
             material = np.full(scenarios.count, self.material.sum())
-            return Driven(whole, self.ready + whole, material, None)
-        share = self._first_face_share(draws, self.ready[1] + whole[1] - self.ready[0])
+            return Driven(whole, starts + whole, material, None)
+        share = self._first_face_share(draws, starts[1] + whole[1] - starts[0])
         draws *= share
         work = weighted(self.days, draws)
         work[1] = whole[1] - work[1]
         extra = np.array([self.material[0] - self.material[1], self.length_m])
         extra_material, advance_m = weighted(extra, share)
         # A face that finds its stretch already dug holds nothing up.
-        finish = np.where(work > NO_WORK_DAYS, self.ready + work, 0.0)
+        finish = np.where(work > NO_WORK_DAYS, starts + work, 0.0)
         return Driven(work, finish, self.material[1].sum() + extra_material, self.low_m + advance_m)
 
     def _first_face_share(self, draws: Array, lead: Array) -> Array:
@@ -120,6 +111,6 @@ def _figures(
     """A face's days on a piece for a draw of 1, and its material cost."""
     if line >= len(tunnel.ground):
         return 1.0, 0.0
-    access, rate = access_at(tunnel, face[0]), tunnel.row_rates[face[2]][line]
-    speed = rate.adit_m_per_day if access.is_adit else rate.portal_m_per_day
-    return (to_m - from_m) / (speed * access.rate_factor), (to_m - from_m) * rate.material_per_m
+    access, rate = tunnel.access_at(face[0]), tunnel.row_rates[face[2]][line]
+    days = days_per_metre(rate, access.is_adit) / access.rate_factor
+    return (to_m - from_m) * days, (to_m - from_m) * rate.material_per_m

@@ -1,0 +1,202 @@
+"""A lower bound where faces wait for each other.
+
+With the limits on crews and pilots lifted, the cheapest plan is a path, and no real one is cheaper.
+But the faces that share a pool of crews, or of places in a pilot, must also fit into the days that
+the pool has. Putting a price on those days (a Lagrangian relaxation) raises the bound. The prices
+come from a linear program over the paths found so far, for each range of duration.
+"""
+
+from dataclasses import dataclass, field, replace
+from heapq import heappop, heappush
+from math import inf
+
+import numpy as np
+
+from tunnelopt import Search, Tunnel
+from tunnelopt.kit import Proof, searched
+
+from .faces import Array
+from .paths import Paths, Tier, tiers_of
+
+MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 400, 6, 4
+# Of the bound: a range is left alone, or split, when less than this is to be gained.
+CLOSE = 1e-4
+SAME_COST = 1e-10
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Starts that cannot begin before `opens_day`, of which at most `size` are at work at once."""
+
+    members: Array
+    size: int
+    opens_day: float
+    move_days: float = 0.0
+
+    def days_by(self, last_day: float) -> float:
+        """Every face counts a move, and the last on each round makes none."""
+        return self.size * max(0.0, last_day - self.opens_day + self.move_days)
+
+
+@dataclass(frozen=True, order=True)
+class Range:
+    bound: float
+    low: float
+    high: float
+    tier: Tier = field(compare=False)
+    day_prices: Array = field(compare=False)
+
+
+def lifted(tunnel: Tunnel) -> Tunnel:
+    """With a crew for every face, at the lesser of mobilisation and a move, and no pilot full."""
+    moves = {mode.name: mode.move_cost for mode in tunnel.mode_rules if mode.crews}
+    crews = (
+        replace(crew, crews=None, mobilisation=min(crew.mobilisation, moves.get(crew.mode, inf)))
+        for crew in tunnel.crews
+    )
+    pilots = (replace(pilot, faces_at_once=None) for pilot in tunnel.pilots)
+    return replace(tunnel, crews=tuple(crews), pilots=tuple(pilots))
+
+
+def bound_with_waits(search: Search, paths: Paths, shortest: float) -> None:
+    """Leaves the bound in `search.proof`, and the paths met on the way in `search.starts`."""
+    free = searched(replace(search.problem, tunnel=lifted(search.tunnel)), "exact")
+    if free.stopped == "interrupted":
+        raise KeyboardInterrupt
+    if free.proof.bound is None:
+        search.proof = replace(search.proof, complete=True, reason=free.proof.reason)
+        return
+    search.proof = replace(search.proof, bound=free.proof.bound)
+    search.starts.append(free.evaluator.best[1])
+    search.score(search.starts)
+    if search.goal.budget is None:
+        _Pricing(search, paths).raise_bound(shortest)
+    best, bound = search.evaluator.best[0], search.proof.bound or 0.0
+    if search.goal.budget is None and not best.violation and best.cost <= bound * (1 + SAME_COST):
+        search.proof = replace(search.proof, complete=True, bound=best.cost)
+
+
+def _pools(tunnel: Tunnel) -> list[Pool]:
+    table = tunnel.drives.table
+    groups = [
+        (table.mode == index, mode.crews, mode.move_days)
+        for index, mode in enumerate(tunnel.mode_rules)
+    ]
+    pilot_of = np.array([tunnel.access_at(site).pilot for site in table.site])
+    groups += [(pilot_of == i, pilot.faces_at_once, 0.0) for i, pilot in enumerate(tunnel.pilots)]
+    pools = []
+    for members, size, move_days in groups:
+        days = np.unique(table.free_day[members])
+        # Faces that open late have fewer days to share, so each threshold is a limit of its own.
+        for day in days[:: -(-len(days) // THRESHOLDS)] if size and len(days) else ():
+            pools.append(Pool(1.0 * (members & (table.free_day >= day)), size or 0, day, move_days))
+    return pools
+
+
+class _Pricing:
+    def __init__(self, search: Search, paths: Paths) -> None:
+        self._search, self._paths, self._tunnel = search, paths, search.tunnel
+        table = search.tunnel.drives.table
+        self._pools = _pools(search.tunnel)
+        shape = (len(self._pools), len(table.site))
+        self._members = np.array([pool.members for pool in self._pools]).reshape(shape)
+        moves = np.array([[pool.move_days] for pool in self._pools]).reshape(-1, 1)
+        self._idle = self._members * (table.earliest_day - table.free_day + moves)
+        self._found: dict[Tier, list[tuple[float, list[int], Array, float]]] = {}
+        """Paths: duration with no waits, starts, days of work, and material and access cost."""
+        self._paths_left = MOST_PATHS
+
+    def raise_bound(self, shortest: float) -> None:
+        search, floor = self._search, self._search.proof.bound or 0.0
+        none = np.zeros(len(self._pools))
+        ranges = [
+            Range(floor, shortest, search.goal.last_day, t, none) for t in tiers_of(self._tunnel)
+        ]
+        while self._paths_left > 0 and ranges:
+            best = search.evaluator.best[0]
+            if not best.violation and ranges[0].bound >= best.cost * (1 - SAME_COST):
+                break
+            span = self._tightened(heappop(ranges))
+            if span.bound < inf:
+                for part in self._split(span):
+                    heappush(ranges, part)
+            if ranges:
+                search.proof = replace(search.proof, bound=ranges[0].bound)
+        if not ranges:
+            reason = f"No plan meets the deadline, because {self._tunnel.waits}."
+            search.proof = Proof(True, None, search.proof.shortest_days, reason)
+
+    def _split(self, span: Range) -> list[Range]:
+        if span.high - span.low < span.low * CLOSE:
+            return [span]
+        middle = min((span.low + span.high) / 2, 2 * span.low)
+        return [replace(span, high=middle), replace(span, low=middle)]
+
+    def _tightened(self, span: Range) -> Range:
+        tunnel, day_prices = self._tunnel, span.day_prices
+        per_day, fee = self._prices(span)
+        if span.high == inf or not self._pools:
+            day_prices, rounds = day_prices * 0, 1
+        else:
+            rounds = PATHS_IN_A_ROW
+        for _ in range(rounds):
+            self._paths_left -= 1
+            prices = (per_day + day_prices @ self._members, fee + day_prices @ self._idle)
+            path = self._paths.cheapest(span.tier, span.high, prices)
+            if path.plan is None:
+                return replace(span, bound=inf)
+            # Concave in the duration, so the least lies at an end of the range.
+            ends = [span.low] if rounds == 1 else [span.low, span.high]
+            bound = path.cost + min(tunnel.overhead(d) - day_prices @ self._room(d) for d in ends)
+            if bound > span.bound:
+                span = replace(span, bound=float(bound), day_prices=day_prices)
+            self._search.score([path.plan])
+            self._search.starts.append(path.plan)
+            work = np.array([tunnel.drives.work_days(face) for face in path.plan])
+            rest = path.cost - work @ prices[0][path.starts] - prices[1][path.starts].sum()
+            days = max(map(tunnel.drives.earliest_finish, path.plan)) + tunnel.finishing_days
+            self._found.setdefault(span.tier, []).append((days, path.starts, work, rest))
+            if rounds > 1:
+                day_prices, hope = self._best_day_prices(span, per_day, fee)
+                if hope < span.bound * (1 + CLOSE):
+                    break
+        return span
+
+    def _room(self, duration: float) -> Array:
+        return np.array([p.days_by(duration - self._tunnel.finishing_days) for p in self._pools])
+
+    def _prices(self, span: Range) -> tuple[Array, Array]:
+        """Every face pays a move at most. The rest of a mobilisation is spread over the days."""
+        tunnel, table = self._tunnel, self._tunnel.drives.table
+        per_day, fee = (prices.copy() for prices in self._paths.prices(span.tier))
+        for index, mode in enumerate(tunnel.mode_rules):
+            own = table.mode == index
+            if mode.crews and own.any():
+                rest = fee[own].min() - mode.move_cost
+                days = (
+                    span.high - tunnel.finishing_days - table.free_day[own].min() + mode.move_days
+                )
+                a_day = rest / days if rest > 0 and days > 0 else 0.0
+                per_day[own] += a_day
+                fee[own] = np.minimum(fee[own], mode.move_cost)
+                fee[own] += a_day * (mode.setup_days + mode.move_days)
+        return per_day, fee
+
+    def _best_day_prices(self, span: Range, per_day: Array, fee: Array) -> tuple[Array, float]:
+        """The prices that the paths found so far would give the highest bound, and that bound."""
+        from scipy.optimize import linprog
+
+        scale, rows, limits = max(span.bound, 1.0), [], []
+        for days, starts, work, rest in self._found[span.tier]:
+            if days <= span.high * (1 + SAME_COST):
+                used = self._members[:, starts] @ work + self._idle[:, starts].sum(axis=1)
+                cost = rest + work @ per_day[starts] + fee[starts].sum()
+                for duration in (span.low, span.high):
+                    rows.append([1.0, *(self._room(duration) - used) / span.high])
+                    limits.append((cost + self._tunnel.overhead(duration)) / scale)
+        # The cap keeps the first rounds, which know few paths, from wild prices.
+        bounds = [(None, None), *[(0, 0.25)] * len(self._pools)]
+        found = linprog([-1.0] + [0.0] * len(self._pools), rows, limits, bounds=bounds)
+        if not found.success:
+            return span.day_prices, -inf
+        return np.maximum(found.x[1:], 0) * scale / span.high, float(found.x[0]) * scale

@@ -1,0 +1,82 @@
+"""Freeing a plan from the grid: the same question again, on ever finer boundaries.
+
+The first round cuts the whole tunnel finely, so the layout may change. Later rounds cut it only
+around the plan's own chainages.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import ceil
+from time import perf_counter
+from typing import Any
+
+from tunnelopt.answers.evaluate import verdict, with_plan_of
+from tunnelopt.model.placing import moved
+from tunnelopt.model.plan import Plan
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.project.results import Result
+from tunnelopt.search.search import INTERRUPTED, Search, searched
+
+FINE_UNITS = 2_000
+# Each round's step is this much shorter, and it looks two of the last steps to either side.
+ZOOM, FINEST_STEP_M = 6, 0.01
+WHOLE_EFFORT, ZOOM_EFFORT, ZOOM_EVALUATIONS = 3.0, 0.1, 3_000
+WORTH_KEEPING = 1e-9
+
+
+def refined(search: Search, result: Result) -> Result:
+    """Never worse than `result`."""
+    problem, started = search.problem, perf_counter()
+    if problem.confidence is not None:
+        note = "Under a confidence faces meet where they meet, so the plan is not refined."
+        return replace(result, notes=(*result.notes, note))
+    grid_score, plan = search.evaluator.best
+    if not plan or grid_score.breach or not (result.ok or search.proof.complete):
+        return result
+    is_proven = search.proof.complete and not problem.tunnel.waits
+    score, tunnel, stopped = grid_score, problem.tunnel, result.stopped
+    for step_m, everywhere in _steps(tunnel, whole=is_proven):
+        finer = _cut(problem.tunnel, tunnel, plan, step_m, everywhere)
+        settings: dict[str, Any]
+        if is_proven:
+            settings = {"algorithm": "exact", "effort": WHOLE_EFFORT if everywhere else ZOOM_EFFORT}
+        else:
+            settings = {"algorithm": "memetic", "evaluations": ZOOM_EVALUATIONS, "population": 2}
+        starts = [moved(plan, tunnel, finer)]
+        again = searched(
+            replace(problem, tunnel=finer), starts=starts, seed=search.solver.seed, **settings
+        )
+        if again.evaluator.best[0] < score:
+            (score, plan), tunnel = again.evaluator.best, finer
+        if again.stopped == INTERRUPTED:
+            stopped = INTERRUPTED
+            break
+    result = replace(result, stopped=stopped, seconds=result.seconds + perf_counter() - started)
+    better = grid_score.violation or score.objective < grid_score.objective * (1 - WORTH_KEEPING)
+    priced = verdict(replace(problem, tunnel=tunnel), plan, search.solver.seed)
+    if better and priced.ok:
+        return with_plan_of(priced, result)
+    return replace(result, grid_cost=result.cost.total if result.cost else None)
+
+
+def _steps(tunnel: Tunnel, *, whole: bool) -> Iterator[tuple[float, bool]]:
+    """Each round's step, and whether it cuts the whole tunnel."""
+    length_m = tunnel.open_metres[-1] - tunnel.open_metres[0]
+    step_m = min(tunnel.unit_length_m, length_m)
+    if whole and tunnel.units < FINE_UNITS / 2:
+        step_m /= ceil(step_m * FINE_UNITS / length_m / 1.1)
+        yield step_m, True
+    while (step_m := step_m / ZOOM) > FINEST_STEP_M:
+        yield step_m, False
+
+
+def _cut(grid: Tunnel, tunnel: Tunnel, plan: Plan, step_m: float, everywhere: bool) -> Tunnel:
+    at = tunnel.chainages
+    own = sorted({at[end] for face in plan for end in face[:2]})
+    if everywhere:
+        stretches = [(at[first], at[last]) for first, last in tunnel.open_stretches]
+        more = [a + n * step_m for a, b in stretches for n in range(1, ceil((b - a) / step_m))]
+    else:
+        more = [x + n * step_m for x in own for n in range(-2 * ZOOM, 2 * ZOOM + 1)]
+    # The grid's own cuts would only add work.
+    return replace(grid, unit_length_m=at[-1] - at[0], cuts=(*own, *(round(x, 3) for x in more)))
