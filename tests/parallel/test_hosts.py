@@ -1,4 +1,4 @@
-"""Two hosts, as network namespaces joined by a cable. Needs root, iproute2 and sshd."""
+"""Two hosts, as network namespaces joined by a cable. Needs root and iproute2, and sshd for ssh."""
 
 import os
 import shutil
@@ -26,8 +26,7 @@ def shell(command):
 
 
 @pytest.fixture
-def ssh(tmp_path):
-    """The ssh command for a host that cannot see the folder `private`."""
+def cable(tmp_path):
     (tmp_path / "private").mkdir()
     with ExitStack() as undo:
         for name in ADDRESSES:
@@ -37,6 +36,29 @@ def ssh(tmp_path):
         for name, address in ADDRESSES.items():
             shell(f"ip -n {name} address add {address}/24 dev cable")
             shell(f"ip -n {name} link set cable up && ip -n {name} link set lo up")
+        yield
+
+
+@pytest.fixture
+def srun(cable, tmp_path):
+    """The environment for a stand-in, which runs a step's program on the other host."""
+    script = tmp_path / "bin" / "srun"
+    script.parent.mkdir()
+    script.write_text(
+        '#!/bin/sh\nwhile [ "${1#--}" != "$1" ]; do shift; done\n'
+        f"export SLURM_STEP_ID=0 SLURM_LAUNCH_NODE_IPADDR={ADDRESSES[HERE]}\n"
+        f'exec ip netns exec {THERE} "$@"\n'
+    )
+    script.chmod(0o755)
+    return {"PATH": f"{script.parent}:{os.environ['PATH']}"}
+
+
+@pytest.fixture
+def ssh(cable, tmp_path):
+    """The environment for a host that cannot see the folder `private`."""
+    if not os.path.exists("/usr/sbin/sshd"):
+        pytest.skip("needs sshd")
+    with ExitStack() as undo:
         key = tmp_path / "key"
         shell(f"ssh-keygen -q -t ed25519 -N '' -f {key}")
         options = f"-o AuthorizedKeysFile={key}.pub -o StrictModes=no -o PidFile=none -o UsePAM=yes"
@@ -49,11 +71,12 @@ def ssh(tmp_path):
         undo.callback(server.terminate)
         wait_until(lambda: ":22" in shell(f"ip netns exec {THERE} ss -ltn"))
         trust = f"-o StrictHostKeyChecking=accept-new -o UserKnownHostsFile={tmp_path}/known"
-        yield f"ssh -q -T -F /dev/null -o BatchMode=yes -i {key} {trust}"
+        yield {"TUNNELOPT_SSH": f"ssh -q -T -F /dev/null -o BatchMode=yes -i {key} {trust}"}
 
 
-@pytest.mark.parametrize("by_slurm", [False, True])
-def test_work_spreads_over_ssh_to_a_host_without_the_files(ssh, tmp_path, by_slurm):
+@pytest.mark.parametrize(("way", "by_slurm"), [("ssh", False), ("ssh", True), ("srun", True)])
+def test_work_spreads_to_another_host(request, tmp_path, way, by_slurm):
+    reaching = request.getfixturevalue(way)
     private = tmp_path / "private"
     case, plugin = (
         shutil.copytree(RAILWAY, private / "case"),
@@ -66,7 +89,7 @@ def test_work_spreads_over_ssh_to_a_host_without_the_files(ssh, tmp_path, by_slu
     program = [sys.executable, "-m", "tunnelopt", "compare", path, f"--plugin={plugin}", hosts]
     process = subprocess.Popen(
         ["ip", "netns", "exec", HERE, *program, f"--out={private / 'spread'}"],
-        env=os.environ | allocation | {"TUNNELOPT_SSH": ssh},
+        env=os.environ | allocation | reaching,
         stderr=subprocess.PIPE,
         text=True,
     )

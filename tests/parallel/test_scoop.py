@@ -11,10 +11,13 @@ import pytest
 import zmq
 
 from tests.cases import RAILWAY, ROOT
-from tests.experiments.small import experiment, has_ended, started, table, wait_until
+from tests.experiments.small import experiment, has_ended, posix_only, started, table, wait_until
 from tunnelopt import InputError
 from tunnelopt.experiments import compare
+from tunnelopt.parallel import watched_pool
 from tunnelopt.parallel.hosts import read_hostfile, slurm_hosts
+from tunnelopt.parallel.pipe_pool import PipePool
+from tunnelopt.parallel.processes import command_for, words
 from tunnelopt.parallel.scoop_pool import ScoopPool
 from tunnelopt.parallel.tasks import Failure
 
@@ -23,7 +26,7 @@ from tunnelopt.parallel.tasks import Failure
 def study(tmp_path_factory):
     """An experiment, and its table when nothing goes wrong."""
     folder = tmp_path_factory.mktemp("study")
-    path = experiment(folder, cases=[RAILWAY], seeds=8, evaluations=6000)
+    path = experiment(folder, cases=[RAILWAY], seeds=8, evaluations=4000)
     compare(path, folder / "out")
     return path, table(folder / "out")
 
@@ -65,12 +68,14 @@ def test_the_broker_answers_nobody_without_the_run_s_key():
             assert not keyless.poll(300)
 
 
-@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@posix_only
+@pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
+@pytest.mark.usefixtures("no_figures")
 def test_a_stopped_command_leaves_no_process_and_resumes_to_the_same_table(
     study, tmp_path, ending, status
 ):
     process, children = under_way(study[0], tmp_path)
-    process.send_signal(ending)
+    process.send_signal(getattr(signal, ending))
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == status
     wait_until(lambda: all(map(has_ended, children)))
@@ -115,10 +120,57 @@ def test_scoop_s_own_launcher_works_too(study, tmp_path):
     assert table(tmp_path) == study[1]
 
 
-def test_a_hostfile(tmp_path):
+@pytest.mark.skipif(not can_unshare(), reason="needs a network namespace")
+def test_with_loopback_down_the_workers_say_so_and_still_work(study, tmp_path):
+    program = [sys.executable, "-m", "tunnelopt", "compare", study[0], "--out", tmp_path]
+    ended = subprocess.run(
+        ["unshare", "-n", *program, "--workers=2"], capture_output=True, text=True, timeout=120
+    )
+    assert (ended.returncode, "loopback" in ended.stderr, table(tmp_path)) == (0, True, study[1])
+
+
+@pytest.mark.parametrize(("kind", "frozen"), [(ScoopPool, 0), (ScoopPool, 1), (PipePool, 0)])
+def test_a_frozen_worker_or_broker_loses_no_task(kind, frozen, monkeypatch, caplog):
+    monkeypatch.setattr(watched_pool, "FROZEN_SECONDS", 2)
+    with closing(kind({"localhost": 1})) as pool:
+        outcomes = pool.map_unordered(abs, [-1, -2, -3])
+        first = next(outcomes)
+        (process := psutil.Process(pool._nodes[frozen]._process.pid)).suspend()
+        assert [first, *outcomes] == [(0, 1), (1, 2), (2, 3)]
+    assert "stopped answering" in caplog.text
+    assert has_ended(process)
+
+
+def test_a_task_that_never_lets_its_worker_speak_fails_alone(monkeypatch):
+    monkeypatch.setattr(watched_pool, "FROZEN_SECONDS", 2)
+    with closing(PipePool({"localhost": 1})) as pool:
+        outcomes = dict(pool.map_unordered(sum, [range(10**15), range(4)], patience=1))
+    assert ("froze its worker" in outcomes[0].message, outcomes[1]) == (True, 6)
+
+
+def test_a_command_from_the_environment_keeps_a_windows_path():
+    command = r'"C:\Program Files\ssh.exe" -i C:\Users\me\key#1'
+    assert words(command, windows=True) == [r"C:\Program Files\ssh.exe", "-i", r"C:\Users\me\key#1"]
+    assert words(r"ssh -i my\ key", windows=False) == ["ssh", "-i", "my key"]
+
+
+def test_slurm_s_nodes_are_reached_by_srun_unless_ssh_is_asked_for(monkeypatch):
+    nodes = slurm_hosts({"SLURM_JOB_NODELIST": "n7", "SLURM_JOB_CPUS_PER_NODE": "4"})
+    monkeypatch.setattr(shutil, "which", lambda name: name)
+    for name in ("TUNNELOPT_SSH", "TUNNELOPT_SRUN"):
+        monkeypatch.delenv(name, raising=False)
+    step = command_for("n7", nodes, ["worker"])
+    assert (step[0], {"--nodelist=n7", "--ntasks=1", "--overlap"} < set(step)) == ("srun", True)
+    assert command_for("n7", dict(nodes), ["worker"])[0] == "ssh"
+    monkeypatch.setenv("TUNNELOPT_SSH", "my-ssh")
+    assert command_for("n7", nodes, ["worker"])[:2] == ["my-ssh", "n7"]
+
+
+def test_a_hostfile(tmp_path, caplog):
     path = tmp_path / "hosts"
     path.write_text("# ours\nnode1 4\nme@node2 slots=2\nnode1\n")
     assert read_hostfile(path) == {"node1": 5, "me@node2": 2}
+    assert "one worker here, though to SCOOP it means every core: node1." in caplog.text
     path.write_text("node1 4\n-oProxyCommand=x 1\n")
     with pytest.raises(InputError, match="line 2"):
         read_hostfile(path)

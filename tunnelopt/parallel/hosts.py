@@ -1,5 +1,6 @@
 """Which machines to use, and how many workers on each."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -11,12 +12,19 @@ from tunnelopt.common.limits import MAX_WORKERS
 from tunnelopt.common.text import decode
 from tunnelopt.errors import InputError
 
+log = logging.getLogger("tunnelopt")
+
 HOST = r"\w[\w.@:-]*"
 HOST_LINE = re.compile(rf"({HOST})(?:\s+(?:slots\s*=\s*)?([1-9]\d*))?")
 
 
+class Allocation(dict[str, int]):
+    """Hosts that SLURM has granted, which `srun` can reach."""
+
+
 def read_hostfile(path: Path) -> dict[str, int]:
     hosts: Counter[str] = Counter()
+    bare: set[str] = set()
     for number, line in enumerate(decode(read_bytes(path), str(path))[0].splitlines(), start=1):
         if text := line.partition("#")[0].strip():
             match = HOST_LINE.fullmatch(text)
@@ -26,12 +34,22 @@ def read_hostfile(path: Path) -> dict[str, int]:
                     "its number of workers, such as 'node1 8'."
                 )
             hosts[match[1]] += int(match[2] or 1)
+            if not match[2]:
+                bare.add(match[1])
     if not hosts:
         raise InputError(f"{path}: there is no host. Add a line such as 'node1 8'.")
+    if single := [host for host in hosts if host in bare]:
+        log.warning(
+            "%s: a name with no number means one worker here, though to SCOOP it means every "
+            "core: %s. Write the number that you want, such as '%s 8'.",
+            path,
+            ", ".join(single[:5]) + (f" and {len(single) - 5} more" if single[5:] else ""),
+            single[0],
+        )
     return dict(hosts)
 
 
-def slurm_hosts(environment: Mapping[str, str]) -> dict[str, int]:
+def slurm_hosts(environment: Mapping[str, str]) -> Allocation:
     """The nodes of the allocation, with a worker for each of their CPUs."""
     nodes = environment.get("SLURM_JOB_NODELIST") or environment.get("SLURM_NODELIST")
     if not nodes:
@@ -47,7 +65,7 @@ def slurm_hosts(environment: Mapping[str, str]) -> dict[str, int]:
             f"SLURM_JOB_CPUS_PER_NODE = {stated!r} does not match the {len(names)} nodes of "
             f"{nodes!r}. Use --hostfile."
         )
-    return dict(zip(names, cpus, strict=True))
+    return Allocation(zip(names, cpus, strict=True))
 
 
 def _expand(group: str) -> list[str]:

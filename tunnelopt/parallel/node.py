@@ -1,128 +1,118 @@
-"""A SCOOP broker or worker, confined. Its orders are the first line of its standard input.
+"""A process of a pool. It takes orders on its standard input and reports on its standard output.
 
-SCOOP's own launcher makes both listen on every interface, for anyone. Here the broker listens where
-it is told and only to holders of the run's key, and a worker listens nowhere.
+Each is a line of JSON. The role is SCOOP's `broker` or `worker`, or `piped`: a worker with no
+network, whose tasks and outcomes go the same way.
 """
 
+import base64
 import json
 import os
+import pickle
 import signal
 import sys
 import threading
-import uuid
+import time
 import warnings
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
-
-import zmq
+from queue import SimpleQueue
+from typing import IO, Any
 
 from tunnelopt import __version__
+from tunnelopt.parallel import watchdog
+from tunnelopt.parallel.tasks import Failure, attempt
 
-LOOPBACK = "127.0.0.1"
+BEAT_SECONDS = 1.0
+
+_reports: IO[bytes] | None = None
+_writing = threading.Lock()
 
 
-def use_key(socket: Any, key: str) -> None:
-    """CURVE admits only clients that know the broker's public key, which is thus the secret."""
-    socket.curve_publickey, socket.curve_secretkey = zmq.curve_keypair()
-    socket.curve_serverkey = key.encode()
+def packed(value: object) -> str:
+    return base64.b64encode(pickle.dumps(value)).decode()
+
+
+def unpacked(text: str) -> Any:
+    return pickle.loads(base64.b64decode(text))
+
+
+def report(**facts: object) -> None:
+    if _reports:
+        with _writing:
+            _reports.write(f"\n{json.dumps({'tunnelopt': __version__, **facts})}\n".encode())
+            _reports.flush()
+
+
+def announced(ticket: int, function: Callable[[Any], Any], item: object) -> Any:
+    """Tell the caller which task this is, so that it knows which one to blame."""
+    report(ticket=ticket)
+    try:
+        return function(item)
+    finally:
+        report(ticket=None)
 
 
 def main() -> None:
+    global _reports
     warnings.simplefilter("ignore", SyntaxWarning)
+    # A plug-in may print or read. On Windows, a read that waits on descriptor 0 also blocks the
+    # loading of every DLL.
+    lines, _reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    inbox: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(lines, inbox), daemon=True).start()
+    threading.Thread(target=_beat, daemon=True).start()
+    watchdog.last_resort = lambda failure: report(stuck=vars(failure))
     role, *modules = sys.argv[1:]
     for module in modules:
         # While the broker starts, and not after.
         import_module(module)
-    if orders := json.loads(sys.stdin.readline() or "{}"):
-        threading.Thread(target=_exit_with_caller, daemon=True).start()
-        (_broker if role == "broker" else _worker)(orders)
+    orders = inbox.get()
+    sys.path += [entry for entry in orders.get("path", ()) if entry not in sys.path]
+    if role == "piped":
+        report(ready={})
+        while True:
+            _perform(**inbox.get())
+    scoop_role = getattr(import_module("tunnelopt.parallel.scoop_roles"), role)
+    scoop_role(orders, lambda **facts: report(ready=facts))
 
 
-def _exit_with_caller() -> None:
-    # The pipe closes however the caller ends, even by kill -9, and through ssh too.
-    while os.read(0, 1024):
-        pass
-    if os.name == "posix" and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)  # With anything that a plug-in has started.
+def _perform(ticket: int, task: str) -> None:
+    outcome = attempt(lambda text: packed(attempt(*unpacked(text))), task)
+    report(ended=ticket, outcome=packed(outcome) if isinstance(outcome, Failure) else outcome)
+
+
+def _listen(lines: IO[bytes], inbox: SimpleQueue[dict[str, Any]]) -> None:
+    try:
+        for line in lines:
+            inbox.put(json.loads(line))
+    finally:
+        # The pipe closes however the caller ends, even by kill -9, and through ssh too.
+        _end()
+
+
+def _beat() -> None:
+    try:
+        while True:
+            time.sleep(BEAT_SECONDS)
+            report()
+    finally:
+        _end()
+
+
+def _end() -> None:
+    if sys.platform == "win32":
+        # This terminates at once, whereas os._exit unloads ZeroMQ's DLL, which can wait for ever.
+        os.kill(os.getpid(), signal.SIGTERM)
+    elif os.getpgrp() == os.getpid() and "SLURM_STEP_ID" not in os.environ:
+        # With anything that a plug-in has started. In a job step SLURM sees to that, and would
+        # report the signal as an error.
+        os.killpg(0, signal.SIGKILL)
     os._exit(0)
 
 
-def _report_ready(**facts: object) -> None:
-    print("\n" + json.dumps({"tunnelopt": __version__, **facts}), flush=True)
-    # Nobody reads the pipe from here on, and a plug-in may print.
-    os.dup2(2, 1)
-
-
-def _broker(orders: dict[str, Any]) -> None:
-    from scoop.broker.brokerzmq import Broker
-
-    broker = Broker("inproc://tasks", "inproc://info")
-    # A worker that has died must not take the broker with it.
-    broker.task_socket.setsockopt(zmq.ROUTER_MANDATORY, 0)
-    key, secret = zmq.curve_keypair()
-    ports = []
-    for socket in (broker.task_socket, broker.info_socket):
-        socket.setsockopt(zmq.IPV6, 0)
-        socket.curve_secretkey, socket.curve_server = secret, True
-        ports.append(socket.bind_to_random_port(f"tcp://{orders['address']}"))
-    _report_ready(ports=ports, key=key.decode())
-    broker.run()
-
-
-def _worker(orders: dict[str, Any]) -> None:
-    import scoop
-    from scoop import _types
-    from scoop._comm.scoopzmq import ZMQCommunicator
-    from scoop.bootstrap.__main__ import Bootstrap
-
-    class Unbound(zmq.Socket[bytes]):
-        def bind(self, addr: str) -> Any:
-            # SCOOP names a worker after its port, which was unique only because it was bound.
-            scoop.worker = uuid.uuid4().hex.encode()
-
-    class Confined(ZMQCommunicator):  # type: ignore[misc]
-        """With no peers, SCOOP sends every result through the broker."""
-
-        def __init__(self) -> None:
-            super().__init__()
-            _report_ready()
-
-        def createZMQSocket(self, kind: int) -> Any:
-            socket = super().createZMQSocket(kind)
-            if kind == zmq.ROUTER:
-                self._owner = socket
-                return Unbound.shadow(socket.underlying)
-            use_key(socket, orders["key"])
-            return socket
-
-        def addPeer(self, peer: bytes) -> None:
-            pass
-
-        def _reportFutures(self) -> None:
-            """SCOOP's would use the socket from a second thread. The caller tracks the tasks."""
-
-    _types.Communicator = Confined
-    sys.path += [entry for entry in orders["path"] if entry not in sys.path]
-    # Over ssh, the broker is at the address that the connection came from.
-    broker = orders["address"] or os.environ["SSH_CONNECTION"].split()[0]
-    task_port, info_port = orders["ports"]
-    bootstrap = Bootstrap()
-    bootstrap.makeParser()
-    bootstrap.verbose = -1
-    bootstrap.args = bootstrap.parser.parse_args(
-        [
-            f"--brokerHostname={broker}",
-            f"--taskPort={task_port}",
-            f"--metaPort={info_port}",
-            "--size=2",
-            f"--workingDirectory={os.getcwd()}",
-            __file__,
-        ]
-    )
-    # SCOOP would import the program from its folder, which would put this one on the path.
-    bootstrap.setupEnvironment = lambda _: {}
-    bootstrap.main()
-
-
 if __name__ == "__main__":
-    main()
+    # Tasks name this module by its real name, so that copy must be the one that reports.
+    import_module("tunnelopt.parallel.node").main()

@@ -7,10 +7,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from math import inf
+from typing import TYPE_CHECKING
 
 from tunnelopt.common.limits import MAX_WORKERS
 from tunnelopt.errors import InputError
 from tunnelopt.parallel.tasks import Failure, Item, Pool, Value, attempt
+
+if TYPE_CHECKING:
+    from tunnelopt.parallel.watched_pool import WatchedPool
 
 log = logging.getLogger("tunnelopt")
 
@@ -52,29 +57,49 @@ class Workers:
         return self.requested and not (self.executor or under_launcher())
 
     @contextmanager
-    def pool(self, *, short_tasks: bool = False, preload: Sequence[str] = ()) -> Iterator[Pool]:
-        """For short tasks this process is one of the workers, which hides the others' latency."""
+    def pool(
+        self, *, short_tasks: bool = False, apart: bool = False, preload: Sequence[str] = ()
+    ) -> Iterator[Pool]:
+        """For short tasks this process is one of the workers, which hides the others' latency.
+
+        With `apart`, even a single worker is a process of its own, which can be killed.
+        """
         if self.executor:
             yield ExecutorPool(self.executor, self.size)
-        elif not self.requested:
+        elif not (self.requested or apart):
             yield SerialPool()
         elif under_launcher():
             log.warning("SCOOP's launcher listens on every interface; --workers does not.")
             yield LauncherPool()
         else:
-            from tunnelopt.parallel.scoop_pool import ScoopPool
-
             caller_works = short_tasks and not self.hosts
             hosts = self.hosts or {"localhost": self.count - caller_works}
-            with closing(ScoopPool(hosts, caller_works=caller_works, preload=preload)) as pool:
+            with closing(self._kind()(hosts, caller_works=caller_works, preload=preload)) as pool:
                 yield pool
+
+    def _kind(self) -> "type[WatchedPool]":
+        from tunnelopt.parallel.pipe_pool import PipePool
+        from tunnelopt.parallel.processes import loopback_fault
+
+        if not self.requested:
+            return PipePool
+        if fault := loopback_fault():
+            log.warning(
+                "SCOOP needs the loopback interface, 127.0.0.1, which does not answer (%s), so the "
+                "workers are fed through pipes. On Linux, 'ip link set lo up' brings it up.",
+                fault,
+            )
+            return PipePool
+        from tunnelopt.parallel.scoop_pool import ScoopPool
+
+        return ScoopPool
 
 
 class SerialPool:
     size = 1
 
     def map_unordered(
-        self, function: Callable[[Item], Value], items: Sequence[Item]
+        self, function: Callable[[Item], Value], items: Sequence[Item], patience: float = inf
     ) -> Iterator[tuple[int, Value | Failure]]:
         for index, item in enumerate(items):
             yield index, attempt(function, item)
@@ -86,7 +111,7 @@ class ExecutorPool:
     size: int
 
     def map_unordered(
-        self, function: Callable[[Item], Value], items: Sequence[Item]
+        self, function: Callable[[Item], Value], items: Sequence[Item], patience: float = inf
     ) -> Iterator[tuple[int, Value | Failure]]:
         futures = {self.executor.submit(attempt, function, one): i for i, one in enumerate(items)}
         try:
@@ -104,7 +129,7 @@ class LauncherPool:
         self.size: int = sys.modules["scoop"].SIZE
 
     def map_unordered(
-        self, function: Callable[[Item], Value], items: Sequence[Item]
+        self, function: Callable[[Item], Value], items: Sequence[Item], patience: float = inf
     ) -> Iterator[tuple[int, Value | Failure]]:
         from scoop import futures
 

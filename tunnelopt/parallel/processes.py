@@ -1,92 +1,189 @@
-"""Starting and stopping the processes of a SCOOP pool, here or over ssh."""
+"""Starting, hearing and stopping the processes of a pool: here, over ssh, or through srun."""
 
 import json
 import os
 import re
 import shlex
+import shutil
+import signal
 import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from queue import Empty, SimpleQueue
+from time import monotonic
 from typing import Any
 
 from tunnelopt import __version__
 from tunnelopt.errors import InputError
-from tunnelopt.parallel.hosts import HOST
+from tunnelopt.parallel.hosts import HOST, Allocation
 
-START_SECONDS = 120
+LOOPBACK = "127.0.0.1"
+START_SECONDS, END_SECONDS = 120, 3
 SSH = "ssh -T -o BatchMode=yes -o ConnectTimeout=20 -o ServerAliveInterval=15"
+# Each worker is a step that shares all of the job's CPUs and memory on its node.
+SRUN = "srun --overlap --cpu-bind=none --quiet"
 # -P keeps a user's own files in the working folder from hiding a library.
 NODE = ["-P", "-m", "tunnelopt.parallel.node"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+Outcomes = SimpleQueue[tuple[int, str]]
+
 
 def is_local(host: str) -> bool:
     name = socket.gethostname()
-    return host in ("localhost", "127.0.0.1", "::1", name, name.partition(".")[0])
+    return host in ("localhost", LOOPBACK, "::1", name, name.partition(".")[0])
+
+
+def loopback_fault() -> str | None:
+    try:
+        with socket.create_server((LOOPBACK, 0)) as server:
+            socket.create_connection(server.getsockname(), timeout=5).close()
+    except OSError as error:
+        return error.strerror or str(error)
+    return None
+
+
+def by_srun(hosts: Mapping[str, int]) -> bool:
+    """Whoever has said how to use ssh, and not srun, means ssh."""
+    if not isinstance(hosts, Allocation):
+        return False
+    if "TUNNELOPT_SRUN" in os.environ:
+        return True
+    return "TUNNELOPT_SSH" not in os.environ and shutil.which("srun") is not None
+
+
+def words(command: str, *, windows: bool = sys.platform == "win32") -> list[str]:
+    """A command's words. On Windows a backslash is part of a path, and escapes nothing."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
+
+
+def command_for(host: str, hosts: Mapping[str, int], arguments: Sequence[str]) -> list[str]:
+    if not re.fullmatch(HOST, host):
+        raise InputError(f"{host!r} is no host name. Give a name or an address.")
+    if is_local(host):
+        return [sys.executable, *NODE, *arguments]
+    remote = [os.environ.get("TUNNELOPT_REMOTE_PYTHON", sys.executable), *NODE, *arguments]
+    if by_srun(hosts):
+        step = ["--nodes=1", "--ntasks=1", f"--cpus-per-task={hosts[host]}", f"--nodelist={host}"]
+        return [*_program("TUNNELOPT_SRUN", SRUN), *step, *remote]
+    return [*_program("TUNNELOPT_SSH", SSH), host, shlex.join(["exec", *remote])]
+
+
+def _program(variable: str, default: str) -> list[str]:
+    try:
+        return words(os.environ.get(variable, "").strip() or default)
+    except ValueError as error:
+        raise InputError(f"{variable} is no command ({error}). Mend its quotes.") from None
 
 
 class Node:
-    def __init__(self, host: str, role: str, *preload: str) -> None:
-        if not re.fullmatch(HOST, host):
-            raise InputError(f"{host!r} is no host name. Give a name or an address.")
-        self.host = host
-        command = [sys.executable, *NODE, role, *preload]
-        if not is_local(host):
-            python = os.environ.get("TUNNELOPT_REMOTE_PYTHON", sys.executable)
-            ssh = shlex.split(os.environ.get("TUNNELOPT_SSH", SSH))
-            command = [*ssh, host, shlex.join(["exec", python, *NODE, role, *preload])]
+    """Threads do the reading and writing, so that a frozen process blocks nobody."""
+
+    def __init__(
+        self, host: str, hosts: Mapping[str, int], arguments: Sequence[str], outcomes: Outcomes
+    ) -> None:
+        self.host, self._outcomes = host, outcomes
+        self.reports = 0
+        self.ticket: int | None = None
+        """Of the announced task that it is on."""
+        self.stuck: dict[str, str] | None = None
+        """The failure of a task that it could not interrupt."""
+        self._needs = "srun 20.11 or later" if by_srun(hosts) else "ssh with no password"
+        self._orders: SimpleQueue[bytes] = SimpleQueue()
+        self._greetings: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        command = command_for(host, hosts, arguments)
+        environment = ONE_THREAD | dict(os.environ)
+        # The job's own layout would contradict a step of one task.
+        for name in ("SLURM_NTASKS_PER_NODE", "SLURM_CPUS_PER_TASK", "SLURM_TRES_PER_TASK"):
+            if not is_local(host):
+                environment.pop(name, None)
         try:
             self._process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=ONE_THREAD | dict(os.environ),
+                env=environment,
                 # Ctrl-C is for the caller, which then stops the pool in good order.
-                start_new_session=True,
+                start_new_session=sys.platform != "win32",
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise InputError(f"'{command[0]}' cannot be run ({error}). Install it.") from None
+        for work in (self._read, self._write):
+            threading.Thread(target=work, daemon=True).start()
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
     def order(self, **orders: object) -> None:
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.write(json.dumps(orders).encode() + b"\n")
-            self._process.stdin.flush()
+        self._orders.put(json.dumps(orders).encode() + b"\n")
 
     def ready(self) -> dict[str, Any]:
-        """Wait for the node's report, past anything that a login shell prints."""
-        timer = threading.Timer(START_SECONDS, self._process.kill)
-        timer.start()
-        try:
-            lines = (
-                line for line in self._process.stdout or () if line.startswith(b'{"tunnelopt"')
-            )
-            facts: dict[str, Any] = json.loads(next(lines, b"{}"))
-        finally:
-            timer.cancel()
-        if facts.get("tunnelopt") != __version__:
-            cause = f"runs tunnelopt {facts['tunnelopt']}" if facts else "did not start"
-            raise InputError(
-                f"A worker on '{self.host}' {cause}. Each host needs ssh with no password, "
-                f"tunnelopt {__version__} (see TUNNELOPT_REMOTE_PYTHON), and a route back here."
-            )
-        return facts
+        """Wait for the facts that the node gives once it can work."""
+        greeting: dict[str, Any] = {}
+        # In short waits: on Windows, Ctrl-C does not end a long one.
+        for _ in range(START_SECONDS):
+            with suppress(Empty):
+                greeting = self._greetings.get(timeout=1)
+                break
+        if greeting.get("tunnelopt") == __version__:
+            return dict(greeting["ready"])
+        cause = f"runs tunnelopt {greeting['tunnelopt']}" if greeting else "did not start"
+        remedy = (
+            "Anything that it printed is above. Try again, or with fewer workers."
+            if is_local(self.host)
+            else f"Each host needs {self._needs}, tunnelopt {__version__} (see "
+            "TUNNELOPT_REMOTE_PYTHON), and a route back here."
+        )
+        raise InputError(f"A worker on '{self.host}' {cause}. {remedy}")
 
-    def release(self) -> None:
-        """Close its input, at which it exits."""
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+    def kill(self) -> None:
+        if sys.platform != "win32" and self._process.returncode is None:
             with suppress(OSError):
-                pipe.close()
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
 
-    def wait(self) -> None:
-        try:
-            self._process.wait(timeout=3)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+    @staticmethod
+    def stop(nodes: "Sequence[Node]") -> None:
+        """Close their input, at which they exit, and kill those that do not."""
+        for node in nodes:
+            node._orders.put(b"")
+            if sys.platform != "win32" and is_local(node.host):
+                node.kill()
+        latest = monotonic() + END_SECONDS
+        for node in nodes:
+            try:
+                node._process.wait(max(0.0, latest - monotonic()))
+            except subprocess.TimeoutExpired:
+                node.kill()
+                with suppress(subprocess.TimeoutExpired):
+                    node._process.wait(END_SECONDS)
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError), self._process.stdin as pipe:
+            while line := self._orders.get():
+                pipe.write(line)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with suppress(OSError, ValueError), self._process.stdout as pipe:
+            # Past anything that a login shell prints.
+            for facts in (json.loads(line) for line in pipe if line.startswith(b'{"tunnelopt"')):
+                self.reports += 1
+                if "ready" in facts or facts["tunnelopt"] != __version__:
+                    self._greetings.put(facts)
+                elif "ended" in facts:
+                    self._outcomes.put((facts["ended"], facts["outcome"]))
+                self.ticket = facts.get("ticket", self.ticket)
+                self.stuck = facts.get("stuck", self.stuck)
+        self._greetings.put({})

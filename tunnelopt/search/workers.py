@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from math import inf
 
 from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Score
@@ -17,7 +18,12 @@ from tunnelopt.search.fitness import Problem, Scorer, Terms
 
 @contextmanager
 def pool_with(
-    workers: Workers, plugins: Sequence[Source], *, short_tasks: bool = False
+    workers: Workers,
+    plugins: Sequence[Source],
+    *,
+    short_tasks: bool = False,
+    apart: bool = False,
+    preload: str = __name__,
 ) -> Iterator[Pool]:
     """A pool whose tasks find these plug-ins loaded, and whose failures blame the right one."""
     if workers.started_here and any(source.module == "__main__" for source in plugins):
@@ -25,7 +31,7 @@ def pool_with(
             "Workers cannot import a plug-in that is defined in the main script or a "
             "notebook. Move it to a file of its own, and load that with load_plugin."
         )
-    with workers.pool(short_tasks=short_tasks, preload=[__name__]) as pool:
+    with workers.pool(short_tasks=short_tasks, apart=apart, preload=[preload]) as pool:
         yield _PluginPool(pool, plugins, pool.size)
 
 
@@ -36,9 +42,10 @@ class _PluginPool:
     size: int
 
     def map_unordered(
-        self, function: Callable[[Item], Value], items: Sequence[Item]
+        self, function: Callable[[Item], Value], items: Sequence[Item], patience: float = inf
     ) -> Iterator[tuple[int, Value | Failure]]:
-        return self.pool.map_unordered(partial(_with_plugins, self.plugins, function), items)
+        task = partial(_with_plugins, self.plugins, function)
+        return self.pool.map_unordered(task, items, patience)
 
 
 def _with_plugins(
