@@ -6,13 +6,8 @@ from pathlib import Path
 from random import Random
 
 from tunnelopt import InputError, Tunnel
-from tunnelopt.answers.bounds import exact_search
-from tunnelopt.common.files import prepare_folder, write_atomically
-from tunnelopt.model.goal import Goal
-from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
-from tunnelopt.project.model_rows import tables_of
-from tunnelopt.search.fitness import Problem
-from tunnelopt.tables.writing import csv_text
+from tunnelopt.kit import Folder, Goal, Problem, searched
+from tunnelopt.kit.rows import BARRED, Adit, Crew, Ground, Hazard, Portal, Rate, Spread
 
 # Grade: share of rows, metres a day, material per metre, and the low and high factor on the rate.
 GRADES = {
@@ -22,6 +17,9 @@ GRADES = {
     "V": (0.18, 1.8, 81_000, 0.55, 1.15),
 }
 AMPLE_EFFORT = 120
+# Each table of a project, and the tunnel's field that holds its rows.
+TABLES = {name: name for name in ("ground", "rates", "adits", "hazards", "pilots", "pilot_rates")}
+TABLES |= {"modes": "crews", "uncertainty": "spreads"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Case:
 
 
 def shortest_days(tunnel: Tunnel) -> float | None:
-    return exact_search(Problem(tunnel, Goal(1e-6)), AMPLE_EFFORT).proof.shortest_days
+    return searched(Problem(tunnel, Goal(1e-6)), "exact", effort=AMPLE_EFFORT).proof.shortest_days
 
 
 def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
@@ -165,29 +163,34 @@ def _with_uncertainty(tunnel: Tunnel, rng: Random) -> Tunnel:
     return replace(tunnel, spreads=spreads, hazards=tuple(hazards))
 
 
-def case_files(case: Case) -> dict[str, str]:
-    """The case as the files of a project, by name."""
-    tunnel = case.tunnel
-    lines = ["format = 1", 'name = "Generated tunnel (made-up data)"']
+def write_case(case: Case, path: Path, name: str = "Generated tunnel") -> Path:
+    """As a project. Gives its project.toml."""
+    tunnel, folder = case.tunnel, Folder(path)
+    lines = ["format = 1", f'name = "{name} (made-up data)"']
     lines.append(f"deadline_days = {case.deadline_days}")
     keys = ("indirect_cost_per_day", "max_adits", "unit_length_m", "finishing_days", "max_drive_m")
     lines += [f"{key} = {value}" for key in keys if (value := getattr(tunnel, key)) is not None]
-    lines.append(f"risk.correlation = {tunnel.correlation}")
-    for name in ("entrance", "exit"):
-        portal = vars(getattr(tunnel, name))
-        lines += [f"portals.{name}.{key} = {str(value).lower()}" for key, value in portal.items()]
-    files = {}
-    for name, rows in tables_of(tunnel).items():
-        if rows:
-            lines.append(f'tables.{name} = "{name}.csv"')
-            columns = [item.name for item in fields(rows[0]) if item.name != "origin"]
-            cells = [[getattr(row, column) for column in columns] for row in rows]
-            files[f"{name}.csv"] = csv_text([columns, *cells])
-    return files | {"project.toml": "\n".join(lines) + "\n"}
+    if tunnel.spreads:
+        lines.append(f"risk.correlation = {tunnel.correlation}")
+    for end in ("entrance", "exit"):
+        portal = vars(getattr(tunnel, end)).items()
+        lines += [
+            f"portals.{end}.{k} = {str(v).lower()}" for k, v in portal if v != vars(Portal())[k]
+        ]
+    for table, member in TABLES.items():
+        if rows := getattr(tunnel, member):
+            lines.append(f'tables.{table} = "{table}.csv"')
+            columns = [
+                item.name
+                for item in fields(rows[0])
+                if item.compare and any(getattr(row, item.name) != item.default for row in rows)
+            ]
+            cells = [[_cell(row, column) for column in columns] for row in rows]
+            folder.write(f"{table}.csv", [columns, *cells])
+    folder.write("project.toml", "\n".join(lines) + "\n")
+    return path / "project.toml"
 
 
-def write_case(case: Case, folder: Path) -> Path:
-    prepare_folder(folder, (), ())
-    for name, text in case_files(case).items():
-        write_atomically(folder / name, text)
-    return folder / "project.toml"
+def _cell(row: object, column: str) -> object:
+    value = getattr(row, column)
+    return "barred" if column.endswith("_m_per_day") and value == BARRED else value

@@ -1,94 +1,182 @@
-"""An experiment's figures: a panel for each case."""
+"""An experiment's figures. Each is drawn from plain data, so that a worker can do it."""
 
-from collections.abc import Mapping
-from math import ceil
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
+from math import ceil, inf
+from typing import TYPE_CHECKING, Any
+from unicodedata import east_asian_width
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
-from tunnelopt.report.figures import COLOURS, INK, new_figure
-from tunnelopt.report.labels import shortened
+from tunnelopt import kit
+
+from .statistics import SIGNIFICANCE, Ranking
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Beyond these a figure cannot be read. The tables hold everything.
-MOST_PANELS, MOST_ALGORITHMS = 30, 32
+MOST_PANELS, MOST_ALGORITHMS, WIDEST_NAME = 30, 32, 70
 DASHES = ("-", "--", ":", "-.")
+INK = "#222222"
+
+Drawing = Callable[["Figure"], None]
 
 
-def convergence_curves(curves: pd.DataFrame, bounds: Mapping[str, float]) -> Figure:
-    labels = _algorithms(curves)
-    columns = 1 if max(map(len, labels)) > 30 else 3
-    figure, panels = _panels(curves, 2.9, 0.22 * ceil(len(labels) / columns))
+def files_of(drawing: Drawing) -> dict[str, str | bytes]:
+    return kit.drawn(drawing)
+
+
+def convergence_curves(
+    cases: Sequence[str],
+    names: Sequence[str],
+    rows: Sequence[tuple[str, str, int, float, float]],
+    bounds: Mapping[str, float],
+    figure: "Figure",
+) -> None:
+    curves = defaultdict(list)
+    for case, name, evaluations, cost, _ in rows:
+        curves[case, name].append((evaluations, cost))
+    panels = _panels(figure, cases, names, 4.2, 2.9)
     for case, axes in panels.items():
-        lines = []
-        for index, label in enumerate(labels):
-            own = curves[(curves["case"] == case) & (curves["algorithm"] == label)]
-            values, name = _scaled(own["median_cost"], bounds.get(case))
-            style = {"color": COLOURS[index % 8], "ls": DASHES[index // 8]}
-            lines += axes.step(own["evaluations"], values, where="post", **style)  # type: ignore[arg-type]
-        axes.set(xscale="log", xlabel="Evaluations", ylabel=f"Median {name}")
-        axes.set_xlim(right=curves["evaluations"].max())
-        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-        axes.xaxis.set_minor_locator(NullLocator())
+        for index, name in enumerate(names[:MOST_ALGORITHMS]):
+            evaluations, costs = np.reshape(curves[case, name], (-1, 2)).T
+            axes.step(evaluations, _scaled(costs, bounds.get(case)), where="post", **_style(index))
+        axes.set_ylabel("Median gap (%)" if case in bounds else "Median cost")
+        _by_evaluations(axes, [row[2] for row in rows])
         if case in bounds:
             axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
-    figure.legend(
-        lines, [shortened(s, 70) for s in labels], loc="outside lower center", ncols=columns
-    )
-    return figure
+    _legend(figure, names)
 
 
-def box_plots(runs: pd.DataFrame, bounds: Mapping[str, float]) -> Figure:
-    labels = _algorithms(runs)
-    widest = min(70, max(map(len, labels)))
-    figure, panels = _panels(runs, 1.0 + 0.3 * len(labels), 0, 3.6 + 0.07 * widest)
+def box_plots(
+    samples: Mapping[str, Mapping[str, tuple[Sequence[float], str]]],
+    bounds: Mapping[str, float],
+    figure: "Figure",
+) -> None:
+    """By case and algorithm, `samples` holds the costs and a remark for the label."""
+    from matplotlib.ticker import MaxNLocator
+
+    every = list(next(iter(samples.values())))
+    names = every[:MOST_ALGORITHMS]
+    labels = {c: [_cut(n) + of_case[n][1] for n in names] for c, of_case in samples.items()}
+    widest = max(_width(label) for of_case in labels.values() for label in of_case)
+    panels = _panels(figure, list(samples), every, 3.6 + 0.07 * widest, 1.0 + 0.3 * len(names))
     for case, axes in panels.items():
-        samples, names = [], []
-        for label in labels:
-            costs = runs.loc[(runs["case"] == case) & (runs["algorithm"] == label), "cost"]
-            values, name = _scaled(costs.dropna(), bounds.get(case))
-            late = len(costs) - len(values)
-            samples.append(values)
-            names.append(shortened(label, 70) + (f" ({late} with no plan)" if late else ""))
+        finite = ([cost for cost in samples[case][name][0] if cost < inf] for name in names)
         boxes = axes.boxplot(
-            samples,
+            [_scaled(np.array(costs), bounds.get(case)) for costs in finite],
             orientation="horizontal",
-            tick_labels=names,
+            tick_labels=labels[case],
             patch_artist=True,
             widths=0.6,
             medianprops={"color": INK},
             flierprops={"ms": 3},
         )
         for index, patch in enumerate(boxes["boxes"]):
-            patch.set_facecolor((COLOURS[index % 8], 0.6))
+            patch.set_facecolor((_style(index)["color"], 0.6))
         axes.invert_yaxis()
-        axes.set_xlabel(name.capitalize())
+        axes.set_xlabel("Gap (%)" if case in bounds else "Cost")
         axes.xaxis.set_major_locator(MaxNLocator(5))
-    return figure
 
 
-def _algorithms(frame: pd.DataFrame) -> list[str]:
-    return list(frame["algorithm"].unique())[:MOST_ALGORITHMS]
+def ecdf_curves(
+    names: Sequence[str],
+    rows: Sequence[tuple[str, int, float]],
+    targets: Sequence[float],
+    figure: "Figure",
+) -> None:
+    figure.set_size_inches(6.5, 3.6)
+    span = f"gaps of {100 * max(targets):g}% down to {100 * min(targets):g}%"
+    axes = figure.add_subplot(title=f"Run times to {len(targets)} targets: {span}")
+    for index, name in enumerate(names[:MOST_ALGORITHMS]):
+        evaluations, shares = np.reshape([row[1:] for row in rows if row[0] == name], (-1, 2)).T
+        axes.step(evaluations, 100 * shares, where="post", **_style(index))
+    axes.set(ylim=(-2, 102), ylabel="Pairs of run and target reached (%)")
+    _by_evaluations(axes, [row[1] for row in rows])
+    _legend(figure, names)
 
 
-def _scaled(costs: "pd.Series[float]", bound: float | None) -> tuple[np.ndarray, str]:
+def critical_difference(ranking: Ranking, figure: "Figure") -> None:
+    """Demšar's diagram: a bar joins the algorithms that the test cannot tell apart."""
+    shown, last = list(ranking.mean_ranks.items())[:MOST_ALGORITHMS], len(ranking.mean_ranks)
+    groups, half = ranking.groups[:MOST_ALGORITHMS], ceil(len(shown) / 2)
+    top = 0.7 + 0.45 * len(groups)
+    widest = max(_width(_cut(name)) for name, _ in shown)
+    figure.set_size_inches(5.5 + 0.14 * widest, 1.5 + 0.24 * (top + half))
+    axes = figure.add_subplot(xlim=(1, last), ylim=(top + half, 0), yticks=[])
+    axes.grid(False)
+    axes.spines[["left", "right", "bottom"]].set_visible(False)
+    axes.xaxis.tick_top()
+    axes.set_xticks(range(1, last + 1, ceil(last / 16)))
+    overhang = 0.04 * (last - 1)
+    for place, (name, rank) in enumerate(shown):
+        left = place < half
+        depth = top + (place if left else len(shown) - 1 - place)
+        end = 1 - overhang if left else last + overhang
+        axes.plot([rank, rank, end], [0, depth, depth], color=INK, lw=0.8, clip_on=False)
+        label = f" {_cut(name)} ({rank:.2f}) "
+        axes.text(end, depth, label, ha="right" if left else "left", va="center")
+    for place, span in enumerate(groups):
+        bar = np.array(span) + np.array([-overhang, overhang]) / 4
+        axes.plot(bar, [0.4 + 0.45 * place] * 2, color="C0", lw=3.5, clip_on=False)
+    verdict = (
+        f"A bar joins those within the critical difference, {ranking.critical_difference:.2f}"
+        if ranking.p_value < SIGNIFICANCE
+        else "No difference is shown"
+    )
+    test = f"Mean rank over {ranking.cases} cases. Friedman's test: p = {ranking.p_value:.2g}"
+    figure.suptitle(f"{test}\n{verdict}", fontsize=10)
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": f"C{index % 8}", "ls": DASHES[index // 8]}
+
+
+def _scaled(costs: Any, bound: float | None) -> Any:
     values = np.where(np.isfinite(costs), costs, np.nan)
-    return (np.maximum(100 * (values / bound - 1), 0), "gap (%)") if bound else (values, "cost")
+    return np.maximum(100 * (values / bound - 1), 0) if bound else values
+
+
+def _by_evaluations(axes: "Axes", marks: Sequence[int]) -> None:
+    from matplotlib.ticker import EngFormatter, NullLocator
+
+    axes.set_xlim(min(marks, default=1), max(marks, default=10))
+    axes.set(xscale="log", xlabel="Evaluations")
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _legend(figure: "Figure", names: Sequence[str]) -> None:
+    labels = [_cut(name) for name in names[:MOST_ALGORITHMS]]
+    columns = 1 if max(map(_width, labels)) > 26 else 3
+    figure.set_figheight(figure.get_figheight() + 0.22 * ceil(len(labels) / columns))
+    figure.legend(figure.axes[0].lines, labels, loc="outside lower center", ncols=columns)
 
 
 def _panels(
-    frame: pd.DataFrame, height: float, more_height: float, width: float = 4.2
-) -> tuple[Figure, dict[str, Axes]]:
-    every = list(frame["case"].unique())
+    figure: "Figure", every: Sequence[str], names: Sequence[str], width: float, height: float
+) -> dict[str, "Axes"]:
     cases = every[:MOST_PANELS]
     columns = min(3, len(cases))
     rows = ceil(len(cases) / columns)
-    figure = new_figure(max(6.5, width * columns), height * rows + more_height)
-    if len(every) > MOST_PANELS or frame["algorithm"].nunique() > MOST_ALGORITHMS:
+    figure.set_size_inches(max(6.5, width * columns), height * rows)
+    if len(every) > MOST_PANELS or len(names) > MOST_ALGORITHMS:
         figure.suptitle(f"At most {MOST_PANELS} cases and {MOST_ALGORITHMS} algorithms are drawn")
-    return figure, {
-        case: figure.add_subplot(rows, columns, index, title=shortened(case, 40))
+    return {
+        case: figure.add_subplot(rows, columns, index, title=_cut(case, 40))
         for index, case in enumerate(cases, start=1)
     }
+
+
+def _width(text: Iterable[str]) -> int:
+    return sum(1 + (east_asian_width(letter) in "WF") for letter in text)
+
+
+def _cut(text: str, most: int = WIDEST_NAME) -> str:
+    """The tables give names in full."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    fitting = sum(width < most for width in accumulate(map(_width, text)))
+    return text if _width(text) <= most else text[:fitting] + "…"

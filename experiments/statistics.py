@@ -1,62 +1,79 @@
-"""Summaries and rank tests. A run with no on-time plan is worse than any run with one."""
+"""Rank tests within a case and across cases.
 
+Importing scipy.stats takes longer than all of this, so it is left to large samples. The tests of
+this file hold every figure to SciPy's.
+"""
+
+from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import combinations
+from dataclasses import dataclass
+from itertools import combinations, count
+from math import comb, erf, inf, pi, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.stats import mannwhitneyu
 
-ON_TIME = ("optimal", "feasible")
+from .samples import Samples
+
 SIGNIFICANCE = 0.05
-TEST_COLUMNS = ["case", "first", "second", "p_value", "p_holm", "a12", "better"]
+MOST_EXACT_RUNS = 100
 
 
-def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Columns that end in `_on_time` leave the other runs out; the medians count them as worst."""
-    marked = runs.assign(
-        ok=runs["status"].isin(ON_TIME),
-        failed=runs["status"] == "error",
-        at_optimum=(runs["gap"] == 0).where(runs["optimum_proven"]),
-        cost_or_worst=runs["cost"].fillna(np.inf),
-    )
-    summary = marked.groupby(["case", "algorithm"], sort=False).agg(
-        runs=("seed", "size"),
-        failed=("failed", "sum"),
-        share_on_time=("ok", "mean"),
-        share_optimal=("at_optimum", "mean"),
-        min_cost=("cost", "min"),
-        median_cost=("cost_or_worst", "median"),
-        mean_cost_on_time=("cost", "mean"),
-        std_cost_on_time=("cost", "std"),
-        min_gap=("gap", "min"),
-        mean_gap_on_time=("gap", "mean"),
-        mean_evaluations=("evaluations", "mean"),
-        mean_seconds=("seconds", "mean"),
-    )
-    return summary.reset_index()
+class RankTest(NamedTuple):
+    case: str
+    first: str
+    second: str
+    p_value: float | None
+    p_holm: float | None
+    a12: float | None
+    """Vargha and Delaney's: the chance that a run of `first` beats one of `second`, ties half."""
+    better: str
+    first_failed: int
+    second_failed: int
 
 
-def rank_tests(runs: pd.DataFrame) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Ranking:
+    mean_ranks: dict[str, float]
+    """Best first."""
+    cases: int
+    p_value: float
+    critical_difference: float
+
+    @property
+    def groups(self) -> list[tuple[float, float]]:
+        """The widest spans of mean ranks within which no difference is shown."""
+        ranks = list(self.mean_ranks.values())
+        reach = self.critical_difference if self.p_value < SIGNIFICANCE else inf
+        first_by_last: dict[int, int] = {}
+        for first, rank in enumerate(ranks):
+            first_by_last.setdefault(bisect_left(ranks, rank + reach) - 1, first)
+        return [
+            (ranks[first], ranks[last]) for last, first in first_by_last.items() if first < last
+        ]
+
+
+def rank_tests(samples: Samples) -> list[RankTest]:
     """Two-sided Mann-Whitney tests on cost, with Holm's correction within each case.
 
-    `a12` is Vargha and Delaney's effect size: the chance that a run of `first` beats one of
-    `second`, ties counting half.
+    A pair with a failed run has no winner: the runs that are left may be the easy ones.
     """
     rows = []
-    for case, of_case in runs.groupby("case", sort=False):
-        # To the cent, or rounding error would rank two copies of one plan.
-        ranks = of_case["cost"].round(2).fillna(np.inf).rank()
-        samples = {
-            label: r.to_numpy() for label, r in ranks.groupby(of_case["algorithm"], sort=False)
+    for case, of_case in samples.items():
+        pairs = list(combinations(of_case, 2))
+        tests = {
+            (first, second): mann_whitney(of_case[first].costs, of_case[second].costs)
+            for first, second in pairs
+            if of_case[first].results and of_case[second].results
         }
-        pairs = list(combinations(samples, 2))
-        tests = [_test(samples[first], samples[second]) for first, second in pairs]
-        corrected = holm([p_value for p_value, _ in tests])
-        for (first, second), (p_value, a12), p_holm in zip(pairs, tests, corrected, strict=True):
-            better = "" if p_holm >= SIGNIFICANCE else first if a12 > 0.5 else second
-            rows.append((case, first, second, p_value, p_holm, a12, better))
-    return pd.DataFrame(rows, columns=TEST_COLUMNS)
+        corrected = dict(zip(tests, holm([p for p, _ in tests.values()]), strict=True))
+        for pair in pairs:
+            failed = of_case[pair[0]].failed, of_case[pair[1]].failed
+            p_value, a12 = tests.get(pair, (None, None))
+            shown = not any(failed) and corrected[pair] < SIGNIFICANCE
+            better = pair[(a12 or 0) < 0.5] if shown else ""
+            rows.append(RankTest(case, *pair, p_value, corrected.get(pair), a12, better, *failed))
+    return rows
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -67,8 +84,68 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return corrected
 
 
-def _test(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
-    if len({*first, *second}) == 1:
-        return 1.0, 0.5
-    test = mannwhitneyu(second, first)
-    return float(test.pvalue), float(test.statistic) / (len(first) * len(second))
+def seeds_needed(algorithms: int) -> int:
+    """The fewest with which even the clearest difference survives Holm's correction."""
+    pairs = comb(algorithms, 2)
+    return next(n for n in count(1) if pairs * 2 / comb(2 * n, n) < SIGNIFICANCE)
+
+
+def mann_whitney(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
+    """The p-value and A12. The usual normal approximation is far out for few runs with ties."""
+    ranks, size = _ranks([*first, *second]), len(first)
+    a12 = 1 - float(ranks[:size].sum() - size * (size + 1) / 2) / (size * len(second))
+    if ranks.min() == ranks.max():
+        return 1.0, a12
+    if len(ranks) > MOST_EXACT_RUNS:
+        from scipy.stats import mannwhitneyu
+
+        return float(mannwhitneyu(ranks[:size], ranks[size:], method="asymptotic").pvalue), a12
+    doubled = (2 * ranks).astype(int)
+    # ways[k, s]: of all the choices of k runs, how many have doubled ranks that sum to s.
+    ways = np.zeros((size + 1, doubled.sum() + 1))
+    ways[0, 0] = 1
+    for rank in doubled:
+        ways[1:, rank:] += ways[:-1, :-rank]
+    seen = doubled[:size].sum()
+    tail = min(ways[size, : seen + 1].sum(), ways[size, seen:].sum())
+    return min(1.0, float(2 * tail / ways[size].sum())), a12
+
+
+def friedman(samples: Samples) -> Ranking | None:
+    """On each case's median costs, among algorithms with no failed run. It needs two of each."""
+    names = [
+        n for n in next(iter(samples.values())) if not any(c[n].failed for c in samples.values())
+    ]
+    cases, entrants = len(samples), len(names)
+    if min(cases, entrants) < 2:
+        return None
+    from scipy.special import chdtrc
+
+    ranks = np.array([_ranks([np.median(c[n].costs) for n in names]) for c in samples.values()])
+    centred = ranks - (entrants + 1) / 2
+    spread = (centred**2).sum()
+    statistic = (entrants - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
+    means = sorted(zip(names, ranks.mean(axis=0).tolist(), strict=True), key=lambda pair: pair[1])
+    nemenyi = normal_range(entrants) * sqrt(entrants * (entrants + 1) / (12 * cases))
+    return Ranking(dict(means), cases, float(chdtrc(entrants - 1, statistic)), nemenyi)
+
+
+def normal_range(draws: int) -> float:
+    """The range that so many standard normal draws pass with the chance SIGNIFICANCE."""
+    step = 0.001
+    at = np.arange(-10, 10, step)
+    below = np.array([1 + erf(z / sqrt(2)) for z in at]) / 2
+    weights = draws * step * np.exp(-(at**2) / 2) / sqrt(2 * pi)
+    low, high = 0.0, 12.0
+    while high - low > 1e-7:
+        width = (low + high) / 2
+        within = weights @ (np.interp(at + width, at, below) - below) ** (draws - 1)
+        low, high = (width, high) if within < 1 - SIGNIFICANCE else (low, width)
+    return high
+
+
+def _ranks(costs: Sequence[Any]) -> Any:
+    # To the cent, or rounding error would rank two copies of one plan.
+    values = np.round(costs, 2)
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2

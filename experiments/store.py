@@ -1,27 +1,32 @@
 """An experiment's folder: a manifest of what it is, and a file for each run that has ended."""
 
-import platform
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass
-from importlib.metadata import version
+import json
+import logging
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from tunnelopt import InputError, Result, __version__
-from tunnelopt.common.document import Document, read_json, restored, to_json
-from tunnelopt.common.files import prepare_folder, write_atomically
-from tunnelopt.plugins.loading import fingerprint
+from tunnelopt import InputError, Result
+from tunnelopt.kit import Folder
 
-from .design import Design, digest
+from .design import Design, ExperimentFile, Key, variants
+from .origins import Origin, case_digest, digest, is_steady, present_versions
+
+log = logging.getLogger("tunnelopt")
 
 MANIFEST = "experiment.json"
-LIBRARIES = ("deap", "numpy", "scipy", "pandas", "scoop")
+# Runs of release 0.1 carry no origin. The manifest that described them is kept under this key.
+FIRST_MANIFEST = "runs_with_no_origin"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run(Document):
+class Run:
+    format: Literal[1] = 1
     case: str
     algorithm: str | None
     """None for the case's proof, against which gaps are taken."""
@@ -29,116 +34,193 @@ class Run(Document):
     result: Result | None = None
     error: str | None = None
     traceback: str | None = None
+    origin: Origin | None = None
 
-
-Key = tuple[str, str | None, int]
-"""(case, algorithm, seed)"""
+    @property
+    def key(self) -> Key:
+        return self.case, self.algorithm, self.seed
 
 
 class Store:
-    def __init__(self, folder: Path, design: Design) -> None:
-        self.folder, self._design = folder, design
-        self._versions = {"tunnelopt": __version__, "python": platform.python_version()}
-        self._versions |= {name: version(name) for name in LIBRARIES}
-        self._made_with = self._versions
+    def __init__(self, path: Path, design: Design, outputs: Sequence[str]) -> None:
+        Folder(path, [MANIFEST], design.inputs)
+        self.folder, self._runs = Folder(path, outputs, design.inputs), Folder(path / "runs")
+        self._design, self._versions = design, present_versions()
+        self._cases = {name: case_digest(problem) for name, problem in design.problems.items()}
+        self._origins: dict[tuple[str, str | None], Origin] = {}
+        self._code: dict[object, dict[str, str]] = {}
+        self._first_versions = self._versions
+        self._first_manifest: dict[str, Any] = {}
 
     @contextmanager
-    def opened(self, outputs: list[str]) -> Iterator[None]:
-        """Claim the folder, if it is new or holds this very experiment."""
-        manifest, design = self.folder / MANIFEST, self._design
-        prepare_folder(self.folder, [MANIFEST, *outputs], design.inputs)
-        prepare_folder(self.folder / "runs", (), ())
-        with _locked(self.folder / "runs" / ".lock"):
-            described = self._described()
-            if manifest.exists():
-                stored = read_json(manifest)
-                self._refuse_changes(stored, described)
-                self._made_with = stored.get("versions", {})
-                described["versions"] = self._made_with
-            elif any((self.folder / "runs").glob("*.json")):
-                raise InputError(
-                    f"{manifest} is missing, so its runs are unknown. Use a new --out."
-                )
-            write_atomically(manifest, to_json(described))
-            for leftover in (self.folder / "runs").glob(".*.tmp"):
-                leftover.unlink()
-            yield
-
-    def require_same_versions(self) -> None:
-        """Before more runs join those that are there."""
-        if changed := [
-            f"{name} {self._made_with.get(name)}"
-            for name in ("tunnelopt", "deap", "numpy")
-            if self._made_with.get(name) != self._versions[name]
-        ]:
-            raise InputError(
-                f"{self.folder}: its runs were made with {', '.join(changed)}, and new ones could "
-                "differ. Finish it with those versions, or use a new --out."
-            )
-
-    def load(self, key: Key) -> Run | None:
-        path = self._path(key)
-        return restored(Run, read_json(path), str(path)) if path.exists() else None
+    def opened(self) -> Iterator[dict[Key, Run]]:
+        """Claim the folder, and give the finished runs that it has of this experiment."""
+        with self._runs.locked():
+            self._read_manifest()
+            found = {key: run for key in self._design.keys if (run := self._load(key))}
+            found |= self._renamed(found)
+            self._refuse_changes(found)
+            # A proof holds whoever made it, but only for its own case.
+            runs = {k: r for k, r in found.items() if self._of(r).case == self._cases[r.case]}
+            self._refuse_mixing(runs)
+            self.folder.write(MANIFEST, _json(self._manifest()))
+            for leftover in self._runs.path.glob(".*.tmp"):
+                with suppress(OSError):
+                    leftover.unlink()
+            yield runs
 
     def save(self, run: Run) -> None:
-        write_atomically(self._path((run.case, run.algorithm, run.seed)), run.to_json())
+        origin = self._now(run.key)
+        if origin.versions == self._first_versions:
+            origin = replace(origin, versions=None)
+        self._runs.write(_name(run.key), _json(asdict(replace(run, origin=origin))))
 
-    def _path(self, key: Key) -> Path:
-        # Hashed: labels are the user's text, and need not suit a file system.
-        return self.folder / "runs" / f"{digest(key[:2])}-{key[2]}.json"
+    def _read_manifest(self) -> None:
+        path, has_runs = self.folder.path / MANIFEST, any(self._runs.path.glob("*.json"))
+        if not has_runs:
+            return
+        try:
+            stored = self.folder.read(MANIFEST, dict)
+            self._first_versions = dict(stored["versions"])
+            self._first_manifest = dict(stored.get(FIRST_MANIFEST, stored))
+        except (ValueError, KeyError, TypeError) as error:
+            if "later release" in str(error):
+                raise
+            state = "damaged" if path.exists() else "missing"
+            raise InputError(
+                f"{path} is {state}, so its runs are unknown. Restore it, or use a new --out."
+            ) from None
 
-    def _described(self) -> dict[str, Any]:
+    def _manifest(self) -> dict[str, Any]:
         design = self._design
+        code = [self._now(key).code for key in design.keys if key[2] == 1]
         return {
             "format": 1,
             "seeds": design.seeds,
-            "cases": {name: digest(_content(problem)) for name, problem in design.problems.items()},
-            "algorithms": {
-                label: {key: value for key, value in solver.as_table().items() if key != "seed"}
-                for label, solver in design.solvers.items()
+            "cases": self._cases,
+            "algorithms": design.settings,
+            "plugins": {
+                name: value
+                for one in code
+                for name, value in one.items()
+                if not name.startswith("tunnelopt.")
             },
-            "plugins": {Path(s.path).name or s.module: fingerprint(s) for s in design.plugins},
-            "versions": self._versions,
+            "versions": self._first_versions,
             "experiment_file": design.text,
+            FIRST_MANIFEST: self._first_manifest,
         }
 
-    def _refuse_changes(self, stored: dict[str, Any], now: dict[str, Any]) -> None:
-        changes = []
-        if stored.get("seeds") != now["seeds"]:
-            changes.append("the number of seeds")
-        for group in ("cases", "algorithms", "plugins"):
-            old, new = stored.get(group, {}), now[group]
-            names = [n for n in {**old, **new} if digest(old.get(n)) != digest(new.get(n))]
-            changes += [f"{group[:-1]} '{name}'" for name in names]
+    def _load(self, key: Key) -> Run | None:
+        path = self._runs.path / _name(key)
+        if not path.exists():
+            return None
+        run = self._read(path.name)
+        if run is None or run.key != key:
+            log.warning("%s is damaged, so that run is made again.", path)
+            return None
+        return run if run.result else None
+
+    def _read(self, name: str) -> Run | None:
+        try:
+            run = self._runs.read(name, Run)
+        except InputError:
+            return None
+        if (result := run.result) is None:
+            return run if run.error else None
+        priced = result.cost and result.faces and result.duration_days is not None
+        return run if (priced or not result.ok) and (run.origin or self._first_manifest) else None
+
+    def _renamed(self, found: dict[Key, Run]) -> dict[Key, Run]:
+        """Runs kept under a name that has gone: a new case or a grid can rename the others."""
+        keys = self._design.keys
+        spare = defaultdict(list)
+        for name in sorted(
+            {p.name for p in self._runs.path.glob("*.json")} - set(map(_name, keys))
+        ):
+            if (run := self._read(name)) and run.result:
+                spare[self._of(run).case, run.seed, run.algorithm is None].append(run)
+        renamed = {}
+        for key in (key for key in keys if key not in found):
+            now = self._now(key)
+            for run in spare[now.case, key[2], key[1] is None]:
+                origin = self._of(run)
+                if key[1] is None or (
+                    origin.asks_the_same(now) and not origin.changed_code(now, built_in=False)
+                ):
+                    renamed[key] = replace(run, case=key[0], algorithm=key[1], origin=origin)
+        return renamed
+
+    def _refuse_changes(self, runs: dict[Key, Run]) -> None:
+        changes: dict[str, None] = {}
+        for run in (run for run in runs.values() if run.algorithm is not None):
+            then, now = self._of(run), self._now(run.key)
+            if then.case != now.case:
+                changes[f"case '{run.case}'"] = None
+            if not then.asks_the_same(now):
+                changes[f"algorithm '{run.algorithm}'"] = None
+            for name in then.changed_code(now, built_in=False)[:1]:
+                changes[f"plugin '{name.partition(' (')[0]}'"] = None
         if changes:
             raise InputError(
-                f"{self.folder} holds another experiment: {', '.join(changes)} changed. Its runs "
-                "are untouched. Undo the change to resume, or use a new --out."
+                f"{self.folder.path} holds another experiment: {', '.join(changes)} changed. Its "
+                "runs are untouched. Undo the change to resume, give the changed algorithm a new "
+                "label, or use a new --out."
             )
 
+    def _refuse_mixing(self, runs: dict[Key, Run]) -> None:
+        design, older = self._design, {}
+        for (case, label, _), run in runs.items():
+            if label is not None:
+                steady = is_steady(design.settings[label], design.problems[case])
+                if made := self._of(run).other_version(self._now(run.key), steady=steady):
+                    older[label] = made
+        lacking = {key[1] for key in design.keys if key not in runs}
+        if refusals := [
+            f"{self.folder.path}: the runs of '{label}' were made with {made}, and new ones could "
+            "differ. Add to them with that version, give the algorithm a new label to run it "
+            "afresh, or use a new --out."
+            for label, made in older.items()
+            if label in lacking
+        ]:
+            raise InputError(*refusals)
+        for label, made in older.items():
+            log.warning("The runs of '%s' were made with %s. Today's could differ.", label, made)
 
-def _content(value: Any) -> Any:
-    """What was read, whatever its file's layout. Defaults are left out, so that a field added by
-    a later release does not make an old case look changed."""
-    if is_dataclass(value):
-        kept = (f for f in fields(value) if f.compare and getattr(value, f.name) != f.default)
-        return {item.name: _content(getattr(value, item.name)) for item in kept}
-    return [_content(item) for item in value] if isinstance(value, tuple) else value
+    def _now(self, key: Key) -> Origin:
+        (case, label, _), design = key, self._design
+        if (case, label) not in self._origins:
+            origin = Origin(self._cases[case], versions=self._versions)
+            if label is not None:
+                kind = (label, *design.problems[case].terms)
+                if kind not in self._code:
+                    self._code[kind] = design.job(key).fingerprints()
+                given, settings = digest(design.given[label]), digest(design.settings[label])
+                origin = replace(origin, given=given, settings=settings, code=self._code[kind])
+            self._origins[case, label] = origin
+        return self._origins[case, label]
+
+    def _of(self, run: Run) -> Origin:
+        first = self._first_manifest
+        origin = run.origin or Origin(
+            first.get("cases", {}).get(run.case, ""),
+            self._first_given.get(run.algorithm, ""),
+            digest(first.get("algorithms", {}).get(run.algorithm)),
+            first.get("plugins", {}),
+        )
+        return replace(origin, versions=origin.versions or self._first_versions)
+
+    @cached_property
+    def _first_given(self) -> dict[str | None, str]:
+        with suppress(ValueError, KeyError):
+            file = ExperimentFile(**tomllib.loads(self._first_manifest["experiment_file"]))
+            return {name: digest(given) for name, given, _ in variants(file, MANIFEST)}
+        return {}
 
 
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """The system frees the lock however the process ends."""
-    with path.open("a") as file:
-        if sys.platform != "win32":
-            import fcntl
+def _name(key: Key) -> str:
+    # Hashed: labels are the user's text, and need not suit a file system.
+    return f"{digest(key[:2])}-{key[2]}.json"
 
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"{path.parent.parent}: another command is working here. Wait for it."
-                ) from None
-            except OSError:
-                pass  # Some network file systems have no locks.
-        yield
+
+def _json(data: object) -> str:
+    return json.dumps(data, indent=1, allow_nan=False, default=str) + "\n"

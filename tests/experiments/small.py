@@ -1,16 +1,19 @@
 """A small experiment, and ways to watch one that runs as a command."""
 
 import csv
+import os
 import signal
 import subprocess
 import sys
 import time
 
 import psutil
+import pytest
 
 from tests.cases import FIXED, RAILWAY
 
 ALGORITHMS = "[algorithms.iga]\n[algorithms.plain]\nalgorithm = 'ga'\n"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
 def experiment(folder, algorithms=ALGORITHMS, cases=(RAILWAY, FIXED), seeds=3, evaluations=1500):
@@ -20,20 +23,21 @@ def experiment(folder, algorithms=ALGORITHMS, cases=(RAILWAY, FIXED), seeds=3, e
     return path
 
 
-def table(out):
-    """runs.csv, less the clock."""
-    with (out / "runs.csv").open(encoding="utf-8-sig") as file:
+def table(out, name="runs"):
+    """A CSV, less the clock."""
+    with (out / f"{name}.csv").open(encoding="utf-8-sig") as file:
         return [row | {"seconds": None} for row in csv.DictReader(file)]
 
 
 def started(*arguments, **options):
+    if os.name == "posix":
+        # A shell's background job would pass on an ignored Ctrl-C.
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(
         [sys.executable, "-m", "tunnelopt", *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        # A shell's background job would pass on an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         **options,
     )
 

@@ -1,5 +1,4 @@
 import json
-import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -14,7 +13,6 @@ from tunnelopt.experiments import compare
 from tunnelopt.experiments.benchmarks.milp import least_cost
 from tunnelopt.experiments.design import read_design
 from tunnelopt.experiments.generator import paper_case, shortest_days, varied_case, write_case
-from tunnelopt.experiments.statistics import holm, rank_tests, summarise
 
 
 def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
@@ -43,11 +41,13 @@ def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
     assert (float(rows[-1]["cost"]), float(rows[-1]["gap"])) == (alone.cost.total, alone.gap)
     assert {row["evaluations"] for row in rows} == {"3000"}
     made = {path.name for path in (tmp_path / "out").iterdir()}
-    assert made >= {"summary.csv", "tests.csv", "convergence.png", "boxplots.svg"}
+    assert made >= {"summary.csv", "tests.csv", "convergence.png", "boxplots.svg", "ecdf.png"}
+    assert "too few seeds" in ended.err
     manifest = json.loads((tmp_path / "out" / "experiment.json").read_text())
     assert (grid in manifest["experiment_file"], "deap" in manifest["versions"]) == (True, True)
 
 
+@pytest.mark.usefixtures("no_figures")
 def test_results_are_identical_however_the_work_is_spread(tmp_path):
     tunnelopt.load_plugin(PLUGINS / "nudge.py")
     algorithms = "[algorithms.ga]\nmutation = 'nudge'\nselection = 'tournament'\n[algorithms.pso]"
@@ -68,30 +68,12 @@ def test_runs_with_no_plan_count_against_an_algorithm(command, tmp_path):
     assert (ended.status, "5 runs have no on-time plan" in ended.out) == (0, True)
     assert pd.read_csv(tmp_path / "out" / "summary.csv")["share_on_time"].tolist() == [0, 1]
     assert pd.read_csv(tmp_path / "out" / "tests.csv")["better"].tolist() == ["exact"]
+    assert "too few seeds" not in ended.err
     assert "ga (5 with no plan)" in (tmp_path / "out" / "boxplots.svg").read_text()
 
 
-def test_statistics_worked_out_on_paper():
-    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    costs = {"a": [1.0, 2, 3, 4], "b": [5.0, 6, 7, None]}
-    runs = pd.DataFrame(
-        {
-            "case": "c",
-            "algorithm": name,
-            "seed": 1,
-            "status": "feasible" if cost else "not_found",
-            "cost": cost,
-        }
-        for name, values in costs.items()
-        for cost in values
-    )
-    (test,) = rank_tests(runs).itertuples()
-    assert (test.p_value, test.a12, test.better) == (pytest.approx(2 / 70), 1, "a")
-    late = summarise(runs.assign(gap=0.1, optimum_proven=True, evaluations=1, seconds=1.0)).iloc[1]
-    assert (late.share_on_time, late.mean_cost_on_time, late.median_cost) == (0.75, 6, 6.5)
-
-
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.usefixtures("no_figures")
 def test_a_run_that_raises_is_recorded_and_the_rest_go_on(command, tmp_path, workers):
     plugin = tmp_path / "flaky.py"
     plugin.write_text(
@@ -107,43 +89,6 @@ def test_a_run_that_raises_is_recorded_and_the_rest_go_on(command, tmp_path, wor
     stored = [json.loads(file.read_text()) for file in (tmp_path / "out" / "runs").glob("*.json")]
     (traceback,) = filter(None, (run["traceback"] for run in stored))
     assert "assert search.solver.seed != 2" in traceback
-
-
-def test_a_changed_config_case_or_plug_in_is_never_mixed_in(command, edited, tmp_path):
-    case, plugin = edited(RAILWAY), shutil.copy(PLUGINS / "nudge.py", tmp_path)
-    path = experiment(tmp_path, "[algorithms.ga]\nmutation = 'nudge'", [case], 1, 200)
-    arguments = ("compare", path, "--out", tmp_path / "out", "--plugin", plugin)
-    assert command(*arguments).status == 0
-    changes = {
-        "algorithm 'ga'": (path, "200", "300"),
-        "case 'case'": (case / "rates.csv", "5.8", "5.9"),
-        "plugin 'nudge.py'": (tmp_path / "nudge.py", "= 3", "= 3 + 0"),
-    }
-    for what, (file, old, new) in changes.items():
-        before = file.read_text()
-        file.write_text(
-            before.replace(f"evaluations = {old}", f"evaluations = {new}")
-            if file == path
-            else before.replace(old, new)
-        )
-        ended = command(*arguments)
-        assert (ended.status, f"{what} changed" in ended.err) == (2, True)
-        file.write_text(before)
-    assert command(*arguments).status == 0
-
-
-def test_a_folder_stored_in_format_1_opens_whole_but_takes_no_runs_of_another_version(tmp_path):
-    stored, out = DATA / "format-1", tmp_path / "out"
-    shutil.copytree(stored / "experiment", out)
-    manifest = json.loads((out / "experiment.json").read_text())
-    manifest["versions"]["tunnelopt"] = "0.0.1"
-    (out / "experiment.json").write_text(json.dumps(manifest))
-    (out / "runs.csv").unlink()
-    compare(stored / "experiment.toml", out)
-    assert (out / "runs.csv").read_text() == (stored / "experiment" / "runs.csv").read_text()
-    next((out / "runs").glob("*.json")).unlink()
-    with pytest.raises(InputError, match=r"made with tunnelopt 0\.0\.1"):
-        compare(stored / "experiment.toml", out)
 
 
 @pytest.mark.parametrize(

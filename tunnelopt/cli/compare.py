@@ -36,15 +36,19 @@ def compare(
                 workers=workers,
                 hosts=o.hosts_of(hostfile, slurm),
                 on_progress=lambda done, total: update(done / total, f"{done} of {total} runs"),
+                isolated=True,
             )
     except KeyboardInterrupt:
         say_line("Interrupted. Finished runs are saved, and the same command resumes.", errors=True)
         raise typer.Exit(INTERRUPTED_STATUS) from None
     _show(comparison)
-    say_line(f"\nWrote runs.csv, summary.csv, tests.csv and the figures in {out}")
+    say_line(f"\nWrote runs.csv, summary.csv, tests.csv, summary.tex and the figures in {out}")
     if failures := comparison.failures:
         show_problems(failures[:MOST_FAILURES])
-        advice = f"Their tracebacks are in {out / 'runs'}, and the same command tries them again."
+        advice = (
+            "They are not ranked, and their algorithms neither win nor lose there. Their "
+            f"tracebacks are in {out / 'runs'}, and the same command tries them again."
+        )
         say_line(f"{len(failures)} runs failed. {advice}", errors=True)
         raise typer.Exit(1)
 
@@ -72,16 +76,24 @@ def _show(comparison: Any) -> None:
                     for title, (key, spec) in columns.items()
                 },
                 "Wins": winners.count(row["algorithm"]),
+                **({"Failed": row["failed"]} if comparison.failures else {}),
             }
             for row in summary.to_dict("records")
         )
         show_table(Table.of(str(case), records))
     say_line("\nWins: how many of the others it beats, by rank tests at 5% with Holm's correction.")
     runs = comparison.runs
-    if late := int(runs["cost"].isna().sum()):
+    if late := int((runs["cost"].isna() & (runs["status"] != "error")).sum()):
         say_line(
             f"{late} runs have no on-time plan. They rank last in the tests and medians, and are "
             "left out of the means and deviations."
         )
     if unproven := list(runs.loc[~runs["optimum_proven"] & runs["gap"].notna(), "case"].unique()):
         say_line(f"Gaps are to a lower bound, not to the optimum, in: {', '.join(unproven)}.")
+    if len(ranks := comparison.ranks):
+        first = ranks.iloc[0]
+        means = ", ".join(f"{row.algorithm} {row.mean_rank:.2f}" for row in ranks.itertuples())
+        say_line(
+            f"Mean ranks over {first.cases} cases: {means}. Friedman's p is {first.friedman_p:.2g}"
+            f", and the critical difference {first.critical_difference:.2f}."
+        )

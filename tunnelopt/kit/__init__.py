@@ -1,12 +1,18 @@
-"""What the authors of plug-ins may use beyond `tunnelopt`. docs/plugins.md describes each name."""
+"""What the authors of plug-ins and studies may use beyond `tunnelopt`. See docs/kit.md."""
 
 from typing import TYPE_CHECKING
 
 from tunnelopt.common.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from tunnelopt.answers.solve import result_of
     from tunnelopt.common.validation import Amount, Count, Positive, Share
+    from tunnelopt.kit import rows
+    from tunnelopt.kit.batch import Batch, Job, problem_of
+    from tunnelopt.kit.drawing import drawn
+    from tunnelopt.kit.files import Folder, read_config
     from tunnelopt.model.goal import Goal
+    from tunnelopt.parallel.tasks import Failure
     from tunnelopt.search.evaluator import LimitReached
     from tunnelopt.search.fitness import Problem
     from tunnelopt.search.loop import PopulationSize
@@ -14,20 +20,34 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Amount",
+    "Batch",
     "Count",
+    "Failure",
+    "Folder",
     "Goal",
+    "Job",
     "LimitReached",
     "PopulationSize",
     "Positive",
     "Problem",
     "Proof",
     "Share",
+    "drawn",
+    "problem_of",
+    "read_config",
+    "result_of",
+    "rows",
     "searched",
 ]
 
 _HOMES = {
+    "answers.solve": "result_of",
     "common.validation": "Amount Count Positive Share",
+    "kit.batch": "Batch Job problem_of",
+    "kit.drawing": "drawn",
+    "kit.files": "Folder read_config",
     "model.goal": "Goal",
+    "parallel.tasks": "Failure",
     "search.evaluator": "LimitReached",
     "search.fitness": "Problem",
     "search.loop": "PopulationSize",

@@ -1,0 +1,83 @@
+"""Reading a study's settings and writing its results, with the care that the commands take."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+from tunnelopt.common.document import read_json
+from tunnelopt.common.files import prepare_folder, read_bytes, write_atomically, write_together
+from tunnelopt.common.text import decode
+from tunnelopt.common.validation import AnyConfig, validated
+from tunnelopt.errors import InputError
+from tunnelopt.project.config import read_toml
+from tunnelopt.tables.writing import csv_text
+
+Stored = TypeVar("Stored")
+Content = str | bytes | Sequence[Sequence[object]]
+"""Rows become a CSV in which no text is a formula."""
+
+
+def read_config(path: str | PathLike[str], model: type[AnyConfig]) -> tuple[AnyConfig, str]:
+    """A TOML file as a pydantic model, and its text."""
+    file = Path(path)
+    return validated(model, read_toml(file), str(file)), decode(read_bytes(file), str(file))[0]
+
+
+class Folder:
+    """Made and tried at once, so that a long run does not find out at its end that it cannot write.
+
+    `outputs` are the files that `publish` may write, and none may be one of `inputs`.
+    """
+
+    def __init__(
+        self, path: str | PathLike[str], outputs: Sequence[str] = (), inputs: Iterable[Path] = ()
+    ) -> None:
+        self.path, self._outputs = Path(path), outputs
+        prepare_folder(self.path, outputs, inputs)
+
+    def write(self, name: str, content: Content) -> None:
+        """One file, whole or not at all."""
+        write_atomically(self.path / name, _encoded(content))
+
+    def publish(self, contents: Mapping[str, Content]) -> None:
+        """Replace all of the outputs, or none."""
+        write_together(self.path, {n: _encoded(c) for n, c in contents.items()}, self._outputs)
+
+    def read(self, name: str, kind: type[Stored]) -> Stored:
+        """A JSON object as a dataclass or a dict."""
+        data = read_json(self.path / name)
+        try:
+            stored: Stored = _adapter(kind).validate_python(data)  # type: ignore[arg-type]
+        except ValueError:
+            raise InputError(f"{self.path / name}: it is not as it was written.") from None
+        return stored
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other processes out. The system frees the lock however this one ends."""
+        from filelock import FileLock, Timeout
+
+        with ExitStack() as held:
+            # Some network file systems have no locks.
+            with suppress(NotImplementedError, OSError):
+                try:
+                    held.enter_context(FileLock(self.path / ".lock", timeout=0))
+                except Timeout:
+                    raise InputError(
+                        f"{self.path}: another command is working here. Wait for it."
+                    ) from None
+            yield
+
+
+@cache
+def _adapter(kind: type[Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _encoded(content: Content) -> str | bytes:
+    return content if isinstance(content, str | bytes) else csv_text(content)
