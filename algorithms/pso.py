@@ -3,9 +3,7 @@
 import numpy as np
 
 from tunnelopt import Individual, Search, strategy
-from tunnelopt.kit import Amount, Positive
-from tunnelopt.plugins.loading import lookup
-from tunnelopt.search.loop import PopulationSize, with_starts
+from tunnelopt.kit import Amount, PopulationSize, Positive
 
 
 @strategy(limits={"generations": 1000})
@@ -20,13 +18,14 @@ def pso(
 ) -> None:
     """The paper's particle swarm: positions are rounded to genes."""
     rng = np.random.default_rng(search.rng.getrandbits(64))
-    swarm = with_starts(search, lookup("random", "start").function(search, population))
+    generations = search.generations()
+    search.population = swarm = search.first_population(population)
     # Half a step beyond each bound, so that rounding gives every value an equal share.
     low, high = np.array(search.chromosome.bounds).T + np.array([[-0.499], [0.499]])
     positions = np.array(swarm, dtype=float)
     velocities = rng.uniform(-max_speed, max_speed, positions.shape)
     own_best, own_scores = positions.copy(), [particle.score for particle in swarm]
-    for _ in search.generations():
+    for _ in generations:
         swarm_best = own_best[own_scores.index(min(own_scores))]
         velocities *= inertia
         velocities += cognitive * rng.random(positions.shape) * (own_best - positions)
@@ -35,6 +34,7 @@ def pso(
         positions = (positions + velocities).clip(low, high)
         swarm = [Individual(genes) for genes in np.rint(positions).astype(int).tolist()]
         search.evaluate(swarm)
+        search.population = swarm
         for index, particle in enumerate(swarm):
             if particle.score < own_scores[index]:
                 own_best[index], own_scores[index] = positions[index], particle.score

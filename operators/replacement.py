@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from deap import base, tools
+from deap import base
 
 from tunnelopt import Individual, Search, operator
 from tunnelopt.kit import Count
@@ -56,8 +56,10 @@ class _Point:
 @operator("replacement")
 def nondominated(search: Search, parents: Population, offspring: Population) -> Population:
     """DEAP's NSGA-II selection on duration and cost, among distinct buildable plans."""
+    from deap.tools import selNSGA2
+
     everyone = sorted(parents + offspring, key=lambda one: one.score.breach)
     distinct = {(one.score.duration_days, one.score.cost): one for one in everyone[::-1]}
     points = [_Point(one, _TimeAndCost(at)) for at, one in distinct.items() if not one.score.breach]
-    chosen = tools.selNSGA2(points, len(parents), nd="log") if len(points) > 1 else points
+    chosen = selNSGA2(points, len(parents), nd="log") if len(points) > 1 else points
     return ([point.individual for point in chosen] + everyone)[: len(parents)]

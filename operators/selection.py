@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from deap import tools
 from pydantic import Field
 
 from tunnelopt import Individual, Search, operator
@@ -35,7 +34,9 @@ def tournament(
     size: Annotated[int, Field(ge=1, le=1000)] = 3,
 ) -> Population:
     """DEAP's tournament: the best of `size` random individuals."""
-    return list(tools.selTournament(population, count, size))
+    from deap.tools import selTournament
+
+    return list(selTournament(population, count, size))
 
 
 @operator("selection")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tunnelopt.answers.risk import risk
     from tunnelopt.answers.save import save
     from tunnelopt.answers.solve import solve
-    from tunnelopt.answers.toolbox import make_toolbox
+    from tunnelopt.answers.toolbox import make_problem, make_toolbox
     from tunnelopt.errors import InputError
     from tunnelopt.kit.conformance import check_operator, check_strategy, check_term
     from tunnelopt.model.goal import Score
@@ -29,11 +29,13 @@ if TYPE_CHECKING:
     from tunnelopt.project.results import Frontier, Result, load_result
     from tunnelopt.project.starter import init
     from tunnelopt.search.individual import Individual
+    from tunnelopt.search.logbook import Generation
     from tunnelopt.search.loop import loop_strategy
     from tunnelopt.search.search import Progress, Search
 
 __all__ = [
     "Frontier",
+    "Generation",
     "Individual",
     "InputError",
     "Plan",
@@ -58,6 +60,7 @@ __all__ = [
     "load_project",
     "load_result",
     "loop_strategy",
+    "make_problem",
     "make_toolbox",
     "operator",
     "risk",
@@ -72,7 +75,7 @@ _HOMES = {
     "answers.risk": "risk",
     "answers.save": "save",
     "answers.solve": "solve",
-    "answers.toolbox": "make_toolbox",
+    "answers.toolbox": "make_problem make_toolbox",
     "errors": "InputError",
     "kit.conformance": "check_operator check_strategy check_term",
     "model.goal": "Score",
@@ -86,6 +89,7 @@ _HOMES = {
     "project.results": "Frontier Result load_result",
     "project.starter": "init",
     "search.individual": "Individual",
+    "search.logbook": "Generation",
     "search.loop": "loop_strategy",
     "search.search": "Progress Search",
 }

@@ -1,15 +1,33 @@
-"""A project as a DEAP toolbox, for a researcher's own loop."""
+"""A project for a researcher's own loop: as a DEAP toolbox, or as a problem for any optimiser."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 from deap.base import Toolbox
 
 from tunnelopt.answers.evaluate import verdict
 from tunnelopt.answers.question import ProjectLike, Settings, prepare
 from tunnelopt.errors import InputError
-from tunnelopt.plugins.settings import Limits
-from tunnelopt.search.search import Search
+from tunnelopt.project.results import Result
+from tunnelopt.search.gene_fitness import GeneFitness, open_search
 from tunnelopt.search.toolbox import build_toolbox
+
+
+class GeneProblem(GeneFitness):
+    def result(self, genes: Sequence[float]) -> Result:
+        """Priced in full. If it misses a limit, `broken_rules` says which, and by how much."""
+        search = self._search
+        return verdict(search.problem, self.decode(genes), search.solver.seed)
+
+
+def make_problem(
+    project: ProjectLike, *, budget: float | None = None, seed: int = 1, settings: Settings = None
+) -> GeneProblem:
+    """The tunnel as a picklable function of genes, for pymoo, SciPy or any other optimiser.
+
+    It has `bounds`, `score(genes)` and `result(genes)`. `seed` fixes the scenarios of a confidence.
+    """
+    question = prepare(project, settings, budget=budget, seed=seed)
+    return GeneProblem(open_search(question.problem, question.solver))
 
 
 def make_toolbox(
@@ -22,7 +40,7 @@ def make_toolbox(
     question = prepare(project, settings, algorithm=algorithm, seed=seed)
     if "selection" not in question.solver.settings:
         raise InputError(f"'{algorithm}' does not run on the shared loop. Try 'ga' or 'iga'.")
-    search = Search(question.problem, replace(question.solver, limits=Limits()))
-    toolbox = build_toolbox(search, question.solver.settings)
-    toolbox.register("result", lambda genes: verdict(question.problem, search.decode(genes), seed))
+    search = open_search(question.problem, question.solver)
+    toolbox = build_toolbox(search, question.solver.settings, resumable=True)
+    toolbox.register("result", GeneProblem(search).result)
     return toolbox

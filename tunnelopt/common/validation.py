@@ -1,5 +1,6 @@
 """Checking configuration with pydantic, in this project's words."""
 
+import sys
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -22,11 +23,30 @@ class Config(BaseModel):
 AnyConfig = TypeVar("AnyConfig", bound=BaseModel)
 
 
+def without_numpy(value: Any) -> Any:
+    """NumPy's scalars and arrays as Python's numbers and lists, at any depth."""
+    # If nobody has imported it, no value is NumPy's.
+    numpy = sys.modules.get("numpy")
+    if numpy and isinstance(value, numpy.generic | numpy.ndarray):
+        return value.tolist()
+    if type(value) is dict:
+        return {without_numpy(key): without_numpy(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(without_numpy, value))
+    return value
+
+
 def validated(
     model: type[AnyConfig], data: Mapping[str, Any], where: str, prefix: str = ""
 ) -> AnyConfig:
+    # An array stays one for a plug-in's parameter that names no type.
+    untyped = {name for name, field in model.model_fields.items() if field.annotation is Any}
+    given = {
+        key: value if key in untyped and getattr(value, "shape", None) else without_numpy(value)
+        for key, value in data.items()
+    }
     try:
-        return model.model_validate(dict(data))
+        return model.model_validate(given)
     except ValidationError as error:
         problems = [_explain(model, detail, where, prefix) for detail in error.errors()]
         raise InputError(*problems) from None

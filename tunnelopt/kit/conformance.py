@@ -16,10 +16,7 @@ from tunnelopt.plugins.loading import lookup
 from tunnelopt.plugins.settings import SLOTS, override, resolve
 from tunnelopt.project.reader import load_project
 from tunnelopt.search.fitness import Problem, Terms
-from tunnelopt.search.individual import Individual
-from tunnelopt.search.operator_output import is_valid
 from tunnelopt.search.search import Search, run, seeded
-from tunnelopt.search.toolbox import build_toolbox
 
 EVALUATIONS = 1_500
 
@@ -87,14 +84,15 @@ def check_term(name: str, parameters: Mapping[str, Any] | None = None) -> None:
 
 
 def _check_variation(search: Search, kind: str, what: str) -> None:
-    toolbox = build_toolbox(search, search.solver.settings)
+    vary = search.bind(kind, search.solver.settings[kind])
     for _ in range(50):
-        parents: list[Individual] = [toolbox.individual(), toolbox.individual()]
+        parents = [search.chromosome.random(search.rng) for _ in range(2)]
         search.evaluate(parents)
         before = [list(parent) for parent in parents]
-        children = toolbox.mate(*parents) if kind == "crossover" else toolbox.mutate(parents[0])
+        children = vary(*parents) if kind == "crossover" else [vary(parents[0])]
         _require(parents == before, f"On {what}, it changed a parent.")
-        _require(all(is_valid(search, c) for c in children), f"On {what}, a gene is out of bounds.")
+        for fault in map(search.gene_check.fault, children):
+            _require(not fault, f"On {what}, {fault}.")
 
 
 def _ran(problem: Problem, table: Mapping[str, Any]) -> Search:

@@ -1,7 +1,9 @@
 """How a function becomes a plug-in. The built-in ones register as a stranger's do."""
 
 import inspect
+import sys
 from collections.abc import Callable, Mapping
+from types import CodeType
 from typing import Any, TypeVar
 
 from tunnelopt.errors import InputError, suggest
@@ -10,18 +12,41 @@ from tunnelopt.plugins.registry import DEFAULT_LIMITS, OPERATOR_KINDS, TERM_KIND
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_defined_at: dict[tuple[str, str], tuple[CodeType | None, int]] = {}
+"""For each plug-in: the run of a file or a cell that defined it, and the line."""
 
-def register(entry: Entry) -> None:
-    if not entry.module.startswith("tunnelopt."):
+
+def register(entry: Entry, line: int) -> None:
+    if not entry.built_in:
         # Built-in names come first, so that a clash is blamed on the newcomer.
         load_installed()
+    run = _running_module()
     for kind in TERM_KINDS if entry.kind in TERM_KINDS else (entry.kind,):
         if taken := registered.get((kind, entry.name)):
-            raise InputError(
-                f"The {kind} '{entry.name}' is already registered by {taken.module}. "
-                "Give yours another name."
-            )
+            if not _defined_again(taken, entry, run, line):
+                raise InputError(
+                    f"The {kind} '{entry.name}' is already registered by {taken.module}. "
+                    "Give yours another name."
+                )
+            del registered[kind, entry.name]
     registered[entry.kind, entry.name] = entry
+    _defined_at[entry.kind, entry.name] = run, line
+
+
+def _defined_again(old: Entry, new: Entry, run: CodeType | None, line: int) -> bool:
+    """As when a cell is run twice or a module reloaded. Two definitions in one file still clash."""
+    old_run, old_line = _defined_at[old.kind, old.name]
+    old_name, new_name = (getattr(entry.function, "__qualname__", "") for entry in (old, new))
+    same_function = (old.module, old_name) == (new.module, new_name)
+    return same_function and (run is not old_run or line == old_line)
+
+
+def _running_module() -> CodeType | None:
+    frame = inspect.currentframe()
+    # IPython has named a cell's code both "<module>" and "<cell line: 1>".
+    while frame and not frame.f_code.co_name.startswith(("<module>", "<cell")):
+        frame = frame.f_back
+    return frame.f_code if frame else None
 
 
 def _decorator(kind: str, name: str | None, **more: Any) -> Callable[[Function], Function]:
@@ -31,7 +56,8 @@ def _decorator(kind: str, name: str | None, **more: Any) -> Callable[[Function],
     def decorate(function: Function) -> Function:
         summary = (inspect.getdoc(function) or "").partition("\n")[0]
         label = name or function.__name__
-        register(Entry(kind, label, function, summary, function.__module__, **more))
+        module = function.__module__ or "__main__"
+        register(Entry(kind, label, function, summary, module, **more), sys._getframe(1).f_lineno)
         return function
 
     return decorate

@@ -108,8 +108,14 @@ def load_sources(sources: Iterable[Source]) -> None:
                 _execute(source, source.code)
 
 
+def load_missing(sources: Iterable[Source]) -> None:
+    """For unpickling, perhaps in the process or the notebook that defined the plug-ins."""
+    here = {entry.module for entry in entries()}
+    load_sources(source for source in sources if source.module not in here)
+
+
 def sources_of(entries: Iterable[Entry]) -> tuple[Source, ...]:
-    modules = dict.fromkeys(e.module for e in entries if not e.module.startswith("tunnelopt."))
+    modules = dict.fromkeys(e.module for e in entries if not e.built_in)
     return tuple(_files.get(module, Source(module)) for module in modules)
 
 
@@ -123,7 +129,7 @@ def fingerprint(source: Source) -> str:
 
 def blame(error: BaseException) -> str | None:
     """A message for an exception that came out of a plug-in's code; None for any other."""
-    modules = {e.module for e in registered.values() if not e.module.startswith("tunnelopt.")}
+    modules = {e.module for e in registered.values() if not e.built_in}
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         if frame.f_globals.get("__name__") in modules:
             return (
@@ -154,7 +160,7 @@ def _all_or_nothing(what: str, path: str = "") -> Iterator[None]:
     try:
         yield
         for key in registered.keys() - before.keys():
-            if not registered[key].module.startswith("tunnelopt."):
+            if not registered[key].built_in:
                 # A faulty annotation is the plug-in's failure, not that of a later command.
                 registered[key].parameters  # noqa: B018
     except (Exception, SystemExit) as error:

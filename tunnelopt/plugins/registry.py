@@ -39,6 +39,10 @@ class Entry:
     frontier: bool = False
     settings_of: str | None = None
 
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith("tunnelopt.")
+
     @cached_property
     def parameters(self) -> type[Config]:
         """The function's keyword-only parameters, which are its config keys."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tunnelopt.common.validation import Config, Count, Positive, Seed, validated
+from tunnelopt.common.validation import Config, Count, Positive, Seed, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.plugins.loading import lookup
 from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
@@ -117,6 +117,7 @@ def as_choice(value: object) -> dict[str, Any]:
     """A slot's value as a table. It may also be an operator's name, or a fixed probability."""
     if isinstance(value, Mapping):
         return dict(value)
+    value = without_numpy(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return {"name": "fixed", "value": value}
     return {"name": value}

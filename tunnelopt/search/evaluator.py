@@ -1,6 +1,7 @@
 """The one place where plans are priced, counted and remembered, and where limits are enforced."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from math import inf
 from time import perf_counter
 
@@ -12,6 +13,8 @@ from tunnelopt.search.front import Front
 CACHED_PLANS = 20_000
 # A loop whose probabilities are all zero would never reach a limit on evaluations.
 IDLE_GENERATIONS, EMPTY_BATCHES = 1_000, 100_000
+# And a strategy that counts no generations would never reach a limit on those.
+UNCOUNTED_EVALUATIONS = 100_000
 NO_SCORE = Score(inf, inf, inf, inf, inf)
 
 
@@ -39,12 +42,14 @@ class Evaluator:
         self.limits = limits
         self.evaluations = 0
         self.generation = 0
+        self.counts_generations = False
         self.best: tuple[Score, Plan] = (NO_SCORE, ())
         self.history: list[tuple[int, Score]] = []
         """Each improvement, with the evaluations made by then."""
         self.front = Front() if keep_front else None
         self.scorer, self._score_elsewhere, self._on_batch = scorer, score_elsewhere, on_batch
         self._cache: dict[Plan, Score] = {}
+        self._older: dict[Plan, Score] = {}
         self._started = perf_counter()
         self._front_is_answer = front_is_answer
         self._improved_in = self._improved_at = self._empty_batches = 0
@@ -80,14 +85,16 @@ class Evaluator:
         self._empty_batches = 0 if plans else self._empty_batches + 1
         if self._empty_batches > EMPTY_BATCHES and not self.limits.seconds:
             raise LimitReached("stagnation", _idle_note(f"{EMPTY_BATCHES:,} calls"))
-        cache, scorer, front, stop_time = self._cache, self.scorer, self.front, self._stop_time
-        if len(cache) > CACHED_PLANS:
-            cache.clear()
+        if len(self._cache) > CACHED_PLANS:
+            # Plans that are still asked for move back, so only the unused are forgotten.
+            self._cache, self._older = {}, self._cache
+        cache, older, scorer = self._cache, self._older, self.scorer
+        front, stop_time = self.front, self._stop_time
         limit = self.limits.evaluations
         allowed = plans if limit is None else plans[: limit - self.evaluations]
         fresh: dict[Plan, Score] = {}
         if self._score_elsewhere:
-            new = [plan for plan in dict.fromkeys(allowed) if plan not in cache]
+            new = [plan for plan in dict.fromkeys(allowed) if not (plan in cache or plan in older)]
             if len(new) > 1:
                 fresh = dict(zip(new, self._score_elsewhere(new), strict=True))
         scores = []
@@ -95,10 +102,8 @@ class Evaluator:
             score = cache.get(plan)
             self.evaluations += 1
             if score is None:
-                score = cache[plan] = fresh[plan] if fresh else scorer(plan)
+                score = cache[plan] = older.get(plan) or (fresh[plan] if fresh else scorer(plan))
                 if score < self.best[0]:
-                    if min(map(min, plan), default=0) < 0:
-                        raise ValueError(f"boundaries and modes count from 0, unlike in {plan}")
                     self.best = (score, plan)
                     self.history.append((self.evaluations, score))
                     self._improved_in, self._improved_at = self.generation, self.evaluations
@@ -111,7 +116,13 @@ class Evaluator:
             raise LimitReached("evaluations")
         self.check_time()
         self._check_patience()
+        if not self.counts_generations:
+            self._check_uncounted()
         return scores
+
+    def peek(self, plan: Plan) -> Score:
+        """A score for an onlooker: it is not counted, and the search learns nothing from it."""
+        return self._cache.get(plan) or self.scorer(plan)
 
     def _add_to(self, front: Front, score: Score, plan: Plan) -> None:
         before = front.cost_by(score.duration_days)
@@ -130,15 +141,51 @@ class Evaluator:
                 "To search on, set evaluations or seconds, or a greater patience.",
             )
 
+    def _check_uncounted(self) -> None:
+        limits = self.limits
+        endless = limits.generations and not (limits.evaluations or limits.seconds)
+        if endless and self.evaluations >= UNCOUNTED_EVALUATIONS:
+            raise LimitReached(
+                "evaluations",
+                f"The search was stopped after {self.evaluations:,} evaluations, as it had not "
+                "begun to count generations. To search on, set evaluations or seconds.",
+            )
+
     def check_time(self) -> None:
         if perf_counter() > self._stop_time:
             raise LimitReached("seconds")
         self._on_batch()
 
-    def generations(self) -> Iterator[int]:
+    @contextmanager
+    def stage(self, more: Limits) -> Iterator[None]:
+        """Further limits, counted from now. Reaching one ends the block, but not the search."""
+        whole = self.limits
+        used = {
+            "generations": self.generation,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+        }
+        ends = {name: limit + used.get(name, 0) for name, limit in more if limit}
+        nearer = {name: end for name, end in ends.items() if end < (getattr(whole, name) or inf)}
+        if not nearer:
+            yield
+            return
+        self.limits = whole.model_copy(update=nearer)
+        if not (whole.stagnation or whole.patience):
+            self._improved_in, self._improved_at = self.generation, self.evaluations
+        try:
+            yield
+        except LimitReached as limit:
+            if str(limit) not in nearer:
+                raise
+        finally:
+            self.limits = whole
+
+    def generations(self, on_end: Callable[[], None]) -> Iterator[int]:
         """Count generations from 1, and raise LimitReached when a limit says so."""
         idle = 0
         while True:
+            on_end()
             limits, self._empty_batches = self.limits, 0
             self.check_time()
             if self.generation >= (limits.generations or inf):

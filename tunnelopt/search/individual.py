@@ -1,11 +1,21 @@
 """DEAP's individual and fitness, as module-level classes so that any process can unpickle them."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import wraps
+from random import Random
 from typing import Any
 
 from deap import base
 
 from tunnelopt.model.goal import Score
+
+STOCK_WHEELS = ("selRoulette", "selStochasticUniversalSampling")
+# So small that a late plan has a chance only while every plan is late.
+LATE_SHARE = 1e-100
+LEAST_OBJECTIVE = 1e-9
 
 
 class TunnelFitness(base.Fitness):  # type: ignore[misc]
@@ -15,29 +25,104 @@ class TunnelFitness(base.Fitness):  # type: ignore[misc]
 
     def __init__(self, values: tuple[float, ...] = ()) -> None:
         # DEAP's own constructor re-checks the weights, at a tenth of an evaluation's cost.
-        if values:
+        if len(values):
             self.values = values
+
+    def _values(self) -> tuple[float, ...]:
+        values: tuple[float, ...] = self.getValues()
+        # DEAP's wheels ignore the weights and take values[0] as a share to maximise, so they would
+        # breed the latest plans. They have no hook, and everyone else relies on the pair, so they
+        # alone are told apart, and given the paper's share.
+        caller = sys._getframe(1)
+        in_deap = caller.f_globals.get("__name__") == "deap.tools.selection"
+        if in_deap and values and caller.f_code.co_qualname.startswith(STOCK_WHEELS):
+            violation, objective = values
+            return (LATE_SHARE / violation if violation else 1 / max(objective, LEAST_OBJECTIVE),)
+        return values
+
+    values = property(_values, base.Fitness.setValues, base.Fitness.delValues)
+
+
+@dataclass(eq=False)
+class Origin:
+    """A toolbox's generator. It travels with pickled individuals, so that their run can go on."""
+
+    seed: int
+    rng: Random
+    unpickled: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Origin, (self.seed, self.rng, True)
+
+    def __deepcopy__(self, memo: object) -> "Origin":
+        return self
+
+
+def _forgetting(change: Callable[..., Any]) -> Any:
+    """A list's method that also takes away the fitness and the score."""
+
+    @wraps(change)
+    def changed(self: "Individual", /, *given: Any, **named: Any) -> Any:
+        # While it is being unpickled, an individual has genes before it has a fitness.
+        if hasattr(self, "fitness"):
+            self.fitness.wvalues = ()
+            if hasattr(self, "score"):
+                del self.score
+        return change(self, *given, **named)
+
+    return changed
 
 
 class Individual(list[int]):
-    """Genes. Once evaluated, `score` holds the figures behind `fitness`."""
+    """Genes. From its evaluation until a gene changes, `score` has the figures behind `fitness`."""
 
-    __slots__ = ("fitness", "score")
+    # With a __dict__, since DEAP's History and its strategies add attributes of their own.
+    __slots__ = ("__dict__", "drawn_from", "fitness", "score")
     score: Score
+    drawn_from: Origin
 
     def __init__(self, genes: Iterable[int] = ()) -> None:
-        self.extend(genes)
+        list.extend(self, genes)
         self.fitness = TunnelFitness()
 
-    def __setitem__(self, where: Any, genes: Any) -> None:
-        """A changed individual needs evaluating again."""
-        super().__setitem__(where, genes)
-        self.fitness.wvalues = ()
+    __setitem__ = _forgetting(list.__setitem__)
+    __delitem__ = _forgetting(list.__delitem__)
+    __iadd__ = _forgetting(list.__iadd__)
+    __imul__ = _forgetting(list.__imul__)
+    append = _forgetting(list.append)
+    clear = _forgetting(list.clear)
+    extend = _forgetting(list.extend)
+    insert = _forgetting(list.insert)
+    pop = _forgetting(list.pop)
+    remove = _forgetting(list.remove)
+    reverse = _forgetting(list.reverse)
+    sort = _forgetting(list.sort)
+
+    def __copy__(self) -> "Individual":
+        """With a fitness of its own, or evaluating one would misprice the other."""
+        return clone(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The genes come first. By default a copy appends them last, and would lose its score.
+        return _with_genes, (type(self), list(self)), self.__getstate__()
+
+
+def _with_genes(kind: type[Individual], genes: list[int]) -> Individual:
+    individual = kind.__new__(kind)
+    list.extend(individual, genes)
+    return individual
 
 
 def clone(individual: Individual) -> Individual:
+    """What `deepcopy` gives, many times quicker."""
+    if type(individual) is not Individual or type(individual.fitness) is not TunnelFitness:
+        return deepcopy(individual)
     copy = Individual(individual)
     copy.fitness.wvalues = individual.fitness.wvalues
     if hasattr(individual, "score"):
         copy.score = individual.score
+    if hasattr(individual, "drawn_from"):
+        copy.drawn_from = individual.drawn_from
+    if individual.__dict__:
+        copy.__dict__ = deepcopy(individual.__dict__)
     return copy

@@ -2,9 +2,12 @@
 
 import sys
 from collections.abc import Mapping
+from functools import partial
+from itertools import compress
+from random import Random
+from types import SimpleNamespace
 from typing import Annotated, Any
 
-from deap.base import Toolbox
 from pydantic import Field
 
 from tunnelopt.common.limits import MAX_POPULATION
@@ -14,10 +17,10 @@ from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
 from tunnelopt.plugins.settings import SLOTS
 from tunnelopt.search.individual import Individual
 from tunnelopt.search.search import Search
-from tunnelopt.search.toolbox import build_toolbox
 
 PopulationSize = Annotated[int, Field(ge=2, le=MAX_POPULATION)]
 Population = list[Individual]
+Genes = list[int]
 
 PLAIN_GA: dict[str, Any] = {
     "start": "random",
@@ -32,75 +35,104 @@ PLAIN_GA: dict[str, Any] = {
     "replacement": "elitist",
     "restart": "none",
 }
+OPTIONAL_SLOTS = ("crossover_check", "mutation_check", "local_search", "restart")
+Slots = SimpleNamespace
+"""Each slot's operator, bound to a search and to its parameters."""
+
+
+def slots_of(search: Search, operators: Mapping[str, Mapping[str, Any]]) -> Slots:
+    slots = Slots()
+    for slot, kind in SLOTS.items():
+        # With None the loop skips the step, and the evaluations that a check would need.
+        skipped = slot in OPTIONAL_SLOTS and operators[slot]["name"] == "none"
+        setattr(slots, slot, None if skipped else search.bind(kind, operators[slot]))
+    return slots
 
 
 def evolve(search: Search, *, population: PopulationSize = 100, **operators: Any) -> None:
     # Individuals are never changed in place, so one may stand in several places uncopied.
-    toolbox = build_toolbox(search, operators)
-    parents = with_starts(search, toolbox.population(population))
-    for _ in search.generations():
-        # Shuffled, to pair them at random. Sorting does it quicker than shuffle.
-        offspring = sorted(toolbox.select(parents, population), key=lambda _: search.rng.random())
-        cross(search, toolbox, parents, offspring)
-        mutate(search, toolbox, parents, offspring)
+    slots, generations, recorder = (
+        slots_of(search, operators),
+        search.generations(),
+        search.recorder,
+    )
+    if recorder:
+        recorder.on_shared_loop()
+    search.population = parents = search.first_population(population, slots.start)
+    for _ in generations:
+        offspring = shuffled(slots.selection(parents, population), search.rng)
+        cross(search, slots, parents, offspring)
+        mutate(search, slots, parents, offspring)
         search.evaluate(offspring)
-        if toolbox.local_search:
-            offspring = toolbox.local_search(offspring)
+        if slots.local_search:
+            before, offspring = offspring, slots.local_search(offspring)
             search.evaluate(offspring)
-        parents = toolbox.replacement(parents, offspring)
-        if toolbox.restart:
+            if recorder:
+                recorder.varied("local_search", len(before), zip(before, offspring, strict=False))
+        parents = slots.replacement(parents, offspring)
+        if slots.restart:
             search.evaluate(parents)
-            parents = toolbox.restart(parents)
+            before, parents = list(parents), slots.restart(parents)
+            if recorder:
+                recorder.restarted(before, parents)
         search.evaluate(parents)
+        search.population = parents
 
 
-def with_starts(search: Search, population: Population) -> Population:
-    """The population, evaluated, with the plans that the run starts from in its first places."""
-    given = [search.encode(plan) for plan in search.starts[: len(population)]]
-    population = given + population[len(given) :]
-    search.evaluate(population)
-    return population
+def shuffled(population: Population, rng: Random) -> Population:
+    """To pair them at random. Sorting does it quicker than shuffle."""
+    draw = rng.random
+    keys = iter([draw() for _ in population])
+    return sorted(population, key=partial(next, keys))
 
 
-def cross(search: Search, toolbox: Toolbox, parents: Population, offspring: Population) -> None:
+def cross(search: Search, slots: Slots, parents: Population, offspring: Population) -> None:
     """Try crossover on neighbouring pairs, each with its higher probability."""
-    chances, draw, mate = toolbox.crossover_probability(offspring), search.rng.random, toolbox.mate
-    children: dict[int, Individual] = {}
+    chances, draw, mate = slots.crossover_probability(offspring), search.rng.random, slots.crossover
+    if search.recorder:
+        search.recorder.chances("crossover", chances)
+    children: dict[int, Genes] = {}
     for first in range(0, len(offspring) - 1, 2):
         second = first + 1
         chance = draw()
         if chance < chances[first] or chance < chances[second]:
             children[first], children[second] = mate(offspring[first], offspring[second])
-    _admit(search, toolbox.crossover_check, parents, offspring, children)
+    _admit(search, "crossover", slots.crossover_check, parents, offspring, children)
 
 
-def mutate(search: Search, toolbox: Toolbox, parents: Population, offspring: Population) -> None:
+def mutate(search: Search, slots: Slots, parents: Population, offspring: Population) -> None:
     """Try mutation on as many random individuals as the population holds."""
-    chances, draw, size = toolbox.mutation_probability(offspring), search.rng.random, len(offspring)
-    children: dict[int, Individual] = {}
+    chances, draw, size = slots.mutation_probability(offspring), search.rng.random, len(offspring)
+    if search.recorder:
+        search.recorder.chances("mutation", chances)
+    children: dict[int, Genes] = {}
     for _ in range(size):
         index = int(draw() * size)
         if draw() < chances[index]:
             if index in children:
-                _admit(search, toolbox.mutation_check, parents, offspring, children)
+                _admit(search, "mutation", slots.mutation_check, parents, offspring, children)
                 children = {}
-            (children[index],) = toolbox.mutate(offspring[index])
-    _admit(search, toolbox.mutation_check, parents, offspring, children)
+            children[index] = slots.mutation(offspring[index])
+    _admit(search, "mutation", slots.mutation_check, parents, offspring, children)
 
 
 def _admit(
     search: Search,
+    step: str,
     check: Any,
     parents: Population,
     offspring: Population,
-    children: dict[int, Individual],
+    genes: dict[int, Genes],
 ) -> None:
     """Put each child that passes the check in its parent's place."""
+    children = list(zip(genes, map(Individual, genes.values()), strict=True))
     if check and children:
-        search.evaluate([*offspring, *children.values()])
-        passed = check(parents, [(offspring[index], child) for index, child in children.items()])
-        children = {i: child for (i, child), ok in zip(children.items(), passed, strict=True) if ok}
-    for index, child in children.items():
+        search.evaluate(offspring + [child for _, child in children])
+        passed = check(parents, [(offspring[index], child) for index, child in children])
+        children = list(compress(children, passed))
+    if search.recorder:
+        search.recorder.varied(step, len(genes), [(offspring[i], child) for i, child in children])
+    for index, child in children:
         offspring[index] = child
 
 
@@ -119,17 +151,18 @@ def loop_strategy(
         for slot in operators
         if slot not in SLOTS
     )
-    caller = sys._getframe(1).f_globals["__name__"]
+    caller = sys._getframe(1)
     register(
         Entry(
             "strategy",
             name,
             evolve,
             summary,
-            caller,
+            caller.f_globals.get("__name__", "__main__"),
             operators=PLAIN_GA | operators,
             defaults={"population": population},
             limits=limits,
             frontier=frontier,
-        )
+        ),
+        caller.f_lineno,
     )
