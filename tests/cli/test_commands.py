@@ -87,7 +87,7 @@ def test_bad_input_is_exit_status_2_and_a_message(command, arguments, message):
     ("rows", "status", "message"),
     [
         ("0,9113,mechanised\n18226,9113,Mechanised", 1, "the deadline is 810"),
-        ("0,9000,light\n18226,9000,light", 1, "9000 is not a unit boundary; the nearest are"),
+        ("0,9000,light\n19000,9000,light", 1, "is outside the tunnel"),
         ("0,9113,light", 1, "No face covers 9113 to 18226"),
         ("0,18226,ligth", 2, "Did you mean 'light'"),
     ],

@@ -13,8 +13,9 @@ import tunnelopt
 from tests.cases import BASE, DATA, FIXED, UNCERTAIN, project
 from tests.report.hostile import HOSTILE, hostile_case
 from tunnelopt import InputError
-from tunnelopt.project.plans import listed_faces, to_plan
+from tunnelopt.model.placing import place
 from tunnelopt.report import diagram, figures, labels
+from tunnelopt.report.study import Study
 from tunnelopt.report.voice import Voice, _words
 
 CHINESE = DATA / "typed" / "chinese-gbk"
@@ -31,8 +32,8 @@ def saved(tmp_path_factory):
 
 def drawn(opened):
     result = tunnelopt.solve(opened)
-    plan, _ = to_plan(opened.tunnel, listed_faces(result.faces, "result"))
-    figure = diagram.time_chainage(Voice(opened), result, plan, None)
+    study = Study(result, opened.tunnel, place(opened.tunnel, result.faces).plan, [], None)
+    figure = diagram.time_chainage(Voice(opened), study)
     figure.canvas.draw()
     return figure
 

@@ -1,5 +1,6 @@
 """Working out what a report shows beside the answer itself, and having it written."""
 
+import logging
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -7,18 +8,24 @@ from pathlib import Path
 from tunnelopt.answers.bounds import exact_search, front_points
 from tunnelopt.answers.question import ProjectLike, opened, problem_of
 from tunnelopt.answers.risk import risk_of
-from tunnelopt.errors import raise_any
+from tunnelopt.answers.standing import progress_of
+from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model.goal import Goal
-from tunnelopt.model.plan import broken_rules
+from tunnelopt.model.placing import place
+from tunnelopt.model.plan import broken_rules, layout_problems
 from tunnelopt.model.scenarios import Purpose, draw, generator
-from tunnelopt.project.plans import listed_faces, to_plan
+from tunnelopt.model.schedule import Schedule, ScheduledFace, schedule
+from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.outputs import write
 from tunnelopt.report.study import Study
 from tunnelopt.search.fitness import Problem
 
+log = logging.getLogger("tunnelopt")
+
 DRAWN_SCENARIOS = 1_500
+SAME_DAY = 0.01
 CURVE_EFFORT = 3.0
 
 
@@ -29,26 +36,55 @@ def save(
     project = opened(project, answer.project_settings)
 
     def study() -> Study | None:
-        return study_of(project, answer) if isinstance(answer, Result) and answer.faces else None
+        if not isinstance(answer, Result):
+            return None
+        if nearest := nearest_miss(answer):
+            return replace(study_of(project, nearest), is_nearest_miss=True)
+        return study_of(project, answer) if answer.faces else None
 
     return write(project, answer, Path(folder), study)
 
 
+def nearest_miss(result: Result) -> Result | None:
+    """The plan to show when a search found none, though there may be one."""
+    if result.nearest is None or result.status != "not_found":
+        return None
+    of_the_run = ("algorithm", "seed", "notes", "baseline", "solver")
+    return replace(result.nearest, **{name: getattr(result, name) for name in of_the_run})
+
+
 def study_of(project: Project, result: Result) -> Study:
-    tunnel, scenarios = project.tunnel, None
-    plan, off_boundary = to_plan(tunnel, listed_faces(result.faces, "The result"))
-    raise_any(f"The result is not of {project.path}. {rule}" for rule in off_boundary)
+    placed, scenarios = place(project.tunnel, result.faces), None
+    tunnel, plan = placed.tunnel, placed.plan
+    wrong = placed.outside or layout_problems(tunnel, plan)
+    raise_any(f"The result is not of {project.path}. {rule}" for rule in wrong)
+    result = replace(result, faces=_with_crews(project, result, schedule(tunnel, plan)))
     if (tunnel.spreads or tunnel.hazards) and not broken_rules(tunnel, plan):
         seed = 1 if result.seed is None else result.seed
-        risk = result.risk or risk_of(problem_of(project, Goal(result.deadline_days)), plan, seed)
-        result = replace(result, risk=risk)
+        if result.risk is None:
+            problem = replace(problem_of(project, Goal(result.deadline_days)), tunnel=tunnel)
+            result = replace(result, risk=risk_of(problem, plan, seed))
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
-    return Study(result, tunnel, plan, _curve(project, result), scenarios)
+    curve, progress = _curve(project.tunnel, result), progress_of(tunnel, result.baseline)
+    return Study(result, tunnel, plan, curve, scenarios, progress)
 
 
-def _curve(project: Project, result: Result) -> list[tuple[float, float]]:
+def _with_crews(project: Project, result: Result, priced: Schedule) -> tuple[ScheduledFace, ...]:
+    """The result's faces. The first release's name no crews, and a schedule's do."""
+    changed = f"{project.path} has changed since this result was made"
+    remedy = "Price its plan again with evaluate."
+    metres = [sum(face.length_m for face in one.faces) for one in (priced, result)]
+    if len(priced.faces) != len(result.faces) or abs(metres[0] - metres[1]) > 1:
+        raise InputError(f"{changed}: some of its ground is driven. {remedy}")
+    pairs = list(zip(result.faces, priced.faces, strict=True))
+    if any(abs(given.finish_day - own.finish_day) > SAME_DAY for given, own in pairs):
+        log.warning("%s, so the pictures and the tables may disagree. %s", changed, remedy)
+    return tuple(given if given.crew else replace(given, crew=own.crew) for given, own in pairs)
+
+
+def _curve(tunnel: Tunnel, result: Result) -> list[tuple[float, float]]:
     """The exact curve, if it is quick to get and prices plans as this result does."""
-    if result.extra_costs:
+    if result.extra_costs or tunnel.waits:
         return []
-    search = exact_search(Problem(project.tunnel), CURVE_EFFORT, frontier=True)
+    search = exact_search(Problem(tunnel), CURVE_EFFORT, frontier=True)
     return front_points(search) if search.proof.complete else []

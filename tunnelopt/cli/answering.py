@@ -1,7 +1,7 @@
 """What the planning commands do before and after their one call to the API."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -9,18 +9,27 @@ from typing import Any
 import typer
 
 from tunnelopt.answers.question import split_settings
-from tunnelopt.answers.save import save
+from tunnelopt.answers.save import nearest_miss, save
+from tunnelopt.answers.standing import progress_of
 from tunnelopt.cli.display import progress_bar, say_line, show_table, warn
 from tunnelopt.cli.options import load_plugins
 from tunnelopt.cli.streams import divert_prints, print_document
 from tunnelopt.common.files import prepare_folder
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.model.risk import Risk
+from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.project.reader import Project, load_project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import tables
 from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES
+from tunnelopt.report.progress_tables import (
+    changes_table,
+    gain_sentences,
+    standings_table,
+    status_sentence,
+)
 from tunnelopt.report.voice import Voice
+from tunnelopt.report.waits import any_wait
 from tunnelopt.search.search import INTERRUPTED, Progress
 
 
@@ -98,20 +107,29 @@ def _show(say: Voice, answer: Result | Frontier | Risk) -> None:
         say_line(note)
 
 
+def _show_plan(say: Voice, result: Result, *, nearest: bool = False) -> None:
+    say_line("   ".join(f"{name}: {text}" for name, text in tables.headline(say, result)), "bold")
+    for sentence in tables.standing(say, result, nearest=nearest):
+        say_line(sentence)
+    _show_progress(say, result.baseline)
+    makers = [tables.adits_table, tables.pilots_table, tables.faces_table]
+    makers += [tables.chain_table] if any_wait(result.faces) or result.pilots else []
+    for make in (*makers, tables.cost_table, changes_table):
+        show_table(make(say, result))
+    if result.replan:
+        say_line("\n" + " ".join(gain_sentences(say, result)), "bold")
+
+
 def _show_result(say: Voice, result: Result) -> None:
     if result.faces:
-        say_line(
-            "   ".join(f"{name}: {value}" for name, value in tables.headline(say, result)), "bold"
-        )
-        for sentence in tables.standing(say, result):
-            say_line(sentence)
-        for make in (tables.adits_table, tables.faces_table, tables.cost_table):
-            if (table := make(say, result)).rows:
-                show_table(table)
+        _show_plan(say, result)
     else:
         say_line(f"No plan: {result.status.replace('_', ' ')}.", "bold")
         for sentence in filter(None, (result.reason, *result.broken_rules)):
             say_line(sentence)
+        if nearest := nearest_miss(result):
+            say_line()
+            _show_plan(say, nearest, nearest=True)
     say_line()
     if result.algorithm:
         ending = {None: "", "finished": "", INTERRUPTED: ", interrupted"}.get(
@@ -120,11 +138,21 @@ def _show_result(say: Voice, result: Result) -> None:
         say_line(f"{_effort(result)}{ending}.")
 
 
+def _show_progress(say: Voice, baseline: Sequence[ScheduledFace]) -> None:
+    if progress := progress_of(say.tunnel, baseline):
+        say_line(status_sentence(say))
+        show_table(standings_table(say, progress))
+
+
 def _show_frontier(say: Voice, frontier: Frontier) -> None:
     if frontier.plans:
         show_table(tables.frontier_table(say, frontier.plans))
         say_line("\nEach plan is set against the next, which is longer and cheaper.")
-        whole = "the whole frontier, proven" if frontier.complete else "not proven to be all"
+        whole = (
+            "the whole frontier, proven on the unit grid"
+            if frontier.complete
+            else "not proven to be all"
+        )
         say_line(f"{len(frontier.plans)} plans: {whole}. {_effort(frontier)}.")
     if frontier.hypervolume_share is not None and not frontier.complete:
         say_line(f"Hypervolume: {frontier.hypervolume_share:.2%} of the exact frontier's.")

@@ -41,6 +41,8 @@ def show_problems(problems: Sequence[str]) -> None:
 
 
 def show_table(table: Table) -> None:
+    if not table.rows:
+        return
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, name in enumerate(table.header):
         widest = max(_text(row[column]).cell_len for row in table.rows)

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from tunnelopt.common.notation import plain
-from tunnelopt.model.risk import Risk
-from tunnelopt.model.scenarios import Array
+from tunnelopt.model.drive import Array
 from tunnelopt.project.results import Result
 from tunnelopt.report.figures import ALERT, COLOURS, INK, new_figure
 from tunnelopt.report.voice import Voice
@@ -72,22 +71,29 @@ def scatter(say: Voice, durations: Array, costs: Array, deadline: float | None) 
     return figure
 
 
-def finishing_curve(say: Voice, risk: Risk) -> Figure:
+def finishing_curve(
+    say: Voice, percentiles: Sequence[float], marked: Sequence[int], deadline: float | None
+) -> Figure:
+    """`percentiles` are the days from P1 to P99."""
     figure, axes = _chart(say("finished_by"), say("day"))
-    axes.plot(risk.duration_percentiles, range(1, 100), color=COLOURS[0])
-    for share in (50, 80, 95):
-        day = risk.duration_percentiles[share - 1]
+    axes.plot(percentiles, range(1, 100), color=COLOURS[0])
+    for share in marked:
+        day = percentiles[share - 1]
         axes.plot(day, share, "o", ms=4, color=INK)
         axes.annotate(f"P{share}: {day:,.0f}", (day, share), (7, -9), textcoords="offset points")
-    _deadline(say, axes, risk.deadline_days)
+    _deadline(say, axes, deadline)
     axes.set_ylim(0, 102)
     axes.yaxis.set_major_formatter(PercentFormatter())
+    date_ticks(say, axes)
+    if deadline:
+        axes.legend(loc="upper left")
+    return figure
+
+
+def date_ticks(say: Voice, axes: Axes) -> None:
     if say.config.start_date:
         axes.xaxis.set_major_locator(MaxNLocator(6))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda d, _: f"{d:g}\n{say.date(d) or ''}"))
-    if risk.deadline_days:
-        axes.legend(loc="upper left")
-    return figure
 
 
 def _chart(title: str, across: str) -> tuple[Figure, Axes]:
@@ -109,4 +115,4 @@ def _cost_axis(say: Voice, axes: Axes) -> None:
     scale, word = (1e6, say("million")) if axes.get_ylim()[1] > 1e7 else (1, "")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda cost, _: f"{cost / scale:,.7g}"))
     unit = f"{word} {say.config.currency}".strip()
-    axes.set_ylabel(f"{say('total_cost')} ({unit})" if unit else say("total_cost"))
+    axes.set_ylabel(f"{say(say.cost_key)} ({unit})" if unit else say(say.cost_key))

@@ -4,9 +4,10 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -17,6 +18,9 @@ from noto_cjk_sans_otc import FONT_PATH
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
 INK, ALERT = "#222222", "#B2182B"
+PILOT = "#5E3C99"
+WAITING: dict[str, Any] = {"color": "#555555", "lw": 1.6, "ls": (0, (1, 1.2))}
+SETTING_UP: dict[str, Any] = {"lw": 6, "alpha": 0.4, "solid_capstyle": "butt"}
 CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
 CARRIED_FONT = "tunnelopt-cjk"
 # Ours is first: as a fallback, Chromium draws boxes before it has loaded the font.
@@ -57,6 +61,12 @@ def house_style() -> Iterator[None]:
 @cache
 def _add_font() -> None:
     fontManager.addfont(str(FONT_PATH))
+
+
+def mode_colours(modes: Sequence[str], shown: Sequence[str]) -> dict[str, str]:
+    """A mode keeps its colour from plan to plan, if there are colours enough for all."""
+    among = modes if len(modes) <= len(COLOURS) else [mode for mode in modes if mode in shown]
+    return {mode: COLOURS[i % len(COLOURS)] for i, mode in enumerate(among) if mode in shown}
 
 
 def new_figure(width: float, height: float, *, arranged: bool = True) -> Figure:

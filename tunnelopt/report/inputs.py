@@ -1,14 +1,16 @@
 """A project's inputs as they were understood, for the report."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
+from tunnelopt.model.inputs import BARRED, Rate
 from tunnelopt.project.model_rows import tables_of
 from tunnelopt.project.reader import Project
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice, figure
 
+MOST_READINGS = 500
 CHAINAGES = {"from_m": "from", "to_m": "to", "at_m": "chainage"}
 
 
@@ -20,11 +22,22 @@ def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> lis
     tables = [Table(say("settings"), [say("item"), say("value")], list(flattened(keys)))]
     for name, rows in tables_of(tunnel).items():
         if rows:
-            source = getattr(project.config.tables, name)
-            # The name alone: a report is passed on, and its author's folders are their own.
-            file = source.file.replace("\\", "/").rpartition("/")[2]
-            tables.append(Table.of(f"{say(name)} ({file})", (_record(say, row) for row in rows)))
+            records = (
+                _record(say, row) for row in rows[-MOST_READINGS if name == "progress" else 0 :]
+            )
+            table = Table.of(_title(say, project, name), records)
+            if len(table.rows) < len(rows):
+                counts = {"shown": f"{len(table.rows):,}", "rows": f"{len(rows):,}"}
+                table = replace(table, title=say("latest_rows", title=table.title, **counts))
+            tables.append(table)
     return tables
+
+
+def _title(say: Voice, project: Project, name: str) -> str:
+    source = getattr(project.config.tables, name)
+    # The name alone: a report is passed on, and its author's folders are their own.
+    file = source.file.replace("\\", "/").rpartition("/")[2]
+    return f"{say(name)} ({file})"
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[list[object]]:
@@ -41,10 +54,14 @@ def _record(say: Voice, row: Any) -> dict[str, object]:
         value = getattr(row, name)
         if name in CHAINAGES:
             record[say(CHAINAGES[name])] = None if value is None else say.place(value)
-        elif name != "origin" and name in say:
-            record[say(name)] = (
-                figure(round(value, 4), ",.12g") if isinstance(value, int | float) else value
-            )
+        elif isinstance(row, Rate) and name.endswith("_m_per_day") and value == BARRED:
+            record[say(name)] = say("barred")
+        elif name == "direction":
+            record[say(name)] = None if value == "both" else say(value)
+        elif isinstance(value, int | float):
+            record[say(name)] = figure(round(value, 4), ",.12g")
+        elif name != "origin":
+            record[say(name)] = value
     return record
 
 

@@ -1,13 +1,13 @@
 """A plan as Microsoft Project XML. Elements keep the schema's order, which MS Project needs."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from xml.etree import ElementTree
 
-from tunnelopt.model.drives import drives_of
 from tunnelopt.model.plan import Plan
 from tunnelopt.project.results import Result
+from tunnelopt.report.tasks import Task, tasks_of
 from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
 
 NAMESPACE = "http://schemas.microsoft.com/project"
@@ -24,22 +24,17 @@ CURRENCIES = {
     **{"£": "GBP", "us$": "USD", "yen": "JPY", "won": "KRW", "₹": "INR"},
 }
 DAYS_FORMAT, FIXED_DURATION, FINISH_TO_START = 7, 1, 1
+AS_SOON_AS_POSSIBLE, START_NO_EARLIER, WORK = 0, 4, 1
+WHOLE_DAYS = 1
+"""The UID of the project's calendar."""
 Element = ElementTree.Element
 
 
-@dataclass(frozen=True)
-class Task:
-    name: str
-    start_day: float
-    finish_day: float
-    from_m: float
-    to_m: float
-    after: tuple[int, ...] = ()
-
-
 def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
-    origin = datetime.combine(say.config.start_date or date.today(), time())
-    tasks = _tasks(say, result, plan)
+    first_day = say.tunnel.works.status_day
+    start_date = say.config.start_date or date.today() - timedelta(int(first_day))
+    origin, tasks = datetime.combine(start_date, time()), tasks_of(say, result, plan)
+    crews = {name: uid for uid, name in enumerate(sorted({t.crew for t in tasks} - {""}), start=1)}
 
     def moment(day: float) -> datetime:
         # MS Project keeps time in whole minutes.
@@ -47,31 +42,45 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
 
     root = Element("Project", xmlns=NAMESPACE)
     _add(root, SaveVersion=14, Name=say.title[:255], Title=say.title[:512], ScheduleFromStart=1)
-    _add(root, StartDate=origin, FinishDate=moment(tasks[-1].finish_day))
-    _add(root, CurrencyCode=currency_code(say.config.currency), CalendarUID=1)
+    _add(root, StartDate=moment(first_day), FinishDate=moment(tasks[-1].finish_day))
+    _add(root, CurrencyCode=currency_code(say.config.currency), CalendarUID=WHOLE_DAYS)
     _add(root, DefaultStartTime=time(), DefaultFinishTime=time(), MinutesPerDay=1440)
     _add(root, MinutesPerWeek=7 * 1440, DaysPerMonth=30, DurationFormat=DAYS_FORMAT)
+    if say.tunnel.works.begun:
+        _add(root, StatusDate=moment(first_day))
+    _add(root, NewTasksAreManual=0)
     attributes = _child(root, "ExtendedAttributes")
     for field, (name, alias) in FIELDS.items():
         _child(attributes, "ExtendedAttribute", FieldID=field, FieldName=name, Alias=alias)
-    _calendar(_child(root, "Calendars"))
-    listed = _child(root, "Tasks")
+    calendars = _child(root, "Calendars")
+    _calendar(calendars)
+    _tasks(_child(root, "Tasks"), say, tasks, moment, result.deadline_days)
+    resources = _child(root, "Resources")
+    for crew, uid in crews.items():
+        # MS Project parts a task's resources with these, and refuses them in a name.
+        name, own = re.sub(r"[,;\[\]]", " ", crew)[-255:], WHOLE_DAYS + uid
+        _child(
+            calendars, "Calendar", UID=own, Name=name, IsBaseCalendar=0, BaseCalendarUID=WHOLE_DAYS
+        )
+        _child(
+            resources,
+            "Resource",
+            UID=uid,
+            ID=uid,
+            Name=name,
+            Type=WORK,
+            MaxUnits=1,
+            CalendarUID=own,
+        )
+    assignments = _child(root, "Assignments")
     for uid, task in enumerate(tasks, start=1):
-        start, finish = moment(task.start_day), moment(task.finish_day)
-        minutes = (finish - start) // timedelta(minutes=1)
-        duration = f"PT{minutes // 60}H{minutes % 60}M0S"
-        element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Active=1, Manual=0)
-        _add(element, Type=FIXED_DURATION)
-        _add(element, OutlineNumber=uid, OutlineLevel=1, Start=start, Finish=finish)
-        _add(element, Duration=duration, DurationFormat=DAYS_FORMAT, Milestone=int(not minutes))
-        _add(element, ActualDuration="PT0H0M0S", RemainingDuration=duration, ConstraintType=0)
-        if uid == len(tasks) and 0 < (result.deadline_days or 0) <= LONGEST_DATED_DAYS:
-            _add(element, Deadline=moment(result.deadline_days or 0))
-        for before in task.after:
-            _child(element, "PredecessorLink", PredecessorUID=before, Type=FINISH_TO_START)
-        ends = (task.from_m, task.to_m)
-        for field, value in zip(FIELDS, (*ends, *map(say.place, ends)), strict=True):
-            _child(element, "ExtendedAttribute", FieldID=field, Value=value)
+        if task.crew:
+            start, finish = moment(task.start_day), moment(task.finish_day)
+            work = _duration(finish - start)
+            one = _child(
+                assignments, "Assignment", UID=uid, TaskUID=uid, ResourceUID=crews[task.crew]
+            )
+            _add(one, Finish=finish, RemainingWork=work, Start=start, Units=1, Work=work)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True))
 
@@ -83,39 +92,47 @@ def currency_code(currency: str) -> str:
     return currency.upper() if re.fullmatch("[A-Za-z]{3}", currency) else "XXX"
 
 
-def _tasks(say: Voice, result: Result, plan: Plan) -> list[Task]:
-    """A task's UID is its place in the list, from 1."""
-    tasks: list[Task] = []
+def _tasks(
+    listed: Element,
+    say: Voice,
+    tasks: list[Task],
+    moment: Callable[[float], datetime],
+    deadline: float | None,
+) -> None:
+    uids = {task.key: uid for uid, task in enumerate(tasks, start=1)}
+    for uid, task in enumerate(tasks, start=1):
+        start, finish = moment(task.start_day), moment(task.finish_day)
+        duration = _duration(finish - start)
+        element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Active=1, Manual=0)
+        _add(element, Type=FIXED_DURATION, OutlineNumber=uid, OutlineLevel=1, Start=start)
+        _add(element, Finish=finish, Duration=duration, DurationFormat=DAYS_FORMAT)
+        if task.crew:
+            _add(element, Work=duration)
+        _add(element, EffortDriven=0, Estimated=0, Milestone=int(start == finish))
+        _add(element, ActualDuration=_duration(timedelta()), RemainingDuration=duration)
+        if task.not_before_day is None:
+            _add(element, ConstraintType=AS_SOON_AS_POSSIBLE)
+        else:
+            _add(
+                element, ConstraintType=START_NO_EARLIER, ConstraintDate=moment(task.not_before_day)
+            )
+        if uid == len(tasks) and deadline and deadline <= LONGEST_DATED_DAYS:
+            _add(element, Deadline=moment(deadline))
+        for key in filter(uids.__contains__, dict.fromkeys(task.after)):
+            _child(element, "PredecessorLink", PredecessorUID=uids[key], Type=FINISH_TO_START)
+        ends = (task.from_m, task.to_m)
+        for field, value in zip(FIELDS, (*ends, *map(say.place, ends)), strict=True):
+            _child(element, "ExtendedAttribute", FieldID=field, Value=value)
 
-    def add(task: Task) -> int:
-        tasks.append(task)
-        return len(tasks)
 
-    accesses = {
-        at: add(Task(say("build", name=say.access(face.access, at)), 0, face.start_day, at, at))
-        for at, face in {face.from_m: face for face in result.faces}.items()
-    }
-    faces, breakthroughs = iter(enumerate(result.faces, start=1)), []
-    for drive in drives_of(plan):
-        driven = []
-        for number, face in (next(faces) for _ in drive):
-            name = f"{say('face')} {number}: {say.access(face.access, face.from_m)}, {face.mode}"
-            days, ends = (face.start_day, face.finish_day), (face.from_m, face.to_m)
-            driven.append(add(Task(name, *days, *ends, (accesses[face.from_m],))))
-        day, at = max(tasks[uid - 1].finish_day for uid in driven), face.to_m
-        name = f"{say('breakthrough')} {say.place(at)}"
-        breakthroughs.append(add(Task(name, day, day, at, at, tuple(driven))))
-    last, whole = max(task.finish_day for task in tasks), say.tunnel.chainages
-    after, end = tuple(breakthroughs), last + say.tunnel.finishing_days
-    if say.tunnel.finishing_days:
-        after = (add(Task(say("finishing"), last, end, whole[0], whole[-1], after)),)
-    add(Task(say("completion"), end, end, whole[0], whole[-1], after))
-    return tasks
+def _duration(span: timedelta) -> str:
+    hours, minutes = divmod(span // timedelta(minutes=1), 60)
+    return f"PT{hours}H{minutes}M0S"
 
 
 def _calendar(calendars: Element) -> None:
     """The model's days are calendar days, so every hour is a working hour."""
-    calendar = _child(calendars, "Calendar", UID=1, Name="24 Hours", IsBaseCalendar=1)
+    calendar = _child(calendars, "Calendar", UID=WHOLE_DAYS, Name="24 Hours", IsBaseCalendar=1)
     _add(calendar, BaseCalendarUID=-1)
     week = _child(calendar, "WeekDays")
     for day in range(1, 8):

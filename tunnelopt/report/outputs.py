@@ -56,23 +56,30 @@ def _put(folder: Path, contents: Contents, names: Sequence[str]) -> list[Path]:
 
 
 def _result_files(project: Project, study: Study) -> Contents:
-    from tunnelopt.report import diagram, figures, mspdi, page, spreadsheets
+    from tunnelopt.report import diagram, figures, page
 
-    say, result, plan = Voice(project, tunnel=study.tunnel), study.result, study.plan
-    contents: Contents = {"plan.csv": spreadsheets.plan_csv(say, result)}
-    if (result.duration_days or 0) <= LONGEST_DATED_DAYS:
-        contents["plan.xlsx"] = spreadsheets.plan_workbook(say, result, plan)
-        contents["plan.xml"] = mspdi.project_xml(say, result, plan)
-    else:
-        log.warning("The plan takes over a century, so it has no workbook or XML. Check the rates.")
+    say, result = Voice(project, tunnel=study.tunnel), study.result
+    contents = {} if study.is_nearest_miss else _exports(say, study)
     if result.risk:
         contents["risk.json"] = result.risk.to_json()
     with figures.house_style():
-        figure = diagram.time_chainage(say, result, plan, study.scenarios)
+        figure = diagram.time_chainage(say, study)
         inline = figures.inline_svg(figure)
         contents["diagram.svg"] = figures.svg_file(inline)
         contents["diagram.png"] = figures.as_png(figure)
         contents["report.html"] = page.report_html(say, project, study, inline)
+    return contents
+
+
+def _exports(say: Voice, study: Study) -> Contents:
+    from tunnelopt.report import mspdi, spreadsheets
+
+    contents: Contents = {"plan.csv": spreadsheets.plan_csv(say, study.result)}
+    if (study.result.duration_days or 0) <= LONGEST_DATED_DAYS:
+        contents["plan.xlsx"] = spreadsheets.plan_workbook(say, study)
+        contents["plan.xml"] = mspdi.project_xml(say, study.result, study.plan)
+    else:
+        log.warning("The plan takes over a century, so it has no workbook or XML. Check the rates.")
     return contents
 
 

@@ -1,18 +1,28 @@
 """The HTML report: one file, with no script and nothing to fetch."""
 
-from importlib.resources import files
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tunnelopt import __version__
 from tunnelopt.model.simulation import Simulation
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result
 from tunnelopt.report import charts, tables
+from tunnelopt.report.crew_chart import crew_chart
 from tunnelopt.report.figures import font_face, inline_svg
 from tunnelopt.report.inputs import input_tables
-from tunnelopt.report.study import Study
+from tunnelopt.report.progress_tables import (
+    changes_table,
+    gain_sentences,
+    standings_table,
+    status_sentence,
+)
+from tunnelopt.report.study import Progress, Study
 from tunnelopt.report.voice import Voice
+from tunnelopt.report.waits import any_wait
 
 
 def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) -> str:
@@ -25,27 +35,58 @@ def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) ->
         outcomes = Simulation(say.tunnel, plan).run(scenarios)
         costs = outcomes.cost + sum(result.extra_costs.values())
         scatter = charts.scatter(say, outcomes.duration, costs, result.deadline_days)
-        risk_pictures = [inline_svg(scatter), inline_svg(charts.finishing_curve(say, result.risk))]
-    source = (files("tunnelopt.report") / "report.html.j2").read_text("utf-8")
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(source)
-    page = template.render(
-        say=say,
+        percentiles, deadline = result.risk.duration_percentiles, result.risk.deadline_days
+        finishing = charts.finishing_curve(say, percentiles, (50, 80, 95), deadline)
+        risk_pictures = [inline_svg(scatter), inline_svg(finishing)]
+    crews = None
+    if any_wait(result.faces) or result.pilots or say.tunnel.waits:
+        crews = inline_svg(crew_chart(say, result.faces, result.deadline_days))
+    return rendered(
+        "report",
+        say,
+        project,
+        study.progress,
+        result.notes,
+        result.solver,
         result=result,
-        version=__version__,
         headline=tables.headline(say, result),
-        standing=tables.standing(say, result),
+        standing=tables.standing(say, result, nearest=study.is_nearest_miss),
         diagram=diagram_svg,
+        gain=gain_sentences(say, result),
+        changes=changes_table(say, result),
         faces=tables.faces_table(say, result),
+        chain=tables.chain_table(say, result),
+        crews=crews,
         adits=tables.adits_table(say, result),
+        pilots=tables.pilots_table(say, result),
         cost=tables.cost_table(say, result),
         charts=pictures,
         risk_tables=tables.risk_tables(say, result.risk) if result.risk else [],
         risk_charts=risk_pictures,
-        notes=[
-            *result.notes,
-            *(w.replace(f"{project.path.parent}/", "") for w in project.warnings),
-        ],
-        inputs=input_tables(say, project, result.solver),
+    )
+
+
+def rendered(
+    template: str,
+    say: Voice,
+    project: Project,
+    progress: Progress | None,
+    notes: Sequence[str],
+    solver: Mapping[str, Any],
+    **parts: object,
+) -> str:
+    """A page from its own parts, and those that every page has."""
+    loader = PackageLoader("tunnelopt.report", "")
+    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    folder = f"{project.path.parent}{os.sep}"
+    page = pages.get_template(f"{template}.html.j2").render(
+        say=say,
+        version=__version__,
+        status=status_sentence(say) if progress else "",
+        standings=standings_table(say, progress) if progress else None,
+        notes=list(dict.fromkeys(text.replace(folder, "") for text in (*notes, *project.warnings))),
+        inputs=input_tables(say, project, solver),
+        **parts,
     )
     return page.replace("</style>", font_face(page) + "</style>", 1)
 

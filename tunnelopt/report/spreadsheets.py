@@ -8,19 +8,27 @@ from tunnelopt.model.plan import Plan
 from tunnelopt.model.timeline import by_period, unit_schedule
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import tables
+from tunnelopt.report.progress_tables import changes_table, gain_sentences, standings_table
+from tunnelopt.report.study import Study
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice
+from tunnelopt.report.waits import any_wait
 from tunnelopt.tables.writing import csv_text, workbook_bytes
+
+FACE_COLUMNS = ("from_m", "to_m", "mode", "access", "start_day", "finish_day", "float_days")
 
 
 def plan_csv(say: Voice, result: Result) -> str:
     place = say.tunnel.notation.format
     records = (
         {
-            **vars(face),
+            **{column: getattr(face, column) for column in FACE_COLUMNS},
             "stretch": f"{place(face.from_m)} to {place(face.to_m)}",
             "start_date": say.date(face.start_day),
             "finish_date": say.date(face.finish_day),
+            "crew": face.crew,
+            "waits_for": face.waits_for,
+            "not_before_day": face.not_before_day,
         }
         for face in result.faces
     )
@@ -42,7 +50,8 @@ def frontier_csv(say: Voice, frontier: Frontier) -> str:
     return csv_text([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
 
 
-def plan_workbook(say: Voice, result: Result, plan: Plan) -> bytes:
+def plan_workbook(say: Voice, study: Study) -> bytes:
+    result, plan = study.result, study.plan
     sheets = [
         _summary(say, result),
         tables.faces_table(say, result),
@@ -50,6 +59,13 @@ def plan_workbook(say: Voice, result: Result, plan: Plan) -> bytes:
         _units(say, plan),
         _months(say, result, plan),
     ]
+    more = [
+        tables.pilots_table(say, result),
+        tables.chain_table(say, result) if any_wait(result.faces) or result.pilots else None,
+        standings_table(say, study.progress) if study.progress else None,
+        changes_table(say, result),
+    ]
+    sheets += [table for table in more if table and table.rows]
     return workbook_bytes({t.title: [t.header or [say("no_adits")], *t.rows] for t in sheets})
 
 
@@ -58,6 +74,8 @@ def _summary(say: Voice, result: Result) -> Table:
     lines: list[tuple[str, object]] = [
         (say("project"), say.config.name),
         *((say("status"), sentence) for sentence in tables.standing(say, result)),
+        *((say("changes"), sentence) for sentence in gain_sentences(say, result)),
+        (say("status_day"), say.tunnel.works.status_day if say.tunnel.works.begun else None),
         (say("algorithm"), result.algorithm),
         (cost, result.cost and result.cost.total),
         (f"{duration} ({say('days', days='').strip()})", result.duration_days),
@@ -94,7 +112,8 @@ def _months(say: Voice, result: Result, plan: Plan) -> Table:
     duration = max(face.finish_day for face in result.faces) + say.tunnel.finishing_days
     months: list[tuple[object, float]] = []
     for month in _month_ends(say):
-        months.append(month)
+        if month[1] > say.tunnel.works.status_day:
+            months.append(month)
         if month[1] >= duration:
             break
     extra = sum(result.extra_costs.values())

@@ -1,11 +1,44 @@
 """All that the report is handed about one plan."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.scenarios import Scenarios
+from tunnelopt.model.timeline import unit_schedule
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.results import Result
+
+
+class Track(NamedTuple):
+    """A face's way: chainages in the order driven, and the day at each."""
+
+    at_m: list[float]
+    days: list[float]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A driven face at its last reading, set against the baseline or else the planned rates."""
+
+    from_m: float
+    head_m: float
+    forward: bool
+    mode: str
+    is_open: bool
+    day: float
+    ahead_m: float
+    ahead_days: float
+    m_per_day: float | None
+    """Of late."""
+    share_of_planned_rate: float | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    standings: list[Standing]
+    baseline: list[Track]
+    """The plan of the whole tunnel as it stood on day 0, if one was given."""
 
 
 @dataclass(frozen=True)
@@ -18,3 +51,14 @@ class Study:
     """The proven frontier as (duration, cost), or empty."""
     scenarios: Scenarios | None
     """A sample to draw, if anything is uncertain."""
+    progress: Progress | None = None
+    is_nearest_miss: bool = False
+
+
+def tracks_of(tunnel: Tunnel, plan: Plan) -> list[Track]:
+    tracks: dict[int, Track] = {}
+    for unit in unit_schedule(tunnel, plan):
+        track = tracks.setdefault(unit.face, Track([unit.from_m], [unit.start_day]))
+        track.at_m.append(unit.to_m)
+        track.days.append(unit.finish_day)
+    return list(tracks.values())

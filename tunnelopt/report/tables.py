@@ -7,6 +7,7 @@ from tunnelopt.common.notation import plain
 from tunnelopt.model.risk import Risk
 from tunnelopt.project.results import Result
 from tunnelopt.report.voice import Voice, figure
+from tunnelopt.report.waits import NO_DAYS, chain, wait_in_words
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ def stretch(say: Voice, from_m: float, to_m: float) -> dict[str, object]:
     return {say("from"): say.place(from_m), say("to"): say.place(to_m)}
 
 
+def direction(say: Voice, forward: bool) -> str:
+    return say("forward" if forward else "backward")
+
+
 def timing(say: Voice, start_day: float, finish_day: float) -> dict[str, object]:
     return {
         say("start_day"): days(start_day),
@@ -45,18 +50,23 @@ def timing(say: Voice, start_day: float, finish_day: float) -> dict[str, object]
     }
 
 
-def standing(say: Voice, result: Result) -> list[str]:
+def standing(say: Voice, result: Result, *, nearest: bool = False) -> list[str]:
     """What can be claimed for a plan, in sentences."""
-    sentences = [say(result.status), *result.broken_rules]
+    grid = plain(say.tunnel.unit_length_m)
+    sentences = [say("nearest" if nearest else result.status, grid=grid), *result.broken_rules]
     if result.status == "feasible" and result.gap is None:
         sentences.append(say("no_proof"))
     elif result.status == "feasible" and result.gap == 0:
-        sentences.append(say("equals_optimum"))
+        sentences.append(say("equals_optimum", grid=grid))
     elif result.status == "feasible" and result.gap:
         gap = f"{result.gap:.2%}" if result.gap >= 1e-4 else f"{result.gap:.6%}"
-        sentences.append(
-            say("above_optimum" if result.bound_is_optimum else "above_bound", gap=gap)
-        )
+        key = "above_optimum" if result.bound_is_optimum else "above_bound"
+        sentences.append(say(key, gap=gap, grid=grid))
+    if result.grid_cost and result.cost:
+        saved = result.grid_cost - result.cost.total
+        key = "grid_cost" if saved >= 0.5 else "grid_cost_alone"
+        costs = {"cost": say.money(result.grid_cost), "saved": say.money(saved)}
+        sentences.append(say(key, grid=grid, share=f"{saved / result.grid_cost:.2%}", **costs))
     if result.risk:
         sentences += chance_on_time(say, result.risk)
     if nominal := result.nominal:
@@ -76,22 +86,25 @@ def chance_on_time(say: Voice, risk: Risk) -> list[str]:
 def headline(say: Voice, result: Result) -> list[tuple[str, str]]:
     assert result.cost
     assert result.duration_days is not None
+    passages = sum(len(pilot.passages) for pilot in result.pilots)
     confidence = result.risk.confidence if result.risk and result.nominal else None
     duration = say("days", days=days(result.duration_days))
     if finish := say.date(result.duration_days):
         duration += f" ({finish})"
     return [
-        (say("mean_total_cost" if confidence else "total_cost"), say.money(result.cost.total)),
+        (say(f"mean_{say.cost_key}" if confidence else say.cost_key), say.money(result.cost.total)),
         (
             say("duration_at", share=f"{100 * confidence:g}%") if confidence else say("duration"),
             duration,
         ),
         (say("adits"), str(len(result.adits))),
+        *([(say("passages"), str(passages))] if passages else []),
         (say("faces"), str(len(result.faces))),
     ]
 
 
 def faces_table(say: Voice, result: Result) -> Table:
+    moves = any(face.crew_from is not None for face in result.faces)
     return Table.of(
         say("faces"),
         (
@@ -99,11 +112,14 @@ def faces_table(say: Voice, result: Result) -> Table:
                 say("face"): number,
                 say("access"): say.access(face.access, face.from_m),
                 **stretch(say, face.from_m, face.to_m),
-                say("direction"): say("forward" if face.to_m > face.from_m else "backward"),
+                say("direction"): direction(say, face.to_m > face.from_m),
                 say("length_m"): figure(face.length_m),
                 say("mode"): face.mode,
+                say("crew"): face.crew if moves else None,
+                say("not_before_day"): face.not_before_day and days(face.not_before_day),
                 **timing(say, face.start_day, face.finish_day),
                 say("float_days"): days(face.float_days),
+                say("waits_for"): None if face.waits_for == "access" else wait_in_words(say, face),
             }
             for number, face in enumerate(result.faces, start=1)
         ),
@@ -128,12 +144,40 @@ def adits_table(say: Voice, result: Result) -> Table:
     )
 
 
+def pilots_table(say: Voice, result: Result) -> Table:
+    return Table.of(
+        say("pilots"),
+        (
+            {
+                say("name"): pilot.name,
+                **stretch(say, pilot.from_m, pilot.to_m),
+                say("length_m"): figure(abs(pilot.to_m - pilot.from_m)),
+                **timing(say, pilot.start_day, pilot.finish_day),
+                say("passages"): say("and").join(str(say.place(at)) for at in pilot.passages),
+                say.priced("cost"): figure(pilot.cost),
+            }
+            for pilot in result.pilots
+        ),
+    )
+
+
+def chain_table(say: Voice, result: Result) -> Table:
+    records, day = [], say.tunnel.works.status_day
+    for step, until in chain(say, result.faces):
+        if until > day + NO_DAYS:
+            took = {say("step_days"): days(until - day)}
+            records.append({say("step"): step, **timing(say, day, until), **took})
+            day = until
+    return Table.of(say("chain"), records)
+
+
 def cost_table(say: Voice, result: Result) -> Table:
     cost = result.cost
     assert cost
     keys = ("labour", "equipment", "material", "mobilisation")
     parts = [(say(key), getattr(cost, key)) for key in keys]
-    parts += [(say("access_cost"), cost.access), (say("indirect"), cost.indirect)]
+    access = say("access_and_pilot_cost" if result.pilots else "access_cost")
+    parts += [(access, cost.access), (say("indirect"), cost.indirect)]
     if result.risk and result.nominal:
         parts.append((say("hazards"), result.risk.mean_hazard_cost))
     parts += [*result.extra_costs.items(), (say("total"), cost.total)]
@@ -155,7 +199,7 @@ def frontier_table(say: Voice, plans: Sequence[Result]) -> Table:
             {
                 say("duration_days"): figure(duration, ",.2f"),
                 say("finish_date"): say.date(duration),
-                say.priced("total_cost"): figure(cost),
+                say.priced(say.cost_key): figure(cost),
                 say("adits"): len(plans[index].adits),
                 say("faces"): len(plans[index].faces),
                 say("days_saved"): figure(saved, ",.2f") if saved else None,
@@ -171,7 +215,7 @@ def risk_tables(say: Voice, risk: Risk) -> list[Table]:
         [say("item"), say("mean"), "P50", "P80", "P95"],
         [
             [say("duration_days"), *map(days, vars(risk.duration_days).values())],
-            [say.priced("total_cost"), *map(figure, vars(risk.cost).values())],
+            [say.priced(say.cost_key), *map(figure, vars(risk.cost).values())],
         ],
     )
     faces = (

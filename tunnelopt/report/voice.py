@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from functools import cache
 from importlib.resources import files
 
+from tunnelopt.model.accesses import Access
+from tunnelopt.model.inputs import MILLIMETRE
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
 
@@ -27,7 +29,7 @@ class Shown(float):
 
 
 def figure(value: float, spec: str = ",.0f") -> Shown:
-    return Shown(value, format(value, "z" + spec))
+    return Shown(value, format(value, spec if "z" in spec else "z" + spec))
 
 
 @cache
@@ -42,12 +44,10 @@ class Voice:
         self.config, self.tunnel = project.config, tunnel or project.tunnel
         self.language = language or project.config.language
         self.title = project.config.name or self("report_title")
+        self.cost_key = "cost_to_complete" if self.tunnel.works.begun else "total_cost"
 
     def __call__(self, key: str, **values: object) -> str:
         return _words()[key][self.language == "zh"].format(**values)
-
-    def __contains__(self, key: str) -> bool:
-        return key in _words()
 
     def place(self, chainage_m: float) -> str | Shown:
         notation = self.tunnel.notation
@@ -66,6 +66,41 @@ class Voice:
         """A heading, with the currency if there is one."""
         return f"{self(key)} ({self.config.currency})" if self.config.currency else self(key)
 
-    def access(self, name: str, chainage_m: float) -> str:
-        is_portal = chainage_m in (self.tunnel.chainages[0], self.tunnel.chainages[-1])
-        return self(name) if is_portal else name
+    def rough_place(self, chainage_m: float) -> str:
+        """To the metre, for a picture's label."""
+        tunnel = self.tunnel
+        is_end = chainage_m in (tunnel.chainages[0], tunnel.chainages[-1])
+        text = tunnel.notation.format(chainage_m)
+        rounded = tunnel.notation.format(round(chainage_m))
+        return text if is_end or len(text) <= len(rounded) else rounded
+
+    def dated(self, day: float, text: str) -> str:
+        """The text, and the day's date if there is one."""
+        return f"{text} ({self.date(day)})" if self.date(day) else text
+
+    def access_at(self, chainage_m: float) -> Access | None:
+        boundary = self.tunnel.boundary_at(chainage_m)
+        is_boundary = abs(self.tunnel.chainages[boundary] - chainage_m) <= MILLIMETRE
+        return self.tunnel.accesses[boundary] if is_boundary else None
+
+    def access(self, name: str, chainage_m: float, *, short: bool = False) -> str:
+        """Where a face starts, as a planner would call it."""
+        access = self.access_at(chainage_m)
+        if access is None:
+            return name
+        if access.head_mode is None:
+            return self._named(access, chainage_m, short)
+        origin_m = chainage_m + (-access.driven_m if access.forward else access.driven_m)
+        return self("head_of", name=self._named(access, origin_m, short))
+
+    def origin(self, chainage_m: float, *, short: bool = False) -> str:
+        """The access that a driven face started from."""
+        access = self.tunnel.origins[chainage_m]
+        return self._named(access, chainage_m, short) if access else ""
+
+    def _named(self, access: Access, chainage_m: float, short: bool) -> str:
+        if access.pilot is None:
+            return access.name if access.is_adit else self(access.name)
+        pilot = self.tunnel.pilots[access.pilot]
+        number = round(abs(chainage_m - pilot.from_m) / pilot.passage_every_m)
+        return self("passage_short" if short else "passage", name=access.name, number=number)
