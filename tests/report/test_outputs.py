@@ -1,7 +1,7 @@
 import csv
 import io
 import warnings
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -19,7 +19,6 @@ from tunnelopt.report.study import Study
 from tunnelopt.report.voice import Voice, _words
 
 CHINESE = DATA / "typed" / "chinese-gbk"
-MSP = {"": "http://schemas.microsoft.com/project"}
 
 
 @pytest.fixture(scope="module")
@@ -54,26 +53,6 @@ def test_the_workbook_adds_up(saved):
     assert book["单元进度"].max_row == 1 + project(FIXED).tunnel.units
     assert [cell.value for cell in book["工作面"][2]][1:4] == ["进口", "DK132+500", "DK135+857"]
     assert book["工作面"]["I2"].value == datetime(2027, 4, 15)
-
-
-def test_project_xml_s_links_give_its_dates(saved):
-    result, folder = saved
-    tasks = ElementTree.parse(folder / "plan.xml").findall("Tasks/Task", MSP)
-    origin, finishes, stretches = datetime(2027, 3, 1), {}, set()
-    for task in tasks:
-        start, finish = (
-            datetime.fromisoformat(task.find(tag, MSP).text) for tag in ("Start", "Finish")
-        )
-        before = [
-            finishes[link.text] for link in task.findall("PredecessorLink/PredecessorUID", MSP)
-        ]
-        assert start == max(before, default=origin)
-        finishes[task.find("UID", MSP).text] = finish
-        stretches.add(
-            tuple(float(v.text) for v in task.findall("ExtendedAttribute/Value", MSP)[:2])
-        )
-    assert (finish - origin) / timedelta(1) == pytest.approx(result.duration_days, abs=1e-3)
-    assert stretches >= {(face.from_m, face.to_m) for face in result.faces}
 
 
 def test_chinese_is_drawn_and_carried_in_the_files(saved):

@@ -16,9 +16,11 @@ from tunnelopt.model.plan import broken_rules, layout_problems
 from tunnelopt.model.scenarios import Purpose, draw, generator
 from tunnelopt.model.schedule import Schedule, ScheduledFace, schedule
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report.outputs import write
+from tunnelopt.report import outputs
+from tunnelopt.report.outputs import Answer, Contents
 from tunnelopt.report.study import Study
 from tunnelopt.search.fitness import Problem
 
@@ -29,20 +31,21 @@ SAME_DAY = 0.01
 CURVE_EFFORT = 3.0
 
 
-def save(
-    project: ProjectLike, answer: Result | Frontier, folder: str | PathLike[str]
-) -> list[Path]:
+def save(project: ProjectLike, answer: Answer, folder: str | PathLike[str]) -> list[Path]:
     """Write an answer's files into a folder, all or none, and return their paths."""
-    project = opened(project, answer.project_settings)
+    read = opened(project, answer.project_settings)
+    return outputs.write(read, answer, Path(folder), lambda: _files(read, answer))
 
-    def study() -> Study | None:
-        if not isinstance(answer, Result):
-            return None
-        if nearest := nearest_miss(answer):
-            return replace(study_of(project, nearest), is_nearest_miss=True)
-        return study_of(project, answer) if answer.faces else None
 
-    return write(project, answer, Path(folder), study)
+def _files(project: Project, answer: Answer) -> Contents:
+    if isinstance(answer, Forecast):
+        return outputs.forecast_files(project, answer, progress_of(project.tunnel, answer.baseline))
+    if isinstance(answer, Frontier):
+        return outputs.frontier_files(project, answer) if answer.plans else {}
+    if nearest := nearest_miss(answer):
+        study = replace(study_of(project, nearest), is_nearest_miss=True)
+        return outputs.result_files(project, study)
+    return outputs.result_files(project, study_of(project, answer)) if answer.faces else {}
 
 
 def nearest_miss(result: Result) -> Result | None:
@@ -53,19 +56,22 @@ def nearest_miss(result: Result) -> Result | None:
     return replace(result.nearest, **{name: getattr(result, name) for name in of_the_run})
 
 
-def study_of(project: Project, result: Result) -> Study:
+def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
+    """A quick one has no curve, and no risk but the result's own."""
     placed, scenarios = place(project.tunnel, result.faces), None
     tunnel, plan = placed.tunnel, placed.plan
     wrong = placed.outside or layout_problems(tunnel, plan)
     raise_any(f"The result is not of {project.path}. {rule}" for rule in wrong)
     result = replace(result, faces=_with_crews(project, result, schedule(tunnel, plan)))
-    if (tunnel.spreads or tunnel.hazards) and not broken_rules(tunnel, plan):
+    uncertain = (tunnel.spreads or tunnel.hazards) and (result.risk or not quick)
+    if uncertain and not broken_rules(tunnel, plan):
         seed = 1 if result.seed is None else result.seed
         if result.risk is None:
             problem = replace(problem_of(project, Goal(result.deadline_days)), tunnel=tunnel)
             result = replace(result, risk=risk_of(problem, plan, seed))
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
-    curve, progress = _curve(project.tunnel, result), progress_of(tunnel, result.baseline)
+    curve = [] if quick else _curve(project.tunnel, result)
+    progress = progress_of(tunnel, result.baseline)
     return Study(result, tunnel, plan, curve, scenarios, progress)
 
 

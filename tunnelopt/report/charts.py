@@ -99,7 +99,7 @@ def date_ticks(say: Voice, axes: Axes) -> None:
 def _chart(title: str, across: str) -> tuple[Figure, Axes]:
     # Fixed margins, because arranging a figure takes as long as drawing it.
     figure = new_figure(7.5, 3.9, arranged=False)
-    axes = figure.add_axes((0.125, 0.15, 0.835, 0.77), title=title, xlabel=across)
+    axes = figure.add_axes((0.14, 0.15, 0.82, 0.77), title=title, xlabel=across)
     return figure, axes
 
 

@@ -13,7 +13,7 @@ from tunnelopt.report.figures import ALERT, INK, WAITING, mode_colours, new_figu
 from tunnelopt.report.labels import shortened
 from tunnelopt.report.progress_diagram import modes_shown
 from tunnelopt.report.voice import Voice
-from tunnelopt.report.waits import NO_DAYS, arrival_day
+from tunnelopt.report.waits import NO_DAYS, arrival_day, is_critical
 
 WIDTH, ROW, LEFT, BELOW, ABOVE = 11.0, 0.3, 1.75, 0.95, 0.1
 BAR = 0.62
@@ -31,7 +31,7 @@ def crew_chart(say: Voice, faces: Sequence[ScheduledFace], deadline: float | Non
     legend: dict[str, Patch | Line2D] = {say("driving"): Patch(color="#777777")}
     for number, face in enumerate(faces, start=1):
         row, colour, arrival = crews.index(face.crew), colours[face.mode], arrival_day(face)
-        edge, width = (INK, 1.8) if face.float_days < NO_DAYS else ("white", 0.5)
+        edge, width = (INK, 1.8) if is_critical(face) else ("white", 0.5)
         work = face.finish_day - face.start_day
         axes.barh(row, work, BAR, face.start_day, color=colour, zorder=3, ec=edge, lw=width)
         ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "lw": 0}

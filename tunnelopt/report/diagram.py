@@ -15,7 +15,7 @@ from tunnelopt.report.progress_diagram import draw_progress, modes_shown
 from tunnelopt.report.sheet import Sheet
 from tunnelopt.report.study import Study, tracks_of
 from tunnelopt.report.voice import Voice
-from tunnelopt.report.waits import NO_DAYS, arrival_day
+from tunnelopt.report.waits import NO_DAYS, arrival_day, is_critical
 
 
 def time_chainage(say: Voice, study: Study) -> Figure:
@@ -31,8 +31,8 @@ def time_chainage(say: Voice, study: Study) -> Figure:
     faces = iter(result.faces)
     for drive in drives_of(study.plan):
         meeting = [next(faces) for _ in drive]
-        day = max(face.finish_day for face in meeting)
-        sheet.breakthrough(meeting[0].to_m, day, say("breakthrough"))
+        days = [face.finish_day for face in meeting]
+        sheet.breakthrough(meeting[0].to_m, max(days), say("breakthrough"), min(days))
     sheet.finishing(max(face.finish_day for face in result.faces))
     return sheet.finished(result.deadline_days)
 
@@ -40,7 +40,7 @@ def time_chainage(say: Voice, study: Study) -> Figure:
 def _faces(sheet: Sheet, study: Study) -> None:
     faces, tracks = study.result.faces, tracks_of(study.tunnel, study.plan)
     for number, (face, track) in enumerate(zip(faces, tracks, strict=True), start=1):
-        if face.float_days < NO_DAYS:
+        if is_critical(face):
             sheet.line(None, *track, color=INK, lw=5, solid_capstyle="round")
         sheet.line(None, *track, color=sheet.colours[face.mode], lw=2, zorder=3)
         day = (face.start_day + face.finish_day) / 2
@@ -88,6 +88,17 @@ def _pilots(sheet: Sheet, study: Study) -> None:
         at = [pilot.from_m, *(end_m for _, end_m, _, _ in drive.legs(pilot.to_m))]
         days = [drive.day_at(place) for place in at]
         sheet.line(sheet.say("pilot"), at, days, color=PILOT, lw=1.5, ls=(0, (5, 1.5)))
+        if len(at) > 1:
+            middle, forward = (at[0] + at[-1]) / 2, at[-1] > at[0]
+            sheet.plot.annotate(
+                shortened(pilot.name),
+                (middle, drive.day_at(middle)),
+                (4 if forward else -4, 6),
+                textcoords="offset points",
+                ha="left" if forward else "right",
+                size=8,
+                color=PILOT,
+            )
 
 
 def _crews(sheet: Sheet, study: Study) -> None:

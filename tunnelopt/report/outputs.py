@@ -6,18 +6,22 @@ from pathlib import Path
 
 from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
 from tunnelopt.errors import InputError
+from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report.study import Study
+from tunnelopt.report.study import Progress, Study
 from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
 
 log = logging.getLogger("tunnelopt")
 
-RESULT_FILES = (
+# One folder has one report, so a plan's files and a forecast's give way to each other.
+RESULT_FILES = FORECAST_FILES = (
     "result.json",
+    "forecast.json",
     "plan.csv",
     "plan.xlsx",
     "plan.xml",
+    "forecast.xlsx",
     "diagram.svg",
     "diagram.png",
     "risk.json",
@@ -25,21 +29,20 @@ RESULT_FILES = (
 )
 FRONTIER_FILES = ("frontier.json", "frontier.csv", "frontier.svg", "frontier.png")
 Contents = dict[str, str | bytes]
+Answer = Result | Frontier | Forecast
 
 
 def write(
-    project: Project, answer: Result | Frontier, target: Path, study: Callable[[], Study | None]
+    project: Project, answer: Answer, target: Path, others: Callable[[], Contents]
 ) -> list[Path]:
-    """Write an answer's files into a folder, all or none, and return their paths."""
+    """Write an answer's JSON and its other files into a folder, all or none."""
     names = FRONTIER_FILES if isinstance(answer, Frontier) else RESULT_FILES
     refuse_inputs(target, names, project.inputs)
     prepare_folder(target, (), ())
-    contents: Contents = {names[0]: answer.to_json()}
+    name = "forecast.json" if isinstance(answer, Forecast) else names[0]
+    contents: Contents = {name: answer.to_json()}
     try:
-        if isinstance(answer, Frontier) and answer.plans:
-            contents |= _frontier_files(project, answer)
-        elif found := study():
-            contents |= _result_files(project, found)
+        contents |= others()
     except InputError:
         raise
     except BaseException:
@@ -55,7 +58,7 @@ def _put(folder: Path, contents: Contents, names: Sequence[str]) -> list[Path]:
     return [folder / name for name in contents]
 
 
-def _result_files(project: Project, study: Study) -> Contents:
+def result_files(project: Project, study: Study) -> Contents:
     from tunnelopt.report import diagram, figures, page
 
     say, result = Voice(project, tunnel=study.tunnel), study.result
@@ -83,7 +86,23 @@ def _exports(say: Voice, study: Study) -> Contents:
     return contents
 
 
-def _frontier_files(project: Project, frontier: Frontier) -> Contents:
+def forecast_files(project: Project, forecast: Forecast, progress: Progress | None) -> Contents:
+    from tunnelopt.report import figures, page, spreadsheets
+    from tunnelopt.report.forecast_diagram import forecast_diagram
+
+    say = Voice(project)
+    with figures.house_style():
+        figure = forecast_diagram(say, forecast, progress)
+        inline = figures.inline_svg(figure)
+        return {
+            "forecast.xlsx": spreadsheets.forecast_workbook(say, forecast, progress),
+            "diagram.svg": figures.svg_file(inline),
+            "diagram.png": figures.as_png(figure),
+            "report.html": page.forecast_html(say, project, forecast, progress, inline),
+        }
+
+
+def frontier_files(project: Project, frontier: Frontier) -> Contents:
     from tunnelopt.report import charts, figures, spreadsheets
 
     say, deadline = Voice(project), project.config.deadline_days

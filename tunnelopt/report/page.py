@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tunnelopt import __version__
 from tunnelopt.model.simulation import Simulation
+from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result
-from tunnelopt.report import charts, tables
+from tunnelopt.report import charts, forecast_tables, tables
 from tunnelopt.report.crew_chart import crew_chart
 from tunnelopt.report.figures import font_face, inline_svg
 from tunnelopt.report.inputs import input_tables
@@ -41,7 +43,7 @@ def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) ->
     crews = None
     if any_wait(result.faces) or result.pilots or say.tunnel.waits:
         crews = inline_svg(crew_chart(say, result.faces, result.deadline_days))
-    return rendered(
+    return _rendered(
         "report",
         say,
         project,
@@ -49,6 +51,7 @@ def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) ->
         result.notes,
         result.solver,
         result=result,
+        broken=not result.ok,
         headline=tables.headline(say, result),
         standing=tables.standing(say, result, nearest=study.is_nearest_miss),
         diagram=diagram_svg,
@@ -66,7 +69,27 @@ def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) ->
     )
 
 
-def rendered(
+def forecast_html(
+    say: Voice, project: Project, forecast: Forecast, progress: Progress | None, diagram_svg: str
+) -> str:
+    percentiles, deadline = forecast.duration_percentiles, forecast.deadline_days
+    return _rendered(
+        "forecast",
+        say,
+        project,
+        progress,
+        forecast.notes,
+        {},
+        broken=forecast.duration_days.p50 > (deadline or inf),
+        headline=forecast_tables.headline(say, forecast),
+        standing=forecast_tables.sentences(say, forecast),
+        diagram=diagram_svg,
+        tables=forecast_tables.tables_of(say, forecast),
+        finishing=inline_svg(charts.finishing_curve(say, percentiles, (10, 50, 90), deadline)),
+    )
+
+
+def _rendered(
     template: str,
     say: Voice,
     project: Project,

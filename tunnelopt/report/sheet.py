@@ -1,7 +1,7 @@
 """The frame of a time-chainage diagram: chainage across, time down, and the ground above."""
 
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, inf
 from typing import Any
 
 from matplotlib import colormaps
@@ -63,10 +63,18 @@ class Sheet:
         )
         self._numbers.append(text)
 
-    def breakthrough(self, at_m: float, day: float, name: str) -> None:
+    def breakthrough(self, at_m: float, day: float, name: str, reached_on: float = inf) -> None:
+        """`reached_on` is the day that the first of two faces gets there."""
         say = self.say
         self.line(name, [at_m], [day], marker="D", ls="", color=INK, mfc="white", ms=5, zorder=4)
-        self.line(None, [at_m, at_m], [day, 10 * day + 1e4], ls=":", color="#AAAAAA", lw=0.7)
+        self.line(
+            None,
+            [at_m, at_m],
+            [min(day, reached_on), 10 * day + 1e4],
+            ls=":",
+            color="#AAAAAA",
+            lw=0.7,
+        )
         when = [say("on_day", day=f"{day:,.0f}"), str(say.date(day) or "")]
         self.below[at_m] = [say.rough_place(at_m), *when]
 

@@ -6,10 +6,16 @@ from itertools import accumulate, count
 
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.timeline import by_period, unit_schedule
+from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report import tables
-from tunnelopt.report.progress_tables import changes_table, gain_sentences, standings_table
-from tunnelopt.report.study import Study
+from tunnelopt.report import forecast_tables, tables
+from tunnelopt.report.progress_tables import (
+    changes_table,
+    gain_sentences,
+    standings_table,
+    status_sentence,
+)
+from tunnelopt.report.study import Progress, Study
 from tunnelopt.report.tables import Table
 from tunnelopt.report.voice import Voice
 from tunnelopt.report.waits import any_wait
@@ -67,6 +73,17 @@ def plan_workbook(say: Voice, study: Study) -> bytes:
     ]
     sheets += [table for table in more if table and table.rows]
     return workbook_bytes({t.title: [t.header or [say("no_adits")], *t.rows] for t in sheets})
+
+
+def forecast_workbook(say: Voice, forecast: Forecast, progress: Progress | None) -> bytes:
+    rows: list[list[object]] = [list(line) for line in forecast_tables.headline(say, forecast)]
+    rows += [[say("notes"), note] for note in forecast_tables.sentences(say, forecast)]
+    sheets = [Table(say("forecast"), [say("item"), say("value")], rows)]
+    sheets += forecast_tables.tables_of(say, forecast)
+    if progress:
+        rows.append([say("status"), status_sentence(say)])
+        sheets.append(standings_table(say, progress))
+    return workbook_bytes({t.title: [t.header, *t.rows] for t in sheets if t.rows})
 
 
 def _summary(say: Voice, result: Result) -> Table:

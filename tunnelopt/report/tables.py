@@ -97,7 +97,7 @@ def headline(say: Voice, result: Result) -> list[tuple[str, str]]:
             say("duration_at", share=f"{100 * confidence:g}%") if confidence else say("duration"),
             duration,
         ),
-        (say("adits"), str(len(result.adits))),
+        (say("further_adits" if say.tunnel.works.begun else "adits"), str(len(result.adits))),
         *([(say("passages"), str(passages))] if passages else []),
         (say("faces"), str(len(result.faces))),
     ]

@@ -14,6 +14,11 @@ def arrival_day(face: ScheduledFace) -> float:
     return face.start_day if face.free_day is None else face.free_day
 
 
+def is_critical(face: ScheduledFace) -> bool:
+    """Whether its float shows as 0.0. A refined plan has many such, a moment apart."""
+    return face.float_days < 0.05
+
+
 def any_wait(faces: Sequence[ScheduledFace]) -> bool:
     """Whether there is more to a face's start than its access being ready."""
     return any(

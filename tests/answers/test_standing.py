@@ -1,0 +1,50 @@
+"""Faces of a 1,000 m tunnel that are planned at 5 m a day."""
+
+from dataclasses import astuple
+
+import pytest
+
+from tests.cases import plain_tunnel
+from tunnelopt.answers.standing import progress_of
+from tunnelopt.model.inputs import Advance
+from tunnelopt.model.schedule import ScheduledFace
+
+
+def planned(from_m, to_m, start_day):
+    finish_day = start_day + abs(to_m - from_m) / 5
+    return ScheduledFace(from_m, to_m, "crew", "", start_day, finish_day, 0)
+
+
+@pytest.mark.parametrize(
+    ("readings", "baseline", "ahead_m_and_days_pace_share"),
+    [
+        ([(20, 0, 60), (50, 0, 150)], [], (-100, -20, 3, 0.6)),
+        ([(50, 1000, 700)], [], (50, 10, 6, 1.2)),
+        ([(20, 0, 60), (50, 0, 150)], [planned(0, 1000, 30)], (50, 10, 3, 0.6)),
+        # The pace is that of the last 90 days.
+        ([(10, 0, 10), (20, 0, 200), (110, 0, 290)], [], (-260, -52, 1, 0.2)),
+        # The baseline stops at 400 m, so no more than that is due.
+        ([(100, 0, 300)], [planned(0, 400, 0), planned(1000, 400, 0)], (-100, -40, 3, 0.6)),
+        # A baseline from the head of day 20, and one from today's, which says nothing.
+        ([(20, 0, 60), (50, 0, 150)], [planned(60, 1000, 20)], (-60, -12, 3, 0.6)),
+        ([(20, 0, 60), (50, 0, 150)], [planned(150, 1000, 50)], (-100, -20, 3, 0.6)),
+    ],
+)
+def test_a_face_s_standing(readings, baseline, ahead_m_and_days_pace_share):
+    tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
+    (standing,) = progress_of(tunnel, baseline).standings
+    assert astuple(standing)[-4:] == pytest.approx(ahead_m_and_days_pace_share)
+
+
+def test_a_face_that_is_through_loses_no_more_time():
+    readings = [(80, 0, 400), (120, 0, 400), (120, 1000, 400)]
+    tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
+    first, _ = progress_of(tunnel, ()).standings
+    assert (first.is_open, first.day, first.ahead_days) == (False, 80, pytest.approx(0))
+
+
+def test_the_baseline_keeps_its_days():
+    tunnel = plain_tunnel(progress=(Advance(50, 0, 150),))
+    one, other = progress_of(tunnel, [planned(0, 430, 7), planned(1000, 430, 0)]).baseline
+    assert (one.at_m[-2:], one.days[-2:]) == ([400, 430], pytest.approx([87, 93]))
+    assert (other.at_m[:2], other.days[-1]) == ([1000, 900], pytest.approx(114))
