@@ -5,13 +5,15 @@ found under a bound, settles every duration from its own up to that bound, and g
 all shorter ones. What remains open is a set of ranges, each with such a floor.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
-from tunnelopt import Search
+from tunnelopt import Plan, Search
 
 from .faces import Array
 from .paths import Path, Paths, Tier, tiers_of
@@ -19,6 +21,7 @@ from .quickest import SAME_DURATION
 
 # A floor that is carried over from other prices must not pass the true one by rounding.
 SAFE = 1 - 1e-12
+NARROW = 0.05
 
 
 @dataclass(frozen=True, order=True)
@@ -103,20 +106,37 @@ class Ranges:
         if (floor := self._floors.until(span.tier, high)) > span.floor:
             self._push(span.low, high, floor, span.tier, probe_top=span.probe_top)
             return
-        # Every step of a frontier is wanted, so nothing is gained there by halving.
-        top = span.probe_top or self._search.wants_frontier
+        # A frontier wants every step, so halving only serves there to find short plans early.
+        top = span.probe_top or (self._search.wants_frontier and high - span.low < high * NARROW)
         bound = high if top else (span.low + high) / 2
         most_faces = self._tunnel.most_faces if self._first_path else 0
         path = self._paths.cheapest(span.tier, bound, self._prices[span.tier], most_faces)
         self._floors.add(span.tier, bound, path)
-        self._first_path, days = False, -inf
+        self._first_path, promising = False, False
         if path.plan:
-            score = self._search.score([path.plan])[0]
+            score = self._search.score([self._evened(path.plan)])[0]
             days = min(score.duration_days, bound)
+            is_best = score == self._search.evaluator.best[0] or self._search.wants_frontier
+            promising = is_best and days > span.low
             floor = score.cost - self._tunnel.overhead(score.duration_days)
             self._push(span.low, days * (1 - SAME_DURATION), floor, span.tier, probe_top=False)
         if bound < high:
-            self._push(bound, high, span.floor, span.tier, probe_top=days <= span.low)
+            self._push(bound, high, span.floor, span.tier, probe_top=not promising)
+
+    def _evened(self, plan: Plan) -> Plan:
+        """Two faces of one pace and price meet anywhere for the same cost: take the soonest."""
+        drives, faces = self._tunnel.drives, list(plan)
+        for index, ((low, meet, mode), (high, end, other)) in enumerate(pairwise(plan)):
+            if meet == end and mode == other:
+                ahead, back = drives.starts(low)[mode], drives.starts(high)[mode]
+                if (days := ahead.days) is back.days and ahead.rate_factor == back.rate_factor:
+                    lead = (back.earliest_day - ahead.earliest_day) * ahead.rate_factor
+                    first, last = max(low + 1, back.first), min(high - 1, ahead.last)
+                    even = (days[low] + days[high] + lead) / 2
+                    after = bisect_left(days, even, first, last)
+                    meet = min(max(first, after - 1), after, key=lambda at: abs(days[at] - even))
+                    faces[index : index + 2] = (low, meet, mode), (high, meet, mode)
+        return tuple(faces)
 
     def _push(self, low: float, high: float, floor: float, tier: Tier, *, probe_top: bool) -> None:
         if low <= high and floor < inf:

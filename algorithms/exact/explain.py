@@ -110,5 +110,5 @@ def _without_each_limit(tunnel: Tunnel) -> Iterator[tuple[str, Tunnel, Plan]]:
         "the modes' delivery_days": lifted("crews", delivery_days=None),
         "the barred grades": replace(tunnel, rates=tuple(unbarred)),
     }.items():
-        if freer != tunnel and (plan := Cover(freer, lambda _: None).quickest(freer.adit_limit)):
+        if freer != tunnel and (plan := Cover(freer).quickest(freer.adit_limit)):
             yield limit, freer, plan

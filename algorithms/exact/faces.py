@@ -1,11 +1,7 @@
-"""Every face that ends by a given day, added to all paths at once.
-
-A face's cost is a difference of two running sums. So the best face into a boundary is the least of
-a range of values, which a table of minima over ranges of 1, 2, 4, ... gives in two look-ups. Work
-then grows with the units, and not with their square.
-"""
+"""Every face that ends by a given day, as a matrix: quickest while the accesses are few."""
 
 from math import inf
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,127 +9,83 @@ from numpy.typing import NDArray
 from tunnelopt import Tunnel
 
 Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
-class Faces:
-    """`per_day` and `fee` price each start in `tunnel.drives.table`.
+class Faces(Protocol):
+    """Adds one face to all paths at once.
 
     Values have a line for each boundary, one more that is infinite, and a column for each state.
+    A start is an index into `tunnel.drives.table`.
     """
 
-    def __init__(self, tunnel: Tunnel, last_day: float, per_day: Array, fee: Array) -> None:
-        table = tunnel.drives.table
-        first, last = table.reach_by(last_day)
-        kept = np.flatnonzero(first < last)
-        self._lines = tunnel.units + 2
-        self.count = len(kept)
-        if not self.count:
-            return
-        site, line, first, last = table.site[kept], table.line[kept], first[kept], last[kept]
-        per_day = per_day[kept]
-        self._kept, self._site, self._first, self._last = kept, site, first, last
-
-        # Neighbouring starts with one running cost share a run of cells; the runs lie end to end.
-        new_run = np.ones(len(kept), dtype=bool)
-        new_run[1:] = (
-            (line[1:] != line[:-1]) | (per_day[1:] != per_day[:-1]) | (first[1:] > last[:-1])
-        )
-        heads = np.flatnonzero(new_run)
-        low = np.minimum.reduceat(first, heads)
-        sizes = np.maximum.reduceat(last, heads) + 1 - low
-        shifts = np.cumsum(sizes) - sizes - low
-        self.cells = cells = int(sizes.sum())
-        self._boundary = boundary = np.arange(cells) - shifts.repeat(sizes)
-        at = line[heads].repeat(sizes), boundary
-        self._running = table.days[at] * per_day[heads].repeat(sizes) + table.material[at]
-        self._shift = shift = shifts[np.cumsum(new_run) - 1]
-        at_site = self._running[site + shift]
-        self._back_cost, self._ahead_cost = fee[kept] + at_site, fee[kept] - at_site
-
-        back, ahead = np.flatnonzero(first < site), np.flatnonzero(last > site)
-        self.levels = int(np.maximum(site - first, last - site).max()).bit_length()
-        # By boundary, padded with a look-up of the infinite cell at the end.
-        slots = _grouped(site[back], self._lines)
-        ranges = self._ranges(first[back] + shift[back], site[back] + shift[back])
-        self._back_ranges = np.array([np.append(ends, cells)[slots] for ends in ranges])
-        self._back_slot_cost = np.append(self._back_cost[back], 0.0)[slots][..., None]
-        self._ahead_site, self._ahead_slot_cost = site[ahead], self._ahead_cost[ahead, None]
-        self._ahead_ranges = self._ranges(
-            site[ahead] + shift[ahead] + 1, last[ahead] + shift[ahead] + 1
-        )
-        self._stops = _grouped(boundary, self._lines)
-        self._states = 0
+    work: float
+    """Of adding a face in one state, in nominal seconds."""
 
     def backwards(self, covered: Array) -> Array:
         """At each access: the best of `covered` at a stop behind it, plus the face between."""
-        self._make_room(covered.shape[1])
-        minima = self._minima
-        np.subtract(covered.take(self._boundary, axis=0), self._column, out=minima[0, :-1])
-        for below, shifted, above in self._rising:
-            np.minimum(below, shifted, out=above)
-        found = self._flat_minima.take(self._back_ranges, axis=0)
-        best = np.minimum(found[0], found[1])
-        best += self._back_slot_cost
-        least: Array = np.minimum.reduce(best)
-        return least
 
     def forwards(self, leaving: Array) -> Array:
         """At each boundary: the best of `leaving` at an access behind it, plus the face between."""
-        self._make_room(leaving.shape[1])
-        offers, values = self._offers, leaving.take(self._ahead_site, axis=0)
-        values += self._ahead_slot_cost
-        offers.fill(inf)
-        self._flat_offers[self._ahead_ranges[0]] = values
-        np.minimum.at(offers.reshape(-1), self._offer_places, values.reshape(-1))
-        for above, below, shifted in self._falling:
-            np.minimum(below, above, out=below)
-            np.minimum(shifted, above, out=shifted)
-        offers[0, :-1] += self._column
-        least: Array = np.minimum.reduce(offers[0].take(self._stops, axis=0))
-        return least
 
     def backward_face(self, site: int, covered: Array) -> tuple[int, int]:
-        """The start's index and the stop that gave `backwards` its value, in one state."""
-        options = []
-        for index in np.flatnonzero((self._site == site) & (self._first < site)).tolist():
-            first, shift = int(self._first[index]), self._shift[index]
-            values = covered[first:site] - self._running[first + shift : site + shift]
-            best = int(values.argmin())
-            options.append((values[best] + self._back_cost[index], index, first + best))
-        _, index, stop = min(options)
-        return int(self._kept[index]), stop
+        """The start and the stop that gave `backwards` its value, in one state."""
 
     def forward_face(self, stop: int, leaving: Array) -> int:
-        """The start's index that gave `forwards` its value, in one state."""
-        able = np.flatnonzero((self._site < stop) & (self._last >= stop))
-        values = leaving[self._site[able]] + self._ahead_cost[able]
-        return int(self._kept[able[(values + self._running[stop + self._shift[able]]).argmin()]])
-
-    def _ranges(self, low: Indices, end: Indices) -> tuple[Indices, Indices]:
-        """The two ranges of a power of two that together cover the cells from `low` up to `end`."""
-        level = np.frexp(end - low)[1].astype(np.intp) - 1
-        offset = level * (self.cells + 1)
-        return offset + low, offset + end - (1 << level)
-
-    def _make_room(self, states: int) -> None:
-        if states == self._states:
-            return
-        self._states, self._column = states, self._running[:, None]
-        self._minima = minima = np.full((self.levels, self.cells + 1, states), inf)
-        self._offers = offers = np.empty_like(minima)
-        self._flat_minima, self._flat_offers = (a.reshape(-1, states) for a in (minima, offers))
-        self._offer_places = (self._ahead_ranges[1][:, None] * states + np.arange(states)).ravel()
-        steps = [(level, 1 << level) for level in range(self.levels - 1)]
-        self._rising = [(minima[n, :-w], minima[n, w:], minima[n + 1, :-w]) for n, w in steps]
-        self._falling = [
-            (offers[n + 1, :-w], offers[n, :-w], offers[n, w:]) for n, w in steps[::-1]
-        ]
+        """The start that gave `forwards` its value, in one state."""
 
 
-def _grouped(keys: Indices, groups: int) -> Indices:
-    """A column for each key, holding its places in `keys`, padded with `len(keys)`."""
-    order, counts = np.argsort(keys, kind="stable"), np.bincount(keys, minlength=groups)
-    slots = np.full((max(1, counts.max()), groups), len(keys))
-    slots[np.arange(len(keys)) - (np.cumsum(counts) - counts).repeat(counts), keys[order]] = order
-    return slots
+class FaceFigures:
+    """What depends on neither the day nor the prices, indexed [mode, access, stop]."""
+
+    def __init__(self, tunnel: Tunnel) -> None:
+        table = tunnel.drives.table
+        self.sites, row = np.unique(table.site, return_inverse=True)
+        self.row_of = {site: index for index, site in enumerate(self.sites.tolist())}
+        self.start = np.zeros((len(tunnel.modes), len(self.sites)), dtype=np.intp)
+        self.start[table.mode, row] = np.arange(len(row))
+        stops = np.minimum(np.arange(tunnel.units + 2), tunnel.units)
+        line, site = table.line[self.start], self.sites
+        self.work, self.material = (
+            np.abs(sums[:, stops][line] - sums[line, site][..., None])
+            for sums in (table.days, table.material)
+        )
+        stops[-1] += 1
+        able = (table.first[self.start, None] <= stops) & (stops <= table.last[self.start, None])
+        able &= (table.mode[self.start] == np.arange(len(tunnel.modes))[:, None])[..., None]
+        able &= (table.site[self.start] == site)[..., None]
+        self.finish = np.where(able, self.work + table.earliest_day[self.start, None], inf)
+        self.not_ahead = np.where(stops > site[:, None], 0.0, inf)
+        self.not_behind = np.where(stops < site[:, None], 0.0, inf)
+
+
+class FaceMatrix:
+    def __init__(self, figures: FaceFigures, last_day: float, per_day: Array, fee: Array) -> None:
+        self._figures, self._sites = figures, figures.sites
+        self._by_mode = cost = figures.work * per_day[figures.start, None]
+        cost += figures.material
+        cost += fee[figures.start, None]
+        np.putmask(cost, figures.finish > min(last_day, 1e300), inf)
+        best = np.minimum.reduce(cost)
+        self._ahead, self._behind = best + figures.not_ahead, (best + figures.not_behind).T.copy()
+        self.work = 1.5e-5 + 2e-9 * best.size
+
+    def backwards(self, covered: Array) -> Array:
+        values = np.empty_like(covered)
+        values.fill(inf)
+        values[self._sites] = np.minimum.reduce(covered.T[:, :, None] + self._behind, axis=1).T
+        return values
+
+    def forwards(self, leaving: Array) -> Array:
+        at_sites = leaving.take(self._sites, axis=0).T[:, :, None]
+        return np.ascontiguousarray(np.minimum.reduce(at_sites + self._ahead, axis=1).T)
+
+    def backward_face(self, site: int, covered: Array) -> tuple[int, int]:
+        row = self._figures.row_of[site]
+        stop = int((covered + self._behind[:, row]).argmin())
+        return self._start(row, stop), stop
+
+    def forward_face(self, stop: int, leaving: Array) -> int:
+        return self._start(int((leaving[self._sites] + self._ahead[:, stop]).argmin()), stop)
+
+    def _start(self, row: int, stop: int) -> int:
+        return int(self._figures.start[self._by_mode[:, row, stop].argmin(), row])

@@ -7,16 +7,22 @@ only the first has paid for the access.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf
+from functools import lru_cache, partial
+from math import inf, log2
 
 import numpy as np
 
 from tunnelopt import Plan, Tunnel
 
-from .faces import Array, Faces
+from .faces import Array, FaceFigures, FaceMatrix, Faces
+from .range_minima import RangeMinima
 
 # The work clock, in nominal seconds. It makes a limit on effort repeatable on any machine.
-WORK_PER_PATH, WORK_PER_STEP, WORK_PER_CELL = 4e-4, 5e-5, 3e-9
+WORK_PER_PATH = 4e-4
+# Of (access, mode, stop). Beyond this, range minima are quicker than a matrix.
+MOST_IN_A_MATRIX = 80_000
+# The first toll on an adit, as a share of the cost.
+FIRST_TOLL, TOLL_TRIES = 0.002, 3
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Opening:
     A pilot is paid for at its furthest passage, which is the first or the last of them.
     """
 
-    def __init__(self, tunnel: Tunnel, adits: int | None) -> None:
+    def __init__(self, tunnel: Tunnel, adits: int | None, toll: float) -> None:
         """With no `adits`, they are not counted."""
         counts, pilots = 1 if adits is None else adits + 1, len(tunnel.pilots) + 1
         lines = tunnel.units + 2
@@ -58,6 +64,7 @@ class Opening:
         ways = 2 if tunnel.pilots else 1
         source, cost = np.array([own] * ways), np.full((ways, *own.shape), inf)
         cost[0] = np.array([a.cost if a else inf for a in (*tunnel.accesses, None)])[:, None, None]
+        cost[0, tunnel.sites] += toll
         if adits is not None:
             source[0, tunnel.sites] -= 1
             cost[0, tunnel.sites, :, 0] = inf
@@ -87,8 +94,12 @@ class Opening:
 class Paths:
     def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
         self.tunnel, self._spend = tunnel, spend
-        self._openings: dict[int | None, Opening] = {}
-        self._adits_bind: set[Tier] = set()
+        self._opening = lru_cache(8)(partial(Opening, tunnel))
+        small = len(tunnel.drives.table.site) * tunnel.units <= MOST_IN_A_MATRIX
+        self._faces: Callable[[float, Array, Array], Faces] = (
+            partial(FaceMatrix, FaceFigures(tunnel)) if small else partial(RangeMinima, tunnel)
+        )
+        self._tolls: dict[Tier, float] = {}
         two = [bool(access and access.max_faces > 1) for access in (*tunnel.accesses, None)]
         self._second_face = np.where(two, 0.0, inf)[:, None]
         self._driven = np.array(tunnel.driven_units, dtype=np.intp)
@@ -108,48 +119,48 @@ class Paths:
         """
         tunnel = self.tunnel
         self._spend(WORK_PER_PATH)
-        faces = Faces(tunnel, bound_days - tunnel.finishing_days, *prices)
-        if not faces.count:
-            return Path(None, inf, [], [inf] * (tunnel.most_faces + 1))
-        if tier not in self._adits_bind:
-            # Far less work, and the best plan seldom uses more adits than its faces need.
-            path = self._best(faces, tier, most_faces, None)
-            if path.plan is None or self._adits_in(path.plan) <= tunnel.adit_limit:
-                return path
-        path = self._best(faces, tier, most_faces, tunnel.adit_limit)
-        if path.plan and self._adits_in(path.plan) < tunnel.adit_limit:
-            self._adits_bind.discard(tier)
-        elif tier.most > 2 * tunnel.adit_limit:
-            self._adits_bind.add(tier)
-        return path
+        faces = self._faces(bound_days - tunnel.finishing_days, *prices)
+        # Counting adits multiplies the work. A toll on each mostly does as well: a path that is
+        # best with the toll, and uses just the adits allowed, is the best within the limit.
+        limit = tunnel.adit_limit
+        for _ in range(TOLL_TRIES):
+            toll = self._tolls.get(tier, 0.0)
+            path = self._best(faces, tier, most_faces, self._opening(None, toll))
+            used = self._adits_in(path.plan) if path.plan else 0
+            if path.plan is None or used == limit or (used < limit and not toll):
+                floors = [floor - toll * limit for floor in path.floors]
+                return Path(path.plan, path.cost - toll * limit, path.starts, floors)
+            if used > limit:
+                self._tolls[tier] = 4 * toll or 2.0 ** round(log2(1 + path.cost * FIRST_TOLL))
+            else:
+                self._tolls[tier] = toll / 8 if toll > path.cost * FIRST_TOLL else 0.0
+        return self._best(faces, tier, most_faces, self._opening(limit, 0.0))
 
     def _adits_in(self, plan: Plan) -> int:
         return sum(self.tunnel.access_at(start).counted for start in {face[0] for face in plan})
 
-    def _best(self, faces: Faces, tier: Tier, most_faces: int, adits: int | None) -> Path:
-        if adits not in self._openings:
-            self._openings[adits] = Opening(self.tunnel, adits)
-        opening, end, driven = self._openings[adits], self.tunnel.units, self._driven
+    def _best(self, faces: Faces, tier: Tier, most_faces: int, opening: Opening) -> Path:
+        end, driven = self.tunnel.units, self._driven
         forwards, backwards = np.full((2, end + 2, opening.states), inf)
         forwards[0, opening.starting] = 0
-        work = WORK_PER_STEP + WORK_PER_CELL * faces.cells * (faces.levels + 3) * opening.states
         steps, floors, best_so_far = [], [], None
         while True:
             covered = np.minimum(forwards, backwards)
             if len(driven):
                 covered[driven + 1] = forwards[driven + 1] = covered[driven]
-            steps.append((forwards, backwards))
+            # The value with the access there paid for, and able to serve a forward face.
+            leaving = np.minimum(opening(forwards), backwards + self._second_face)
+            steps.append((forwards, backwards, covered, leaving))
             floors.append(float(covered[end, opening.final]))
             if len(steps) > max(tier.most, most_faces):
                 break
-            leaving = self._leaving(opening, forwards, backwards)
             if tier.most == self.tunnel.most_faces and len(steps) > tier.fewest:
                 # In the last tier, once a further face improves no path, none ever will.
                 both = np.array([covered, leaving])
                 if best_so_far is not None and not (both < best_so_far).any():
                     break
                 best_so_far = both if best_so_far is None else np.minimum(both, best_so_far)
-            self._spend(work)
+            self._spend(faces.work * opening.states)
             forwards, backwards = faces.forwards(leaving), opening(faces.backwards(covered))
         within = floors[tier.fewest : tier.most + 1]
         cost = min(within, default=inf)
@@ -160,33 +171,27 @@ class Paths:
         plan, starts = self._walk_back(faces, opening, steps[: count + 1])
         return Path(plan, cost, starts, floors)
 
-    def _leaving(self, opening: Opening, forwards: Array, backwards: Array) -> Array:
-        """The value with the access there paid for, and able to serve a forward face."""
-        return np.minimum(opening(forwards), backwards + self._second_face)
-
     def _walk_back(
-        self, faces: Faces, opening: Opening, steps: list[tuple[Array, Array]]
+        self, faces: Faces, opening: Opening, steps: list[tuple[Array, Array, Array, Array]]
     ) -> tuple[Plan, list[int]]:
         """The best plan, by finding again at each node the face that gave its value."""
         table, driven = self.tunnel.drives.table, self.tunnel.driven_units
         node, state = self.tunnel.units, opening.final
         plan, starts = [], []
-        forwards, backwards = steps.pop()
+        forwards, backwards, _, _ = steps.pop()
         came_backwards = backwards[node, state] < forwards[node, state]
         while steps:
             if node - 1 in driven:
                 node -= 1
                 came_backwards = backwards[node, state] < forwards[node, state]
-            forwards, backwards = steps.pop()
+            forwards, backwards, covered, leaving = steps.pop()
             if came_backwards:
-                covered = np.minimum(forwards, backwards)
                 if opening.states > 1:
                     state = opening.state_before(faces.backwards(covered), node, state)
                 start, stop = faces.backward_face(node, covered[:, state])
                 site, node = node, stop
                 came_backwards = backwards[node, state] < forwards[node, state]
             else:
-                leaving = self._leaving(opening, forwards, backwards)
                 start, stop = faces.forward_face(node, leaving[:, state]), node
                 site = node = int(table.site[start])
                 shared = backwards[node, state] + self._second_face[node, 0]

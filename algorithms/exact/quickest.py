@@ -1,6 +1,5 @@
 """The shortest duration, by bisection. For a given day, covering the most ground is never wrong."""
 
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -10,12 +9,11 @@ from tunnelopt import Plan, Tunnel
 
 # Durations closer than this, relatively, are one duration.
 SAME_DURATION = 1e-10
-WORK_PER_STEP = 1.5e-7
 
 
 class Cover:
-    def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
-        self._tunnel, self._spend = tunnel, spend
+    def __init__(self, tunnel: Tunnel) -> None:
+        self._tunnel = tunnel
         self._sites = [
             (at, int(access.counted), access.max_faces > 1)
             for at, access in enumerate(tunnel.accesses)
@@ -46,7 +44,6 @@ class Cover:
     def by_day(self, day: float, max_adits: int) -> Plan | None:
         """Some plan whose faces all finish by that day."""
         tunnel, table, past_driven = self._tunnel, self._tunnel.drives.table, self._past_driven
-        self._spend(WORK_PER_STEP * len(self._sites) * (max_adits + 5))
         reach = np.tile(np.arange(tunnel.units + 1), (2, 1))
         for ends, edge, outermost in zip(
             table.reach_by(day), reach, (np.minimum, np.maximum), strict=True

@@ -34,7 +34,7 @@ def exact(search: Search, *, effort: Positive | None = None, bound_only: bool = 
             f"'exact' does not apply, because {tunnel.waits}, so that faces wait for each other. "
             "Use 'auto' or 'memetic'."
         )
-    cover = Cover(tunnel, spend)
+    cover = Cover(tunnel)
     quickest = cover.quickest(tunnel.adit_limit)
     if quickest is None:
         search.proof = Proof(complete=True, reason=why_unbuildable(tunnel, cover))

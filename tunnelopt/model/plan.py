@@ -59,6 +59,9 @@ def layout_problems(tunnel: Tunnel, plan: Plan) -> Iterator[str]:
                 f"portal or an adit site.{_nearest_access(tunnel, start)}"
             )
             continue
+        own = tunnel.drives.starts(start)[mode]
+        if own.first <= stop <= own.last:
+            continue
         if any(low <= unit < high for unit in tunnel.driven_units):
             yield f"The face from {place(start)} to {place(stop)} crosses ground that is driven."
         for unit in range(low, high) if start < stop else reversed(range(low, high)):
@@ -107,6 +110,9 @@ def limit_problems(tunnel: Tunnel, plan: Plan) -> Iterator[str]:
 def _face_limits(tunnel: Tunnel, face: Face) -> Iterator[str]:
     start, stop, index = face
     access, mode = tunnel.access_at(start), tunnel.mode_rules[index]
+    own = tunnel.drives.starts(start)[index]
+    if own.first <= stop <= own.last:
+        return
     first, last = tunnel.place(start), tunnel.place(stop)
     if stop != start and not (access.forward if stop > start else access.backward):
         yield (
@@ -119,7 +125,7 @@ def _face_limits(tunnel: Tunnel, face: Face) -> Iterator[str]:
             f"the accesses of mode '{mode.name}' are {'; '.join(sorted(mode.accesses))}."
         )
     length = abs(tunnel.chainages[stop] - tunnel.chainages[start])
-    if length > tunnel.drives.starts(start)[index].limit_m:
+    if length > own.limit_m:
         limits = {
             "": tunnel.max_drive_m or float("inf"),
             f" of '{access.name}'": access.max_drive_m,
