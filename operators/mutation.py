@@ -1,5 +1,6 @@
 """One parent in, one child's genes out."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 from pydantic import Field
@@ -12,18 +13,25 @@ from .moves import Moves
 @operator("mutation")
 def redraw(search: Search, parent: Individual) -> list[int]:
     """The paper's: one gene of each segment is drawn anew, a cut point unlike the others."""
-    rng, chromosome = search.rng, search.chromosome
+    bits, chromosome, cuts = search.rng.getrandbits, search.chromosome, search.tunnel.units - 1
     genes = list(parent)
     taken = set(genes[: chromosome.points])
-    if 0 < len(taken) < search.tunnel.units - 1:
-        while (point := rng.randrange(1, search.tunnel.units)) in taken:
+    if 0 < len(taken) < cuts:
+        while (point := 1 + _below(cuts, bits)) in taken:
             pass
-        genes[rng.randrange(chromosome.points)] = point
-    for segment in chromosome.segments[1:]:
-        if segment.stop > segment.start:
-            index = rng.randrange(segment.start, segment.stop)
-            genes[index] = rng.randint(*chromosome.bounds[index])
+        genes[_below(chromosome.points, bits)] = point
+    for start, stop in chromosome.tail_spans:
+        index = start + _below(stop - start, bits)
+        genes[index] = _below(chromosome.bounds[index][1] + 1, bits)
     return genes
+
+
+def _below(count: int, bits: Callable[[int], int]) -> int:
+    """The draw that `randrange(count)` makes, in half its time."""
+    width = count.bit_length()
+    while (drawn := bits(width)) >= count:
+        pass
+    return drawn
 
 
 @operator("mutation")

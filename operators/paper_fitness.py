@@ -1,6 +1,7 @@
 """The paper's scalar fitness, which its wheel and its adaptive probabilities use."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 from tunnelopt import Individual
 
@@ -10,7 +11,7 @@ TINY = 1e-300
 def paper_fitness(population: Sequence[Individual]) -> list[float]:
     """1 / cost, and a tiny number if late. While nobody is on time, less late is fitter."""
     values = [individual.fitness.wvalues for individual in population]
-    if all(violation for violation, _ in values):
+    if all(map(itemgetter(0), values)):
         return [-1 / violation for violation, _ in values]
     # The floor is for a project whose prices are all zero.
     return [

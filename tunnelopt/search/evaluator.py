@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
 from time import perf_counter
+from typing import Any
 
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
@@ -88,30 +89,18 @@ class Evaluator:
         if len(self._cache) > CACHED_PLANS:
             # Plans that are still asked for move back, so only the unused are forgotten.
             self._cache, self._older = {}, self._cache
-        cache, older, scorer = self._cache, self._older, self.scorer
-        front, stop_time = self.front, self._stop_time
-        limit = self.limits.evaluations
-        allowed = plans if limit is None else plans[: limit - self.evaluations]
-        fresh: dict[Plan, Score] = {}
-        if self._score_elsewhere:
-            new = [plan for plan in dict.fromkeys(allowed) if not (plan in cache or plan in older)]
-            if len(new) > 1:
-                fresh = dict(zip(new, self._score_elsewhere(new), strict=True))
-        scores = []
-        for plan in allowed:
-            score = cache.get(plan)
-            self.evaluations += 1
-            if score is None:
-                score = cache[plan] = older.get(plan) or (fresh[plan] if fresh else scorer(plan))
-                if score < self.best[0]:
-                    self.best = (score, plan)
-                    self.history.append((self.evaluations, score))
-                    self._improved_in, self._improved_at = self.generation, self.evaluations
-                if front is not None and not score.breach:
-                    self._add_to(front, score, plan)
+        limit, before = self.limits.evaluations, self.evaluations
+        allowed = plans if limit is None else plans[: limit - before]
+        scores: list[Any] = list(map(self._cache.get, allowed))
+        if missing := [index for index, score in enumerate(scores) if score is None]:
+            known = self._priced_elsewhere([allowed[index] for index in missing])
+            stop_time = self._stop_time
+            for index in missing:
+                plan, self.evaluations = allowed[index], before + index + 1
+                scores[index] = self._cache.get(plan) or self._learn(plan, known)
                 if perf_counter() > stop_time:
                     raise LimitReached("seconds")
-            scores.append(score)
+        self.evaluations = before + len(allowed)
         if len(allowed) < len(plans):
             raise LimitReached("evaluations")
         self.check_time()
@@ -119,6 +108,25 @@ class Evaluator:
         if not self.counts_generations:
             self._check_uncounted()
         return scores
+
+    def _priced_elsewhere(self, plans: list[Plan]) -> dict[Plan, Score]:
+        if self._score_elsewhere:
+            new = [plan for plan in dict.fromkeys(plans) if plan not in self._older]
+            if len(new) > 1:
+                return dict(zip(new, self._score_elsewhere(new), strict=True))
+        return {}
+
+    def _learn(self, plan: Plan, priced: dict[Plan, Score]) -> Score:
+        # An empty table is not asked, since even that would hash the plan.
+        older = self._older.get(plan) if self._older else None
+        score = self._cache[plan] = older or (priced[plan] if priced else self.scorer(plan))
+        if score < self.best[0]:
+            self.best = (score, plan)
+            self.history.append((self.evaluations, score))
+            self._improved_in, self._improved_at = self.generation, self.evaluations
+        if self.front is not None and not score.breach:
+            self._add_to(self.front, score, plan)
+        return score
 
     def peek(self, plan: Plan) -> Score:
         """A score for an onlooker: it is not counted, and the search learns nothing from it."""

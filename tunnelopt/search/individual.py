@@ -107,6 +107,17 @@ class Individual(list[int]):
         return _with_genes, (type(self), list(self)), self.__getstate__()
 
 
+def individuals_of(all_genes: Iterable[Iterable[int]]) -> list[Individual]:
+    """`Individual(genes)` for each, in half the time."""
+    made, new_list, fill, new_object = [], list.__new__, list.extend, object.__new__
+    for genes in all_genes:
+        individual = new_list(Individual)
+        fill(individual, genes)
+        individual.fitness = new_object(TunnelFitness)
+        made.append(individual)
+    return made
+
+
 def _with_genes(kind: type[Individual], genes: list[int]) -> Individual:
     individual = kind.__new__(kind)
     list.extend(individual, genes)

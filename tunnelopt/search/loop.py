@@ -4,6 +4,7 @@ import sys
 from collections.abc import Mapping
 from functools import partial
 from itertools import compress
+from math import floor
 from random import Random
 from types import SimpleNamespace
 from typing import Annotated, Any
@@ -15,7 +16,7 @@ from tunnelopt.errors import raise_any, suggest
 from tunnelopt.plugins.decorators import register
 from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
 from tunnelopt.plugins.settings import SLOTS
-from tunnelopt.search.individual import Individual
+from tunnelopt.search.individual import Individual, individuals_of
 from tunnelopt.search.search import Search
 
 PopulationSize = Annotated[int, Field(ge=2, le=MAX_POPULATION)]
@@ -107,7 +108,7 @@ def mutate(search: Search, slots: Slots, parents: Population, offspring: Populat
         search.recorder.chances("mutation", chances)
     children: dict[int, Genes] = {}
     for _ in range(size):
-        index = int(draw() * size)
+        index = floor(draw() * size)
         if draw() < chances[index]:
             if index in children:
                 _admit(search, "mutation", slots.mutation_check, parents, offspring, children)
@@ -125,7 +126,7 @@ def _admit(
     genes: dict[int, Genes],
 ) -> None:
     """Put each child that passes the check in its parent's place."""
-    children = list(zip(genes, map(Individual, genes.values()), strict=True))
+    children = list(zip(genes, individuals_of(genes.values()), strict=True))
     if check and children:
         search.evaluate(offspring + [child for _, child in children])
         passed = check(parents, [(offspring[index], child) for index, child in children])

@@ -35,21 +35,30 @@ class Repair:
         if not plan or self._buildable(plan) or not self._has_access:
             return plan
         wishes: Wishes = {}
+        nearest = self._nearest
         for face in plan:
-            wishes.setdefault(self._nearest[face[0]], [None, None])[face[0] < face[1]] = face
+            start, stop, _ = face
+            site = nearest[start]
+            if site not in wishes:
+                wishes[site] = [None, None]
+            wishes[site][1 if start < stop else 0] = face
         self._drop_spare_adits(wishes)
         return (wishes and (self._bridging or self._connect)(wishes)) or plan
 
     def _buildable(self, plan: Plan) -> bool:
         tunnel, capacity, past_driven = self._tunnel, self._capacity, self._past_driven
-        previous, adits, covered = -1, 0, past_driven[0]
+        counted, limited = self._counted, self._limited
+        previous, adits_left, covered = -1, tunnel.adits_left, past_driven[0]
         for start, stop, mode in plan:
             if capacity[start] <= (start == previous):
                 return False
             if start != previous:
-                adits += self._counted[start]
+                if counted[start]:
+                    adits_left -= 1
+                    if adits_left < 0:
+                        return False
                 previous = start
-            if self._limited:
+            if limited:
                 own = tunnel.drives.starts(start)[mode]
                 if not own.first <= stop <= own.last:
                     return False
@@ -58,24 +67,26 @@ class Repair:
             if stop != covered or start == stop:
                 return False
             covered = past_driven[start]
-        return adits <= tunnel.adits_left and covered == tunnel.units
+        return adits_left >= 0 and covered == tunnel.units
 
     def _drop_spare_adits(self, wishes: Wishes) -> None:
         """Beyond `max_adits`, the adit whose neighbours are closest together goes.
 
         They then drive its stretch from both sides. Without that, tight deadlines are seldom met.
         """
-        tunnel, counted = self._tunnel, self._counted
-        at = [0, *(site for site in wishes if 0 < site < tunnel.units), tunnel.units]
-        for _ in range(sum([counted[site] for site in at]) - tunnel.adits_left):
-            adits = [index for index, site in enumerate(at) if counted[site]]
-            index = min(adits, key=lambda i: at[i + 1] - at[i - 1])
+        end, counted, capacity = self._tunnel.units, self._counted, self._capacity
+        at = [0, *[site for site in wishes if 0 < site < end], end]
+        for _ in range(sum(map(counted.__getitem__, at)) - self._tunnel.adits_left):
+            index, closest = 0, end + 1
+            for i in range(1, len(at) - 1):
+                if at[i + 1] - at[i - 1] < closest and counted[at[i]]:
+                    index, closest = i, at[i + 1] - at[i - 1]
             site = at.pop(index)
             back, ahead = wishes.pop(site)
             heirs = ((at[index - 1], 1, back or ahead), (at[index], 0, ahead or back))
             for neighbour, side, face in heirs:
-                if face and self._capacity[neighbour]:
-                    own = wishes.setdefault(neighbour, [None, None])
+                if face and capacity[neighbour]:
+                    own = wishes.get(neighbour) or wishes.setdefault(neighbour, [None, None])
                     own[side] = own[side] or (neighbour, site, face[2])
 
     def _connect(self, wishes: Wishes) -> Plan:
@@ -84,7 +95,8 @@ class Repair:
         faces: list[Face] = []
         coming: Face | None = None
         edge = 0
-        for site, (back, ahead) in sorted(wishes.items()):
+        for site in sorted(wishes):
+            back, ahead = wishes[site]
             either = back or ahead
             if site == 0:
                 back, ahead = None, either
@@ -110,9 +122,11 @@ class Repair:
 
     def _between(self, low: int, ahead: Face | None, high: int, back: Face | None) -> list[Face]:
         if ahead and back and high - low > 1:
-            reach = self._tunnel.drive_range
-            meet = max(min(ahead[1], reach[low][1]), reach[high][0])
-            meet = max(min(meet, high - 1), low + 1)
+            meet = ahead[1]
+            if self._limited:
+                reach = self._tunnel.drive_range
+                meet = max(min(meet, reach[low][1]), reach[high][0])
+            meet = high - 1 if meet >= high else low + 1 if meet <= low else meet
             return [(low, meet, ahead[2]), (high, meet, back[2])]
         if ahead:
             return [(low, high, ahead[2])]

@@ -129,15 +129,14 @@ class Search:
 
     def evaluate(self, individuals: Sequence[Individual]) -> None:
         """Give a score and a fitness to the individuals that lack one."""
-        decode = self.chromosome.decode
         if self.checks_input:
-            decode = self.decode
             for one in individuals:
                 if one.fitness.wvalues and not hasattr(one, "score"):
                     # Its fitness came from a pool, or from a function of the user's, and stays.
-                    one.score = self.evaluator.score([decode(one)])[0]
+                    one.score = self.evaluator.score([self.decode(one)])[0]
         new = [individual for individual in individuals if not individual.fitness.wvalues]
-        scores = self.evaluator.score(list(map(decode, new)))
+        genes = map(self.gene_check.read, new) if self.checks_input else new
+        scores = self.evaluator.score(self.chromosome.decode_all(genes))
         for individual, score in zip(new, scores, strict=True):
             individual.score = score
             individual.fitness.wvalues = (-score[0], -score[1])
