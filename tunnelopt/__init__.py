@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from tunnelopt.answers.evaluate import evaluate
+    from tunnelopt.answers.forecast import forecast
     from tunnelopt.answers.frontier import frontier
     from tunnelopt.answers.risk import risk
     from tunnelopt.answers.save import save
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from tunnelopt.model.tunnel import Tunnel
     from tunnelopt.plugins.decorators import constraint, cost_term, operator, strategy
     from tunnelopt.plugins.loading import catalogue, load_plugin
+    from tunnelopt.project.forecasts import Forecast
     from tunnelopt.project.reader import Project, load_project
     from tunnelopt.project.results import Frontier, Result, load_result
     from tunnelopt.project.starter import init
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from tunnelopt.search.search import Progress, Search
 
 __all__ = [
+    "Forecast",
     "Frontier",
     "Generation",
     "Individual",
@@ -54,6 +57,7 @@ __all__ = [
     "constraint",
     "cost_term",
     "evaluate",
+    "forecast",
     "frontier",
     "init",
     "load_plugin",
@@ -71,6 +75,7 @@ __all__ = [
 
 _HOMES = {
     "answers.evaluate": "evaluate",
+    "answers.forecast": "forecast",
     "answers.frontier": "frontier",
     "answers.risk": "risk",
     "answers.save": "save",
@@ -85,6 +90,7 @@ _HOMES = {
     "model.tunnel": "Tunnel",
     "plugins.decorators": "constraint cost_term operator strategy",
     "plugins.loading": "catalogue load_plugin",
+    "project.forecasts": "Forecast",
     "project.reader": "Project load_project",
     "project.results": "Frontier Result load_result",
     "project.starter": "init",
