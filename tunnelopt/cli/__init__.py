@@ -8,7 +8,7 @@ import sys
 import typer
 
 from tunnelopt import __version__
-from tunnelopt.cli import compare, planning, projects, streams
+from tunnelopt.cli import compare, forecasting, planning, projects, streams
 from tunnelopt.common.interrupts import stop_as_on_ctrl_c
 from tunnelopt.errors import InputError
 
@@ -41,7 +41,13 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         callback=_root,
     )
-    for command in (projects.init, projects.check, *planning.COMMANDS, compare.compare):
+    for command in (
+        projects.init,
+        projects.check,
+        *planning.COMMANDS,
+        forecasting.forecast,
+        compare.compare,
+    ):
         app.command()(command)
     app.command("list")(projects.list_registered)
     return app
