@@ -28,7 +28,7 @@ log = logging.getLogger("tunnelopt")
 
 DRAWN_SCENARIOS = 1_500
 SAME_DAY = 0.01
-CURVE_EFFORT = 3.0
+CURVE_EFFORT = 4.0
 
 
 def save(project: ProjectLike, answer: Answer, folder: str | PathLike[str]) -> list[Path]:

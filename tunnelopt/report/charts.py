@@ -86,7 +86,7 @@ def finishing_curve(
     axes.yaxis.set_major_formatter(PercentFormatter())
     date_ticks(say, axes)
     if deadline:
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower right" if deadline < percentiles[49] else "upper left")
     return figure
 
 

@@ -52,5 +52,6 @@ def _band(sheet: Sheet, number: int, face: FaceForecast) -> None:
     colour = sheet.colours[face.mode]
     sheet.plot.fill_between(at, early, late, color=colour, alpha=0.2, lw=0)
     sheet.line(None, at.tolist(), likely.tolist(), color=colour, lw=1.6, zorder=3)
+    sheet.latest_day = max(sheet.latest_day, late[-1])
     middle = float(np.interp(length / 2, along, likely))
     sheet.number(number, (face.from_m + face.to_m) / 2, middle, face.mode)

@@ -19,6 +19,8 @@ def headline(say: Voice, forecast: Forecast) -> list[tuple[str, str]]:
 
 def sentences(say: Voice, forecast: Forecast) -> list[str]:
     said = [say("forecast_help", samples=f"{forecast.samples:,}")]
+    if len(forecast.breakthroughs) > 1:
+        said.append(say("last_of_several"))
     if finishing := say.tunnel.finishing_days:
         said.append(say("with_finishing", days=plain(finishing, 1)))
     return said
