@@ -8,7 +8,7 @@ import sys
 import typer
 
 from tunnelopt import __version__
-from tunnelopt.cli import compare, forecasting, planning, projects, streams
+from tunnelopt.cli import compare, forecasting, planning, projects, serving, streams
 from tunnelopt.common.interrupts import stop_as_on_ctrl_c
 from tunnelopt.errors import InputError
 
@@ -49,6 +49,7 @@ def build_app() -> typer.Typer:
         compare.compare,
     ):
         app.command()(command)
+    app.command()(serving.serve)
     app.command("list")(projects.list_registered)
     return app
 
