@@ -49,7 +49,8 @@ def on_the_command_line(server, command, tmp_path):
 
 
 def figures(state):
-    assert state["plan"]["is_current"], problems(state)
+    assert not problems(state)
+    assert state["plan"]["is_current"]
     return state["plan"]["cost"], state["plan"]["days"]
 
 
@@ -77,7 +78,7 @@ def test_the_downloaded_project_gives_the_same_answer(server, on_the_command_lin
 
 def test_a_downloaded_project_opens_again_with_its_plan_and_readings(server):
     server.do("example", name="replan")
-    server.do("what_if", settings={"deadline_days": 1100})
+    server.do("what_if", settings={"deadline_days": 1400})
     head = server.settled()["project"]["tunnel"]["heads"][0]
     row = {"day": "600", "from_m": "0", "at_m": str(float(head["last"]) + 50), "mode": "standard"}
     server.do("readings", rows=[row], follow="plan")

@@ -72,7 +72,7 @@ class Chart:
     def number(self, number: int, at_m: float, day: float, mode: str, hover: Sequence[str]) -> None:
         colour = self.colours[mode]
         ring = {"size": 17, "color": "white", "line": {"color": colour, "width": 1.5}}
-        label = {"text": [str(number)], "textfont": {"size": 10}, "marker": ring}
+        label: Json = {"text": [str(number)], "textfont": {"size": 10}, "marker": ring}
         self.line(None, [at_m], [day], colour, hover=hover, mode="markers+text", **label)
 
     def breakthrough(self, name: str, at_m: float, day: float) -> None:

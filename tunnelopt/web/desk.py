@@ -242,7 +242,7 @@ class Desk:
             if what == "project" and answer and answer.draft != draft:
                 answer = None
             elif what != "project":
-                draft = answer and answer.draft
+                draft = answer.draft if answer else None
             if what != "starter":
                 if draft is None:
                     raise InputError("There is nothing to download yet. Solve a project first.")

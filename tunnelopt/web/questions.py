@@ -91,7 +91,7 @@ def _curve(project: Project, job: Json, line: "Line") -> Json:
 
 
 def _download(project: Project, job: Json, line: "Line") -> Json:
-    asked, document = (job["answer"] or {}).get("asked"), (job["answer"] or {}).get("document")
+    asked, document = (job["answer"] or {}).get("asked"), (job["answer"] or {}).get("document", "")
     if job["what"] == "forecast":
         found = restored(Forecast, json.loads(document), "The forecast")
         return _handed_over(downloads.output(project, found, "forecast"), job)

@@ -59,7 +59,8 @@ def sources_among(files: tuple[Path, ...]) -> list[Source]:
 @lru_cache(maxsize=4)
 def guessed_tables(files: tuple[Path, ...]) -> dict[str, Source]:
     """A source's name counts first, and then how many of its columns a table would read."""
-    sources, fits = sources_among(files), []
+    sources = sources_among(files)
+    fits: list[tuple[float, int, str]] = []
     for index, source in enumerate(sources):
         name = compact(source.get("sheet") or Path(source["file"]).stem)
         fits += [(-100, index, table) for table in TABLES if name == compact(table)]
