@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tunnelopt import Plan, Tunnel
 
-BISECTIONS = 7
+BISECTIONS = 5
 
 
 @dataclass(slots=True)
@@ -40,6 +40,7 @@ class Draft:
 class Fitter:
     def __init__(self, tunnel: Tunnel) -> None:
         self._drives, self._accesses = tunnel.drives, tunnel.accesses
+        self.reach = tunnel.drives.reach
         inner = list(range(1, tunnel.units))
         two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
         self.places = (inner, tunnel.sites, two_faced)
@@ -48,10 +49,6 @@ class Fitter:
     def last_day(self, plan: Plan) -> float:
         finish, accesses = self._drives.earliest_finish, self._accesses
         return max([finish(face) for face in plan if accesses[face[0]]], default=0.0)
-
-    def reach(self, start: int, mode: int, day: float, backwards: bool) -> int:
-        """The furthest boundary that a face gets to by `day`."""
-        return self._drives.reach(start, mode, day, backwards) if self._accesses[start] else start
 
     def fit(self, draft: Draft, day: float, rightwards: bool, pinned: int = 0) -> bool:
         """Pass overlong faces' excess along one way and then back. True if all is absorbed.

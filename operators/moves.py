@@ -11,6 +11,7 @@ from .layouts import LayoutMoves
 TRIES = 8
 # Under uncertainty the best plan is not balanced at nominal rates, and refitting would hide it.
 UNFITTED_SHARE = 0.4
+INSISTING_SHARE = 0.2
 Move = Callable[[Draft], int]
 """Edits a draft, and returns a joint that refitting must leave alone, or 0."""
 
@@ -87,7 +88,7 @@ class Moves:
         day = max(self._target(left, score, False), self._fitter.last_day(right))
         if score.violation or self._goal.deadline_days:
             day = min(day, self._latest(left, score))
-        return self._refit(draft, day, 0)
+        return self._refit(draft, day, 0, True)
 
     def _neighbour(self, plan: Plan, score: Score, moves: list[Move], free: bool) -> Plan:
         for _ in range(TRIES):
@@ -96,20 +97,27 @@ class Moves:
             if self._uncertain and self._rng.random() < UNFITTED_SHARE:
                 changed = self._repair(draft.plan())
             else:
-                changed = self._refit(draft, self._target(plan, score, free), pinned)
-            if changed != plan:
+                # Within the limits, a move that cannot be fitted is seldom worth pricing.
+                insist = free or score.violation > 0 or self._rng.random() < INSISTING_SHARE
+                changed = self._refit(draft, self._target(plan, score, free), pinned, insist)
+            if changed and changed != plan:
                 return changed
         return plan
 
+    def _last_day(self, plan: Plan, score: Score) -> float:
+        if self._uncertain or score.breach:
+            return self._fitter.last_day(plan)
+        return score.duration_days - self._tunnel.finishing_days
+
     def _latest(self, plan: Plan, score: Score) -> float:
         """The last day for the faces that should just meet the deadline, going by the score."""
-        day = self._fitter.last_day(plan)
+        day = self._last_day(plan, score)
         if self._goal.deadline_days is None or score.breach:
             return 2 * day
         return day + self._goal.deadline_days - score.duration_days
 
     def _target(self, plan: Plan, score: Score, free: bool) -> float:
-        day, chance = self._fitter.last_day(plan), self._rng.random()
+        day, chance = self._last_day(plan, score), self._rng.random()
         latest = 2 * day if free else self._latest(plan, score)
         if chance < 0.15:
             return min(latest, day - 1e-6 - day * 0.03 * self._rng.random() ** 3)
@@ -117,7 +125,8 @@ class Moves:
             return min(latest, day)
         return min(latest, day * (1 + 0.15 * self._rng.random() ** 2))
 
-    def _refit(self, draft: Draft, day: float, pinned: int) -> Plan:
+    def _refit(self, draft: Draft, day: float, pinned: int, insist: bool) -> Plan:
+        """If the day cannot be met: with `insist` the nearest to it, and otherwise no plan."""
         fitter, rng = self._fitter, self._rng
         plan = draft.plan()
         repaired = self._repair(plan)
@@ -133,6 +142,8 @@ class Moves:
                 if attempt < 2:
                     self._speed_up(draft)
             else:
+                if not insist:
+                    return ()
                 draft.joints = joints
                 fitter.balance(draft, day, day * 1.3, rightwards)
         return self._repair(draft.plan())

@@ -81,9 +81,10 @@ class Opening:
         self._source, self._cost = (a.reshape(ways, lines, self.states) for a in (source, cost))
 
     def __call__(self, values: Array) -> Array:
-        opened: Array = values.take(self._source)
+        opened = values.take(self._source)
         opened += self._cost
-        return opened[0] if len(opened) == 1 else np.minimum(opened[0], opened[1])
+        best: Array = opened[0] if len(opened) == 1 else np.minimum(opened[0], opened[1])
+        return best
 
     def state_before(self, values: Array, site: int, state: int) -> int:
         sources = self._source[:, site, state]

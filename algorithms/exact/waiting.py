@@ -18,7 +18,7 @@ from tunnelopt.kit import Proof, searched
 from .faces import Array
 from .paths import Paths, Tier, tiers_of
 
-MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 400, 6, 4
+MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 200, 5, 12
 # Of the bound: a range is left alone, or split, when less than this is to be gained.
 CLOSE = 1e-4
 SAME_COST = 1e-10

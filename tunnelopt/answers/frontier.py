@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from tunnelopt.answers.bounds import effort_after, exact_search, front_points, wants_proof
 from tunnelopt.answers.evaluate import verdict
@@ -14,7 +15,11 @@ from tunnelopt.model.goal import Goal
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.plugins.loading import entries, lookup
 from tunnelopt.project.results import Frontier
+from tunnelopt.search.logbook import OnGeneration
 from tunnelopt.search.search import Search
+
+if TYPE_CHECKING:
+    from deap.tools import Logbook
 
 
 def frontier(
@@ -28,6 +33,8 @@ def frontier(
     executor: Executor | None = None,
     hosts: Mapping[str, int] | None = None,
     on_progress: OnProgress = None,
+    on_generation: OnGeneration = None,
+    logbook: "Logbook | None" = None,
 ) -> Frontier:
     """Every plan that no other beats on both duration and total cost, whatever the deadline."""
     question = prepare(project, settings, algorithm=algorithm, seed=seed, evaluations=evaluations)
@@ -43,7 +50,13 @@ def frontier(
         )
     uncertain = question.problem.confidence is not None
     question = replace(question, problem=replace(question.problem, goal=Goal(), confidence=None))
-    search = question.searched(Workers(workers, executor, hosts), on_progress, frontier=True)
+    search = question.searched(
+        Workers(workers, executor, hosts),
+        on_progress,
+        on_generation=on_generation,
+        logbook=logbook,
+        frontier=True,
+    )
     if uncertain:
         search.notes.append("The frontier is for nominal rates: the confidence is not applied.")
     return replace(frontier_of(search), project_settings=dict(question.project.changes))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tunnelopt.common.notation import plain
-from tunnelopt.common.validation import Config, Positive, validated
+from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import MILLIMETRE
@@ -52,12 +52,18 @@ class Question:
 
     @property
     def notes(self) -> list[str]:
-        return [
+        notes = [
             f"The {entry.kind.replace('_', ' ')} '{entry.name}' is loaded but not active. "
             f"Add [terms.{entry.name}] to the project, or --set terms.{entry.name}=true."
             for entry in entries(*TERM_KINDS)
             if entry.name not in self.problem.terms
         ]
+        if self.problem.tunnel.has_learned:
+            notes.append(
+                "The rates are at the paces learned from the readings (learn = true). "
+                "`tunnelopt forecast` shows them."
+            )
+        return notes
 
     def searched(self, workers: Workers, on_progress: OnProgress, **more: Any) -> Search:
         notes = self.notes
@@ -98,7 +104,7 @@ class Question:
         made_on = min(
             (face.start_day for face in faces if face.start_day is not None), default=None
         )
-        if made_on is not None and made_on <= tunnel.works.status_day:
+        if made_on is not None and made_on < tunnel.works.status_day:
             earlier.append(replace(tunnel, as_of_day=made_on))
         for placed in (place(one, faces) for one in earlier):
             if not (placed.outside or broken_rules(placed.tunnel, placed.plan)):
@@ -112,6 +118,8 @@ class Question:
 
 def warn_of_typed_days(faces: Sequence[TypedFace], placed: Placed) -> None:
     """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""
+    if placed.tunnel.works.begun:
+        return  # An old plan's days are then its baseline, and are bound to differ.
     computed = {
         (placed.plan[face][0], placed.plan[face][1] > placed.plan[face][0]): start_day
         for face, _, start_day, *_ in turns(placed.tunnel, placed.plan)
@@ -139,7 +147,7 @@ def prepare(
     **named: Any,
 ) -> Question:
     """`named` are settings too; those that are None were not given."""
-    given = {**(settings or {}), **{k: v for k, v in named.items() if v is not None}}
+    given = without_numpy({**(settings or {}), **{k: v for k, v in named.items() if v is not None}})
     for_project, for_solver = split_settings(given)
     project = opened(project, for_project)
     budget = validated(_Budget, {"budget": budget}, "settings").budget

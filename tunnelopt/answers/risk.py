@@ -24,6 +24,12 @@ def risk(
     notes, tunnel = question.notes, question.problem.tunnel
     if not (tunnel.spreads or tunnel.hazards):
         notes.append("The project has no uncertainty or hazards table, so all scenarios are alike.")
+    if tunnel.has_learned:
+        notes.append(
+            "The learned paces are taken as known here, and only the uncertainty and hazards "
+            "tables vary. `tunnelopt forecast` adds the doubt about the paces, and stoppages: use "
+            "it for the chance of being on time."
+        )
     placed = question.buildable_plan(plan, question.given_faces(plan))
     found = risk_of(question.on(placed.tunnel), placed.plan, question.solver.seed)
     return replace(found, notes=tuple(notes))

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
 from tunnelopt.answers.confidence import shortlist
@@ -24,8 +25,13 @@ from tunnelopt.model.plan import Plan, broken_rules
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.project.plans import TypedFace
 from tunnelopt.project.results import Improvement, Result
+from tunnelopt.search.logbook import OnGeneration
 from tunnelopt.search.repair import Repair
 from tunnelopt.search.search import INTERRUPTED, Search
+
+if TYPE_CHECKING:
+    from deap.tools import Logbook
+
 
 log = logging.getLogger("tunnelopt")
 
@@ -46,6 +52,8 @@ def solve(
     executor: Executor | None = None,
     hosts: Mapping[str, int] | None = None,
     on_progress: OnProgress = None,
+    on_generation: OnGeneration = None,
+    logbook: "Logbook | None" = None,
 ) -> Result:
     """The cheapest plan within the deadline or, given a budget, the quickest within that.
 
@@ -64,7 +72,13 @@ def solve(
     faces = [] if start is None else question.given_faces(start)
     given = None if start is None else _start_of(question, start, faces)
     starts = [] if given is None else [_on_the_grid(question, given)]
-    search = question.searched(Workers(workers, executor, hosts), on_progress, starts=starts)
+    search = question.searched(
+        Workers(workers, executor, hosts),
+        on_progress,
+        on_generation=on_generation,
+        logbook=logbook,
+        starts=starts,
+    )
     result = result_of(search)
     if question.solver.refine and search.stopped != INTERRUPTED:
         result = refined(search, result)

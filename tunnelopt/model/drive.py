@@ -111,7 +111,10 @@ class Drives:
 
     def reach(self, start: int, mode: int, day: float, backwards: bool) -> int:
         """The furthest boundary that a face gets to by that day, if it waits for no other."""
-        days, factor, _, _, _, first, last, _, earliest_day = self.starts(start)[mode]
+        starts = self._starts.get(start) or (self._accesses[start] and self.starts(start))
+        if not starts:
+            return start
+        days, factor, _, _, _, first, last, _, earliest_day = starts[mode]
         allowed = (day - earliest_day) * factor + 1e-10
         if backwards:
             return bisect_left(days, days[start] - allowed, first, start)

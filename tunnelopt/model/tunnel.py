@@ -177,7 +177,7 @@ class Tunnel:
         for end, unit in ((0, 0), (-1, self.units - 1)):
             if unit in self.driven_units:
                 found[end] = None
-        if self.paces or self.other_pace != 1:
+        if self.has_learned:
             paces = {self.boundary_at(head_m): pace for head_m, pace in self.paces}
             for at, access in enumerate(found):
                 if access:
@@ -300,11 +300,15 @@ class Tunnel:
         status, place = self.works.status_day, self.notation.format
         return [
             f"{last.origin}: the face from {place(heading.from_m)} was last read "
-            f"{plain(status - last.day, 1)} days before the status day, and is taken to stand "
+            f"{plain(status - last.day, 1)} days before the status day, and plans take it to stand "
             f"at {place(last.at_m)} still. Add a reading if it has moved."
             for heading in self.open_headings
             if status - (last := heading.readings[-1]).day > STALE_DAYS
         ]
+
+    @property
+    def has_learned(self) -> bool:
+        return bool(self.paces) or self.other_pace != 1
 
     def overhead(self, duration_days: float) -> float:
         return self.indirect_cost_per_day * (duration_days - self.works.status_day)

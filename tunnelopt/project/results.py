@@ -9,6 +9,7 @@ from tunnelopt.common.document import Document, read_json, restored
 from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot
+from tunnelopt.project.forecasts import Forecast
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 
@@ -105,9 +106,11 @@ class Frontier(Document):
     plans: tuple[Result, ...] = field(repr=False)
 
 
-def load_result(path: str | PathLike[str]) -> Result | Frontier:
-    """A result.json or a frontier.json, from this release or an earlier one."""
+def load_result(path: str | PathLike[str]) -> Result | Frontier | Forecast:
+    """A result, a frontier or a forecast, from this release or an earlier one."""
     data = read_json(Path(path))
+    if "breakthroughs" in data and "as_of_day" in data:
+        return restored(Forecast, data, str(path))
     if "plans" in data:
         return restored(Frontier, data, str(path))
     return restored(Result, data, str(path))
