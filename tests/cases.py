@@ -1,13 +1,26 @@
 """The cases that tests use: those on disk, and tiny random tunnels with every option."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from random import Random
 
 from tunnelopt import load_project
 from tunnelopt.model.goal import Goal
-from tunnelopt.model.inputs import Adit, Crew, Ground, Hazard, Portal, Rate, Spread
+from tunnelopt.model.inputs import (
+    BARRED,
+    Adit,
+    Advance,
+    Crew,
+    Ground,
+    Hazard,
+    Pilot,
+    PilotRate,
+    Portal,
+    Rate,
+    Spread,
+)
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.plugins.settings import override, resolve
 from tunnelopt.search.fitness import Problem
@@ -22,12 +35,19 @@ BASE = ROOT / "examples" / "base-57km"
 UNCERTAIN = ROOT / "examples" / "uncertain-18km"
 TIGHT = DATA / "tight"
 IMPOSSIBLE = DATA / "impossible"
+TINY_CASES = sorted((DATA / "tiny").iterdir())
 SOLVABLE = (RAILWAY, FIXED, BASE, TIGHT)
 
 project = cache(load_project)
 
 
+def example(name):
+    return ROOT / "examples" / name
+
+
 def expected(case):
+    if case in TINY_CASES:
+        return json.loads((case / "expected.json").read_text())
     return json.loads((DATA / "expected" / f"{case.name}.json").read_text())
 
 
@@ -99,3 +119,60 @@ def tiny_tunnel(seed, most_rows=4, uncertain=False):
         spreads=(Spread("A", 0.6, 1.2), Spread("B", 0.9, 1)) if uncertain else (),
         hazards=tuple(hazards) if uncertain else (),
     )
+
+
+def real_tunnel(seed, most_rows=3, waits=True, uncertain=False):
+    """A tiny tunnel with a random choice of limits, machines, pilots and progress."""
+    tunnel, rng = tiny_tunnel(seed, most_rows, uncertain), Random(f"real {seed}")
+    first, last = tunnel.ground[0].from_m, tunnel.ground[-1].to_m
+
+    def sometimes(*values, otherwise=None):
+        return rng.choice(values) if rng.random() < 0.4 else otherwise
+
+    own = {
+        mode: {
+            "delivery_days": sometimes(10, 30),
+            "setup_days": sometimes(2, 5),
+            "crews": rng.choice([1, 1, 2, None]) if waits else None,
+            "move_days": sometimes(3, 8),
+            "move_cost": sometimes(100, 400),
+            "max_drive_m": sometimes(250, 400),
+            "accesses": sometimes("portal; lateral", "portal; passage") if mode == "fast" else None,
+        }
+        for mode in tunnel.modes
+    }
+    adits = tuple(
+        replace(
+            adit,
+            kind=rng.choice(["lateral", "vertical"]),
+            direction=sometimes("forward", "backward", otherwise="both"),
+            max_drive_m=sometimes(150, 300),
+        )
+        for adit in tunnel.adits
+    )
+    middle, pilots = (first + last) // 2, []
+    for name, ends in (("P", (first, middle)), ("Q", (last, middle))):
+        if rng.random() < 0.35 and (every := rng.choice([50, 100])) <= middle - first:
+            at_once = sometimes(1, 1, 2) if waits else None
+            figures = (rng.randint(0, 5), rng.choice([0, 200]), every, 2, rng.choice([0, 60]))
+            pilots.append(Pilot(name, *ends, *figures, rng.choice([1, 2]), at_once, 0.9))
+    tunnel = replace(
+        tunnel,
+        crews=tuple(replace(crew, **own[crew.mode]) for crew in tunnel.crews),
+        rates=tuple(
+            replace(rate, adit_m_per_day=BARRED) if rng.random() < 0.1 else rate
+            for rate in tunnel.rates
+        ),
+        adits=adits,
+        pilots=tuple(pilots),
+        pilot_rates=(PilotRate("A", 30, 1), PilotRate("B", 20, 2)),
+    )
+    if rng.random() < 0.6:
+        return tunnel
+    readings = []
+    for at in sorted({0, tunnel.units, *rng.sample(range(tunnel.units), 1)}):
+        access, place = tunnel.accesses[at], tunnel.chainages[at]
+        if access and (tunnel.max_adits or not access.counted) and rng.random() < 0.8:
+            step = 4 if at == 0 or (at < tunnel.units and rng.random() < 0.5) else -4
+            readings.append(Advance(9, place, place + step, rng.choice(tunnel.modes)))
+    return replace(tunnel, progress=tuple(readings), as_of_day=10)

@@ -8,12 +8,24 @@ import pytest
 from scipy import stats
 
 from tests import naive
-from tests.cases import plain_tunnel, tiny_tunnel
+from tests.cases import plain_tunnel, real_tunnel, tiny_tunnel
 from tunnelopt.experiments.benchmarks.plain_loop import draw_scenario, outcome
-from tunnelopt.model.inputs import Adit, Ground, Hazard, Portal, Spread
-from tunnelopt.model.plan import drives_of
+from tunnelopt.model.inputs import (
+    BARRED,
+    Adit,
+    Crew,
+    Ground,
+    Hazard,
+    Pilot,
+    PilotRate,
+    Portal,
+    Rate,
+    Spread,
+)
+from tunnelopt.model.plan import broken_rules, drives_of
 from tunnelopt.model.risk import analyse
-from tunnelopt.model.scenarios import Purpose, _slowness, draw, generator
+from tunnelopt.model.scenarios import Purpose, Scenarios, _slowness, draw, generator
+from tunnelopt.model.schedule import schedule
 from tunnelopt.model.simulation import Simulation, UncertainPricer, quantile
 from tunnelopt.search.chromosome import Chromosome
 
@@ -157,3 +169,50 @@ def test_memory_does_not_grow_with_samples_times_rows():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 200_000 * len(ground) * 8 / 6
+
+
+def test_faces_wait_in_a_scenario_for_what_they_waited_for_in_the_plan():
+    tunnel = plain_tunnel(
+        crews=(Crew("crew", 10, 20, crews=2, move_days=7, setup_days=3),),
+        adits=(Adit("A", 600, 50, 0),),
+    )
+    plan = ((0, 2, 0), (6, 2, 0), (10, 6, 0))
+    outcomes = Simulation(tunnel, plan).run(Scenarios(np.array([[1.0, 2.0]]), np.zeros(2)))
+    # The first face hands its crew to the second, so they stop where the plan says.
+    assert outcomes.finish.tolist() == [[43, 83], [153, 293], [83, 163]]
+    assert outcomes.meetings_m == []
+
+
+def test_a_pilot_takes_its_ground_s_draw_and_faces_meet_short_of_barred_ground():
+    tunnel = plain_tunnel(
+        ground=(Ground(0, 700, "III"), Ground(700, 1000, "V")),
+        rates=(Rate("crew", "III", 5, 50, 1), Rate("crew", "V", 1, BARRED, 1)),
+        pilots=(Pilot("P", 0, 400, 5, 0, 400, 10, 0),),
+        pilot_rates=(PilotRate("III", 20, 3),),
+    )
+    draws = Scenarios(np.array([[1.0, 2.0], [1.0, 1.0]]), np.zeros(2))
+    outcomes = Simulation(tunnel, ((0, 4, 0), (4, 6, 0), (10, 6, 0))).run(draws)
+    assert outcomes.start[1].tolist() == [35, 55]
+    assert outcomes.meetings_m[0].tolist() == [700, 700]
+
+
+def test_on_real_tunnels_certain_ground_is_never_later_and_the_quick_pricer_agrees():
+    checked = 0
+    for seed in range(150):
+        tunnel = real_tunnel(seed, most_rows=8, waits=seed % 2, uncertain=True)
+        chromosome = Chromosome(tunnel)
+        plan = chromosome.decode(chromosome.random(Random(seed)))
+        if broken_rules(tunnel, plan):
+            continue
+        simulation, priced = Simulation(tunnel, plan), schedule(tunnel, plan)
+        lines = [[1.0]] * len(tunnel.ground) + [[0.0]] * len(tunnel.hazards)
+        certain = simulation.run(Scenarios(np.array(lines), np.zeros(1)))
+        assert certain.duration[0] <= priced.duration_days + 1e-9, seed
+        if not simulation.meetings:
+            assert certain.cost[0] == pytest.approx(priced.cost.total), seed
+        scenarios = draw(tunnel, 20, generator(seed, Purpose.SEARCH))
+        outcomes = simulation.run(scenarios)
+        wanted = (outcomes.cost.mean(), quantile(outcomes.duration, 0.8))
+        assert UncertainPricer(tunnel, scenarios, 0.8)(plan) == pytest.approx(wanted), seed
+        checked += 1
+    assert checked > 60
