@@ -12,7 +12,7 @@ from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
 from tunnelopt.answers.standing import progress_of
 from tunnelopt.common.notation import plain
 from tunnelopt.errors import InputError
-from tunnelopt.model.drive import Array
+from tunnelopt.model.futures import Draws
 from tunnelopt.model.goal import DEADLINE_TOLERANCE_DAYS
 from tunnelopt.model.onwards import carrying_on, with_overruns
 from tunnelopt.model.outlook import Outlook, outlook
@@ -33,6 +33,8 @@ from tunnelopt.project.forecasts import (
     Stoppage,
 )
 
+# The sampling error of P90 is then a two-hundredth of the band.
+SAMPLES = 20_000
 BAND_POINTS = 21
 RANGE = (0.1, 0.5, 0.9)
 FEW_DAYS = 60
@@ -69,7 +71,9 @@ def forecast(
         faces = question.given_faces(plan)
         replace(question, problem=question.on(tunnel)).buildable_plan(plan, faces)
         placed, baseline = with_overruns(tunnel, faces, learned), question.baseline(faces)
-    seen = outlook(placed.tunnel, placed.plan, learned, problem.samples, question.solver.seed)
+    is_set = "samples" in question.project.config.risk.model_fields_set
+    samples = problem.samples if is_set else SAMPLES
+    seen = outlook(placed.tunnel, placed.plan, learned, samples, question.solver.seed)
 
     deadline, chance = problem.goal.deadline_days, None
     if deadline is not None:
@@ -85,7 +89,7 @@ def forecast(
         faces=tuple(_faces(placed, paced, seen, baseline)),
         breakthroughs=tuple(_breakthroughs(placed, seen)),
         stoppages=tuple(_stoppages(tunnel, learned)),
-        samples=problem.samples,
+        samples=samples,
         seed=question.solver.seed,
         duration_percentiles=tuple(percentiles),
         baseline=baseline,
@@ -94,13 +98,13 @@ def forecast(
     )
 
 
-def _quantiles(values: Array, shares: Sequence[float]) -> list[float]:
+def _quantiles(values: Draws, shares: Sequence[float]) -> list[float]:
     """Rounded, because the last digits of linear algebra differ between machines."""
     ranks = [max(0, ceil(share * len(values) - 1e-9) - 1) for share in shares]
     return [round(value, 3) for value in np.sort(values)[ranks].tolist()]
 
 
-def _range(values: Array) -> Range:
+def _range(values: Draws) -> Range:
     return Range(*_quantiles(values, RANGE))
 
 
@@ -207,12 +211,12 @@ def _notes(placed: Placed, learned: Learned, seen: Outlook, *, has_plan: bool) -
     for at, access in enumerate(tunnel.accesses):
         if not access or at in used:
             continue
+        was_read = tunnel.works.was_read_from(tunnel.chainages[at])
         if access.head_mode:
             why = "the plan does not use it" if has_plan else "it can go no further"
             yield f"The face from '{access.name}' stays at {tunnel.place(at)}: {why}."
-        elif not (has_plan or access.counted or access.pilot is not None):
-            if not tunnel.works.was_read_from(tunnel.chainages[at]):
-                yield (
-                    f"'{access.name}' at {shown(tunnel.chainages[at])} has no reading, so no face "
-                    "is driven from it. Give a plan to count on it."
-                )
+        elif not (has_plan or access.counted or access.pilot is not None or was_read):
+            yield (
+                f"'{access.name}' at {shown(tunnel.chainages[at])} has no reading, so no face "
+                "is driven from it. Give a plan to count on it."
+            )

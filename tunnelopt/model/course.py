@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tunnelopt.model.drive import Array, Indices
-from tunnelopt.model.futures import Futures
+from tunnelopt.model.futures import SINGLE, Draws, Futures
 from tunnelopt.model.periods import Record
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.scenarios import Scenarios
@@ -91,56 +91,59 @@ class Course(Stretch):
             leg_days = np.maximum(np.bincount(leg, expected), 1e-3)
             self.ways.append(Way(records[index], goes_on, at_m, line, planned, leg, leg_days))
         self._rows = len(tunnel.ground)
-        self.reached: list[Array] = []
+        self.reached: list[Draws] = []
         """Of the latest run, by face: the day that it gets to each of its way's `at_m`."""
 
     def run(self, scenarios: Scenarios, starts: Array) -> Driven:
         self.reached = [self._days(way, s) for way, s in zip(self.ways, starts, strict=True)]
         begin, meeting_m = np.array([days[0] for days in self.reached]), None
         if len(self.ways) == 1:
-            finish = self.reached[0][-1:]
+            finish = self.reached[0][-1:].astype(float)
         else:
             finish, meeting_m = self._meeting(self.reached[0], self.reached[1][::-1])
         work = np.maximum(finish - begin, 0)
         return Driven(work, np.maximum(finish, self._status_day), np.zeros(1), meeting_m)
 
-    def _days(self, way: Way, start: Array) -> Array:
+    def _days(self, way: Way, start: Array) -> Draws:
         futures, record = self._futures, way.record
         age_days = record.age_days if record and way.goes_on else 0.0
         factors = futures.factors(record, age_days, way.leg_days)
-        days = np.empty((len(way.at_m), futures.count))
+        days = np.empty((len(way.at_m), futures.count), SINGLE)
         days[0] = start
         if record and way.goes_on:
-            stood = record.standing_days
-            if stood >= WEEKEND_DAYS:
-                days[0] += futures.learned.stoppages.still_to_stand(
-                    stood, futures.rng, futures.count
-                )
-            else:
-                days[0] -= record.unread_days
-        for piece, (line, planned) in enumerate(zip(way.line, way.planned_days, strict=True)):
+            is_standing = record.standing_days >= WEEKEND_DAYS
+            days[0] += futures.still_to_stand(record) if is_standing else -record.unread_days
+        for piece, (line, planned) in enumerate(
+            zip(way.line, way.planned_days.tolist(), strict=True)
+        ):
             end = np.multiply(futures.slowness[line], planned, out=days[piece + 1])
             if line < self._rows:
                 end *= factors[way.leg[piece]]
             end += days[piece]
         return days
 
-    def _meeting(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def _meeting(self, first: Draws, second: Draws) -> tuple[Array, Array]:
         """Both faces' days are by `_edges`. Gives the day that each stops, and the place."""
         (low, high), edges, count = self._shared, self._edges, first.shape[1]
         if low >= high:
-            return np.array([first[low], second[low]]), np.full(count, edges[low])
-        piece = low + np.sum(first[low + 1 : high] < second[low + 1 : high], axis=0)
+            return np.array([first[low], second[low]], float), np.full(count, edges[low])
+        is_first = first[low + 1 : high] < second[low + 1 : high]
+        piece = is_first.sum(axis=0, dtype=np.int32).astype(np.intp) + low
+        # Flat indices are much quicker. The second face's lines lie in memory from its own end.
         columns = np.arange(count)
-        enters, leaves = first[piece, columns], first[piece + 1, columns]
-        other_leaves, other_enters = second[piece, columns], second[piece + 1, columns]
+        here, there = piece * count + columns, (len(edges) - 2 - piece) * count + columns
+        enters, leaves = first.take(here), first[1:].take(here)
+        other_enters, other_leaves = second[::-1].take(there), second[::-1][1:].take(there)
         own, other = leaves - enters, other_leaves - other_enters
         share = np.clip((other_leaves - enters) / np.maximum(own + other, 1e-12), 0, 1)
         length = np.diff(edges)[piece]
         # Whoever gets to a hazard first takes the whole delay.
         share = np.where(length > 0, share, enters <= other_enters)
-        finish = np.array([enters + share * own, other_leaves - share * other])
+        finish = np.array([enters + share * own, other_leaves - share * other], float)
         place = edges[piece] + share * length
+        # Two that meet stop together, to the last digit.
+        met = (share > 0) & (share < 1)
+        finish[1] = np.where(met, finish[0], finish[1])
         # A face that finds its stretch already dug holds nothing up.
         finish[0, (piece == 0) & (share == 0)] = 0
         finish[1, (piece == len(edges) - 2) & (share == 1)] = 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from tunnelopt.model.course import Course, Way
 from tunnelopt.model.drive import Array, Face
-from tunnelopt.model.futures import Futures
+from tunnelopt.model.futures import Draws, Futures
 from tunnelopt.model.pace import Learned
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.risk import MEETING_SAMPLES, SAME_DAY
@@ -15,7 +15,7 @@ from tunnelopt.model.simulation import Simulation
 from tunnelopt.model.timing import turns
 from tunnelopt.model.tunnel import Tunnel
 
-BATCH = 5_000
+BATCH = 10_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Outlook:
     work: Array
     """From here on, of the first batch alone."""
     ways: list[Way]
-    reached: list[Array]
+    reached: list[Draws]
     """By face: the day that it gets to each of its way's `at_m`."""
 
     @property
@@ -55,14 +55,15 @@ def outlook(tunnel: Tunnel, plan: Plan, learned: Learned, samples: int, seed: in
     finish, stop_m = np.empty((2, len(plan), kept))
     stop_m[:] = [[tunnel.chainages[stop]] for _, stop, _ in plan]
     for done in range(0, samples, BATCH):
-        batch = slice(done, min(done + BATCH, samples))
-        outcomes = simulation.run(futures.draw(batch.stop - done))
-        duration[batch] = outcomes.duration
+        count = min(BATCH, samples - done)
+        batch, outcomes = slice(done, done + count), simulation.run(futures.draw(count))
+        duration[batch] = outcomes.duration[:count]
         if not done:
-            work, reached = outcomes.work, [course.reached[index] for course, index in own]
+            work = outcomes.work[:, :count]
+            reached = [course.reached[index][:, :count] for course, index in own]
         if batch.stop <= kept:
-            finish[:, batch] = outcomes.finish
+            finish[:, batch] = outcomes.finish[:, :count]
             for faces, place in zip(simulation.meetings, outcomes.meetings_m, strict=True):
-                stop_m[faces, batch] = place
+                stop_m[faces, batch] = place[:count]
     ways = [course.ways[index] for course, index in own]
     return Outlook(duration, finish, stop_m, work, ways, reached)

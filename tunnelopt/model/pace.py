@@ -2,13 +2,13 @@
 
 The log of a period's pace is a sum of lasting effects (the site, the face, each grade, the first
 weeks), a drift, and good and bad weeks. Given the sizes of these it is a linear Gaussian model.
-The sizes are not known either, so each of a grid of them counts as well as it explains the readings.
+The sizes are not known either: each set in a grid counts as far as it explains the readings.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from math import exp, log, log1p, sqrt
+from math import exp, log, log1p, prod
 
 import numpy as np
 
@@ -22,36 +22,42 @@ from tunnelopt.model.tunnel import Tunnel
 # What is believed before any reading, as {size: weight}. Sizes are standard deviations of logs.
 SITE = 0.25
 FACE = {0.07: 0.5, 0.22: 0.5}
-GRADE = {0.02: 0.5, 0.15: 0.5}
-WEEK = {size: exp(-(log(size / 0.27) ** 2) / 0.5) for size in np.geomspace(0.08, 0.85, 10)}
+GRADE = {0.02: 0.75, 0.17: 0.25}
+WEEK = {size: exp(-(log(size / 0.27) ** 2) / 0.5) for size in np.geomspace(0.08, 0.8, 8)}
 RUN_DAYS = {1.5: 0.2, 5.0: 0.6, 14.0: 0.2}
-DRIFT_IN_A_YEAR = {0.02: 0.6, 0.12: 0.32, 0.4: 0.08}
+DRIFT_IN_A_YEAR = {0.01: 0.75, 0.12: 0.2, 0.4: 0.05}
 FIRST_WEEKS = {(0.0, 0.03): 0.25, (0.45, 0.2): 0.75}
 """The share of its pace that a crew lacks on its first day: a mean and a standard deviation."""
+OWN_FIRST_WEEKS = 0.08
 
 YEAR = 365.0
-MOST_PERIODS = 30
+MOST_PERIODS = 24
+ACCOUNTS = 100
 SMOOTHING_DAYS = 60.0
 SITE_EFFECT, FIRST_WEEKS_EFFECT = 0, 1
 
 
 @dataclass(frozen=True)
 class Learned:
+    """The doubt is held as `ACCOUNTS` equally likely accounts, each with its own sizes."""
+
     records: tuple[Record, ...]
     """Of the main tunnel's headings, then of the pilots'."""
     mean: Array
-    covariance: Array
     """Of the lasting effects."""
     row_effects: Array
     """By ground row: which effects it has."""
     row_spread: Array
     """By ground row: the size of an effect of its own, on which no reading bears."""
-    face_spread: float
-    noise_days: float
-    """Over d days of work, the variance of the mean pace's log is about this over d."""
-    run_days: float
-    drifts: dict[float, float]
     stoppages: Stoppages
+    means: Array
+    """By account, as are all that follow: the effects' means, and their covariance's root."""
+    roots: Array
+    face_spread: Array
+    noise_days: Array
+    """Over d days of work, the variance of the mean pace's log is about this over d."""
+    run_days: Array
+    drift: Array
 
     def face_effects(self, record: Record | None) -> Array:
         effects = np.zeros(len(self.mean))
@@ -113,7 +119,7 @@ def learn(tunnel: Tunnel) -> Learned:
     size = ground.effects.shape[1]
 
     noises = np.array(list(product(WEEK, RUN_DAYS, DRIFT_IN_A_YEAR)))
-    weights = np.log(list(map(np.prod, _combined(WEEK, RUN_DAYS, DRIFT_IN_A_YEAR))))
+    weights = _log_weights(WEEK, RUN_DAYS, DRIFT_IN_A_YEAR)
     # For each size of noise: the effects' columns and the paces, times themselves, whitened.
     gram = np.zeros((len(noises), size + 1, size + 1))
     for index, record in enumerate(records):
@@ -125,9 +131,9 @@ def learn(tunnel: Tunnel) -> Learned:
             weights -= np.linalg.slogdet(noise)[1] / 2
 
     sizes = list(product(FACE, GRADE, FIRST_WEEKS))
-    means, covariances, evidence = [], [], []
+    means, precisions, evidence = [], [], []
     for (face, grade, first_weeks), prior in zip(
-        sizes, _combined(FACE, GRADE, FIRST_WEEKS), strict=True
+        sizes, _log_weights(FACE, GRADE, FIRST_WEEKS), strict=True
     ):
         mean, variance = ground.mean.copy(), ground.variance + ground.is_grade * grade**2
         # Planned rates allow for stoppages, and these paces lie between them.
@@ -136,31 +142,34 @@ def learn(tunnel: Tunnel) -> Learned:
         variance[2 : 2 + len(records)] = face**2
         precision = gram[:, :-1, :-1] + np.diag(1 / variance)
         pull = gram[:, :-1, -1] + mean / variance
-        covariances.append(np.linalg.inv(precision))
-        means.append(np.einsum("gij,gj->gi", covariances[-1], pull))
+        precisions.append(precision)
+        means.append(np.linalg.solve(precision, pull[:, :, None])[:, :, 0])
         misfit = gram[:, -1, -1] + np.sum(mean**2 / variance) - np.sum(means[-1] * pull, axis=1)
         freedom = np.linalg.slogdet(precision)[1] + np.log(variance).sum()
-        evidence.append(weights + np.log(prior).sum() - (misfit + freedom) / 2)
+        evidence.append(weights + prior - (misfit + freedom) / 2)
 
     belief = np.exp(np.array(evidence) - np.max(evidence))
     belief /= belief.sum()
-    mean = np.einsum("sg,sgi->i", belief, means)
-    apart = np.array(means) - mean
-    covariance = np.einsum("sg,sgij->ij", belief, covariances)
-    covariance += np.einsum("sgi,sgj->ij", belief[:, :, None] * apart, apart)
-    by_noise, (week, run_days, drift) = belief.sum(axis=0), noises.T
+    week, run_days, drift = noises.T
     noise_days = 2 * run_days * week**2 / mean_variance(7 / run_days)
+    # Even steps through the grid, in the order of what matters most to the spread.
+    of_size, of_noise = np.indices(belief.shape).reshape(2, -1)
+    order = np.lexsort((noise_days[of_noise], of_size, drift[of_noise]))
+    steps = (np.arange(ACCOUNTS) * 37 % ACCOUNTS + 0.5) / ACCOUNTS
+    taken = order[np.searchsorted(np.cumsum(belief.ravel()[order]), steps)]
+    of_size, of_noise = of_size[taken], of_noise[taken]
     return Learned(
         records,
-        mean,
-        covariance,
+        np.einsum("sg,sgi->i", belief, means),
         ground.effects,
         np.sqrt(ground.own_variance),
-        float(belief.sum(axis=1) @ [face for face, _, _ in sizes]),
-        float(by_noise @ np.sqrt(noise_days)) ** 2,
-        float(by_noise @ run_days),
-        {size: float(by_noise[drift == size].sum()) for size in DRIFT_IN_A_YEAR},
         stoppages,
+        np.array(means)[of_size, of_noise],
+        np.linalg.cholesky(np.linalg.inv(np.array(precisions)[of_size, of_noise])),
+        np.array([face for face, _, _ in sizes])[of_size],
+        noise_days[of_noise],
+        run_days[of_noise],
+        drift[of_noise],
     )
 
 
@@ -169,8 +178,8 @@ def mean_variance(runs: Array) -> Array:
     return np.asarray(2 * (runs + np.expm1(-runs)) / runs**2)
 
 
-def _combined(*beliefs: dict[float, float] | dict[tuple[float, float], float]) -> list[Array]:
-    return [np.array(weights) for weights in product(*(one.values() for one in beliefs))]
+def _log_weights(*beliefs: dict[float, float] | dict[tuple[float, float], float]) -> Array:
+    return np.log([prod(weights) for weights in product(*(one.values() for one in beliefs))])
 
 
 class _Ground:
@@ -223,15 +232,16 @@ def _periods(
     columns[:, FIRST_WEEKS_EFFECT] = -joined[:, 1] / days
 
     week, run_days, drift = (line[:, None, None] for line in noises.T)
-    apart = abs(edges[:, None] - edges) / run_days
-    summed = -np.diff(np.diff(run_days**2 * (apart + np.expm1(-apart)), axis=1), axis=2)
-    noise = week**2 / mean_variance(7 / run_days) * summed / np.outer(days, days)
+    lengths, of_noise = np.unique(run_days, return_inverse=True)
+    apart = abs(edges[:, None] - edges) / lengths[:, None, None]
+    summed = -np.diff(np.diff(apart + np.expm1(-apart), axis=1), axis=2) / np.outer(days, days)
+    noise = (week * run_days) ** 2 / mean_variance(7 / run_days) * summed[of_noise.ravel()]
     # The face's effect is today's, and its pace was further from that the longer ago.
     age = edges[-1] - middle
     noise += drift**2 / YEAR * (np.minimum(age[:, None], age) - np.diag(days / 6))
     noise += (shares * ground.own_variance) @ shares.T
     noise += np.diag(unseen * stoppages.noise_days / days + 1e-6)
-    noise += np.outer(*[columns[:, FIRST_WEEKS_EFFECT] * sqrt(0.01)] * 2)
+    noise += OWN_FIRST_WEEKS**2 * np.outer(*[columns[:, FIRST_WEEKS_EFFECT]] * 2)
     noise[:, 0, 0] += (record.start_doubt_days / days[0]) ** 2
     return np.column_stack([columns, log_pace]), noise
 

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tunnelopt.model.drive import Array, Indices, days_per_metre
 from tunnelopt.model.inputs import MILLIMETRE, Advance
@@ -21,6 +22,7 @@ SETTLING_DAYS = 35.0
 STALLED, STANDING, TOO_QUICK = 0.45, 0.2, 2.5
 # A face that crawls for longer is in slow ground, not stopped.
 LONGEST_CRAWL_DAYS = 70.0
+Marks = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,8 @@ def record_of(tunnel: Tunnel, heading: Heading) -> Record:
                 standing += lost
                 usable[run] = False
                 continue
-            halts.append(Halt(readings[run[0]].at_m, *day[[run[0], run[-1] + 1]].tolist(), lost))
+            before, after = float(day[run[0]]), float(day[run[-1] + 1])
+            halts.append(Halt(readings[run[0]].at_m, before, after, lost))
             usable[run] = lost < LONG_STOPPAGE_DAYS
 
     since = 0 if usable[0] else 1
@@ -189,7 +192,7 @@ def _usual(pace: Array, days: Array) -> float:
     return float(pace[order[np.searchsorted(done, done[-1] / 2)]])
 
 
-def _stalls(pace: Array, days: Array, usual: Array, usable: Array) -> Iterator[Indices]:
+def _stalls(pace: Array, days: Array, usual: Array, usable: Marks) -> Iterator[Indices]:
     stalled = usable & (pace < STALLED * usual)
     for run in _runs(stalled):
         if days[run].sum() <= LONGEST_CRAWL_DAYS:
@@ -201,7 +204,7 @@ def _stalls(pace: Array, days: Array, usual: Array, usable: Array) -> Iterator[I
                 yield run[first : part[-1] + 1 + (part[-1] == len(run) - 2)]
 
 
-def _runs(marked: Array) -> Iterator[Indices]:
+def _runs(marked: Marks) -> Iterator[Indices]:
     for is_marked, run in groupby(range(len(marked)), marked.tolist().__getitem__):
         if is_marked:
             yield np.array(list(run))
