@@ -144,7 +144,9 @@ def test_the_two_templates_are_one_project_and_solve(tmp_path):
     text, book = (load_project(tunnelopt.init(tmp_path / "new", workbook=w)) for w in (False, True))
     assert book.tunnel == text.tunnel
     assert book.config.model_dump(exclude={"tables"}) == text.config.model_dump(exclude={"tables"})
-    assert (book.warnings, tunnelopt.solve(book).status) == ((), "optimal")
+    refined, on_the_grid = tunnelopt.solve(book), tunnelopt.solve(book, settings={"refine": False})
+    assert (book.warnings, book.tunnel.progress, on_the_grid.status) == ((), (), "optimal")
+    assert refined.cost.total <= refined.grid_cost == on_the_grid.cost.total
 
 
 def test_a_workbook_project_takes_a_date_and_further_keys(tmp_path):

@@ -200,15 +200,15 @@ def test_the_risk_tables_go_through_the_same_reader(read):
         (
             "ground",
             "from,to,grade\n0,500,V\n520,900,V",
-            r"row 3.*a gap of 20 m.*chain break.*lengths",
+            r"row 3.*a gap of 20 m.*chain break.*the row 500,520",
         ),
         ("ground", "from,to,grade\n0,500,V\n480,900,V", r"row 3.*an overlap of 20 m"),
         ("ground", "from,to,length,grade\n0,500,550,V", r"row 2.*length is 550 m.*500 m apart"),
         ("ground", "from,to,length,grade\n0,500,500,V\nTotal,,600,", r"row 3.*total.* is 600.*500"),
         ("ground", "from,to,grade\n0,500,Ⅳ类", r"row 2.*IV类.*different scales"),
         ("ground", "from,to,grade\n0,500,Ⅱ", r"row 2.*'II' has no rate"),
-        ("ground", "from (ft),to (ft),grade\n0,500,V", r"row 1.*'ft' is not a unit"),
-        ("ground", "from_ft,to_ft,grade\n0,500,V", r"row 1.*'from_ft'"),
+        ("ground", "from (rods),to (rods),grade\n0,500,V", r"row 1.*'rods' is not a unit"),
+        ("ground", "from_rods,to_rods,grade\n0,500,V", r"row 1.*'from_rods'"),
         ("ground", "from;to;grade\n1.500;2.500;V", r"row 2.*could be 1500 or 1.500"),
         ("ground", "from,to,grade\n1.5,19.2,V", r"17.7 m long.*\(km\)"),
         ("ground", "from,to,grade\nK1+000,K1+1200,V", r"row 2.*1000 m or more"),
@@ -255,11 +255,8 @@ def test_the_risk_tables_go_through_the_same_reader(read):
             )
             for title in (
                 "万元",
-                "金额：万元",
-                "表（千万元）",
-                "Currency: kEUR",
                 "x 1000 EUR",
-                "in lakh",
+                "Costs in zorkmids",
             )
         ),
         ("adits", "name,at,duration,unit,cost\nA,133000,6,months,4", r"row 2.*'months' may be"),
@@ -273,8 +270,8 @@ def test_the_risk_tables_go_through_the_same_reader(read):
         ),
         (
             "modes",
-            "Crew costs (per week)\nmode,labour,equipment\nlight,1,2",
-            r"row 1.*'week' may be",
+            "Weekly crew sheet\nmode,labour,equipment\nlight,1,2",
+            r"row 1.*'weekly' may be",
         ),
         ("modes", "mode,Cost per year,\n,labour,equipment\nlight,1,2", r"'year' above"),
         (

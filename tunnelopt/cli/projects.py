@@ -1,6 +1,7 @@
 """The commands that start a project, check one, and list what can be named in one."""
 
 import sys
+from collections.abc import Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
 from textwrap import wrap
@@ -47,6 +48,8 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
         rows: list[list[object]] = [list(column) for column in read.columns]
         rows += [[header, "(not used)", ""] for header in read.ignored]
         show_table(Table(title, ["Header", "Column", "Unit"], rows))
+        for note in read.notes:
+            say_line(note.removeprefix(read.where).lstrip(",: "), "dim")
     if reader.config:
         given = reader.config.model_dump(exclude={"tables"}, exclude_unset=True)
         keys = list(flattened({"deadline_days": "none"} | given))
@@ -64,20 +67,55 @@ def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugin
         f"{', '.join(sorted({row.grade for row in tunnel.ground}))}. Modes: "
         f"{', '.join(tunnel.modes)}."
     )
+    for line in _further_lines(tunnel):
+        say_line(line)
     say_line("No problems found.", "bold")
+
+
+def _further_lines(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
+    from tunnelopt.common.notation import plain
+
+    notation = tunnel.notation
+    for back, ahead in notation.breaks:
+        yield (
+            f"Chain break {notation.written(back)} = {notation.written(ahead)}: the tunnel is "
+            f"{plain(abs(back - ahead))} m {'longer' if back > ahead else 'shorter'} than its "
+            "chainages say."
+        )
+    for mode in tunnel.mode_rules:
+        if mode.crews:
+            yield f"Crews of {mode.name}: {mode.crews}."
+    for pilot in tunnel.pilots:
+        yield (
+            f"Pilot {pilot.name} drives from {notation.format(pilot.from_m)} towards "
+            f"{notation.format(pilot.to_m)}."
+        )
+    works = tunnel.works
+    if works.begun:
+        driven = sum(high - low for low, high in works.driven)
+        yield f"On the status day, day {plain(works.status_day)}, {driven:,.0f} m are driven."
+    for heading in (*works.headings, *works.pilots):
+        last = heading.readings[-1]
+        yield (
+            f"  {last.pilot or last.mode} from {notation.format(heading.from_m)} stood at "
+            f"{notation.format(last.at_m)} on day {plain(last.day)}: {heading.driven_m:,.1f} m."
+        )
 
 
 def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:
     """List the algorithms, operators and terms, with their parameters."""
     from tunnelopt.cli.display import say_line
+    from tunnelopt.cli.streams import divert_prints, print_document
     from tunnelopt.common.document import to_json
     from tunnelopt.plugins.registry import OPERATOR_KINDS, TERM_KINDS
 
+    if as_json:
+        divert_prints()
     with redirect_stdout(sys.stderr):
         o.load_plugins(plugins)
     entries = tunnelopt.catalogue()
     if as_json:
-        print(to_json({"format": 1, "entries": entries}), end="")
+        print_document(to_json({"format": 1, "entries": entries}))
         return
     for kind in ("strategy", *OPERATOR_KINDS, *TERM_KINDS):
         for index, entry in enumerate(e for e in entries if e["kind"] == kind):

@@ -19,40 +19,93 @@ INVISIBLE = re.compile(
 PLAIN_FORMS = str.maketrans("−’", "-'", "\u200c\u200d")
 # Words of accented letters alone are another alphabet; the pairs are UTF-8 with a stray byte in it.
 NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+WESTERN_ALPHABETS = (
+    "äöüßé",
+    "àâçéèêëîïôœùû",
+    "áéíñóúü¿¡",
+    "áàâãçéêíóôõú",
+    "àèéìòù",
+    "æøåäöé",
+    "áðéíóúýþæö",
+)
+WESTERN_SIGNS = set("\xa0€£¥°²³ºª§×·–—‘’“”„«»…")
+# The punctuation and the first level of characters in GB 2312, Big5 and JIS X 0208.
+EVERYDAY_CODES = {
+    "gb18030": re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "cp950": re.compile(rb"[\xa1-\xc6].", re.DOTALL),
+    "cp932": re.compile(rb"[\x81-\x83\x87-\x98].", re.DOTALL),
+}
+KOREAN_CODES = re.compile(rb"[\xb0-\xc8][\xa1-\xfe]")
 FORMULA_START = ("=", "+", "-", "@")
 
 
 def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the name of the encoding that gave it."""
-    guessed, encoding = not encoding, encoding or _detect(data)
+    guessed = not encoding
+    encoding = encoding or unicode_form(data) or likely_code_page(data) or _fallback(data)
     try:
         text = data.decode(encoding)
-    except LookupError:
-        raise InputError(f"{where}: unknown encoding '{encoding}'. Try 'utf-8' or 'gbk'.") from None
     except UnicodeError:
         text = "\0"
+    except (LookupError, ValueError):
+        raise InputError(f"{where}: unknown encoding '{encoding}'. Try 'utf-8' or 'gbk'.") from None
     if "\0" in text or (guessed and encoding == "cp1252" and NOT_WESTERN.search(data)):
         raise InputError(
-            f"{where}: this is not text in UTF-8, UTF-16, GBK or cp1252. Save it as UTF-8, or "
-            "give the table's `encoding` in the project file."
+            f"{where}: this is not text in UTF-8, UTF-16 or a code page that can be told from it. "
+            "Save it as UTF-8, or give the table's `encoding` in the project file."
         )
     return text.lstrip("\ufeff").rstrip("\x1a"), encoding
 
 
-def _detect(data: bytes) -> str:
+def unicode_form(data: bytes) -> str | None:
+    """The encoding, if the bytes prove it."""
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
     if data.count(0) > len(data) // 8:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    for encoding in ("utf-8", "gb18030"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if encoding == "utf-8" or _reads_as_chinese(text):
-            return encoding
-    return "cp1252"
+    return "utf-8" if _decoded(data, "utf-8") is not None else None
+
+
+def likely_code_page(data: bytes) -> str | None:
+    """The Windows code page in which the bytes spell everyday words, if there is one."""
+    if _reads_as_western(_decoded(data, "cp1252") or ""):
+        return "cp1252"
+    for encoding, everyday in EVERYDAY_CODES.items():
+        text = _decoded(data, encoding) or ""
+        codes = [letter.encode(encoding, "replace") for letter in text if not letter.isascii()]
+        common = sum(bool(everyday.fullmatch(code)) for code in codes)
+        if codes and common >= (0.75 if encoding == "gb18030" else 0.9) * len(codes):
+            # Korean's syllables have the codes of the first half of the everyday Chinese ones.
+            may_be_korean = len(codes) > 2 and all(map(KOREAN_CODES.fullmatch, codes))
+            return None if may_be_korean else encoding
+    return None
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _fallback(data: bytes) -> str:
+    text = _decoded(data, "gb18030")
+    return "gb18030" if text is not None and _reads_as_chinese(text) else "cp1252"
+
+
+def _reads_as_western(text: str) -> bool:
+    """Accents inside Latin words, each word in the alphabet of one language."""
+    words = [word.lower() for word in re.findall(r"[A-Za-z\x80-\uffff]+", text)]
+    accented = [word for word in words if not word.isascii()]
+    for word in accented:
+        signs = {letter for letter in word if not letter.isascii()} - WESTERN_SIGNS
+        is_latin = len(word) == 1 or re.search("[a-z]", word)
+        if not is_latin or re.search("[^a-z]{4}|[£¥°²³][a-z]{2}", word):
+            return False
+        if not any(signs <= set(alphabet) for alphabet in WESTERN_ALPHABETS):
+            return False
+    return bool(accented)
 
 
 def _reads_as_chinese(text: str) -> bool:
@@ -69,13 +122,17 @@ def _reads_as_chinese(text: str) -> bool:
 
 def tidy(text: str) -> str:
     """Text as typed, less stray spaces and invisible characters."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     # Joiners belong inside Persian words and emoji, and nowhere else.
     return " ".join(INVISIBLE.sub("", text).split()).strip("\u200c\u200d ")
 
 
 def normal(text: str) -> str:
     """Text for reading a value: full-width forms and Roman numeral signs become ASCII."""
-    return tidy(unicodedata.normalize("NFKC", text).translate(PLAIN_FORMS))
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(PLAIN_FORMS)
+    return tidy(text)
 
 
 def compact(text: str) -> str:

@@ -5,29 +5,62 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from tunnelopt.common.document import check_format
 from tunnelopt.common.files import read_bytes
-from tunnelopt.common.limits import MAX_ADITS, MAX_SAMPLES
-from tunnelopt.common.text import decode, tidy
+from tunnelopt.common.limits import MAX_ADITS, MAX_DAY, MAX_NESTING, MAX_SAMPLES
+from tunnelopt.common.notation import Notation
+from tunnelopt.common.text import decode, likely_code_page, tidy, unicode_form
 from tunnelopt.common.validation import Amount, Config, Positive, Share
 from tunnelopt.errors import InputError
-from tunnelopt.tables.source import TableSource
+from tunnelopt.tables.definition import TableSource
+from tunnelopt.tables.values.chainages import stations_of
+from tunnelopt.tables.values.dates import MONTH_END, readings
+from tunnelopt.tables.values.numbers import CellError, parse_number
+from tunnelopt.tables.values.units import FOOT, parse_unit
 
 
 def _as_date(value: object) -> object:
-    with suppress(ValueError):
-        return date.fromisoformat(value) if isinstance(value, str) else value
-    raise ValueError("Write a date as 2027-03-01")
+    if isinstance(value, datetime):
+        return value.date()
+    if not isinstance(value, str):
+        return value
+    found = readings(value)
+    if len(set(found.values())) != 1 or MONTH_END in found:
+        raise ValueError("Write a date as 2027-03-01")
+    return found.popitem()[1]
 
 
-def _as_day_or_date(value: object) -> object:
-    return _as_date(parse_value(value) if isinstance(value, str) else value)
+def _as_day_or_date(value: object) -> float | date:
+    value = _as_date(parse_value(value) if isinstance(value, str) else value)
+    if isinstance(value, date):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < MAX_DAY:
+        return float(value)
+    raise ValueError("Give a day from 0 on, or a date as 2027-03-01")
+
+
+def _as_station_length(value: object) -> object:
+    if isinstance(value, str):
+        stations(value)
+    return value
+
+
+def stations(text: str) -> Notation:
+    """A station's length, such as "100 ft" or "20 m". A bare number is in metres."""
+    with suppress(CellError):
+        length, words = parse_number(text, ".")
+        unit = parse_unit(words)
+        if unit and unit.fits("length", None):
+            metres = float(unit.convert(length, length))
+            if 1 <= metres <= 2000:
+                return stations_of(metres, bool(unit.top and unit.top.scale == FOOT))
+    raise ValueError('Give a length such as "100 ft", "100 m" or "20 m"')
 
 
 def _as_label(value: object) -> object:
@@ -39,7 +72,13 @@ def _as_term(value: object) -> object:
     return ({} if value else None) if isinstance(value, bool) else value
 
 
-Source = Annotated[TableSource, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]
+class ProgressSource(TableSource):
+    metres: Literal["to date", "in the period", "chainage"] | None = None
+    modes: dict[str, str] = Field(default_factory=dict)
+
+
+A_PATH_ALONE = BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
+Source = Annotated[TableSource, A_PATH_ALONE]
 Label = Annotated[str, BeforeValidator(_as_label)]
 Term = Annotated[dict[str, Any] | None, BeforeValidator(_as_term)]
 Date = Annotated[date, BeforeValidator(_as_date), Field(ge=date(1900, 3, 1), le=date(3000, 1, 1))]
@@ -55,10 +94,12 @@ class Tables(Config):
     hazards: Source | None = None
     pilots: Source | None = None
     pilot_rates: Source | None = None
-    progress: Source | None = None
+    progress: Annotated[ProgressSource, A_PATH_ALONE] | None = None
+    breaks: Source | None = None
 
 
 class PortalConfig(Config):
+    name: Label = ""
     usable: bool = True
     ready_days: Amount = 0.0
     cost: Amount = 0.0
@@ -85,13 +126,18 @@ class ProjectConfig(Config):
     start_date: Date | None = None
     deadline_days: Positive | None = None
     deadline_date: Date | None = None
-    as_of: Annotated[Amount | date, BeforeValidator(_as_day_or_date)] | None = None
+    as_of: Annotated[Any, PlainValidator(_as_day_or_date)] | None = None
+    learn: bool = False
     indirect_cost_per_day: Amount = 0.0
     max_adits: Annotated[int, Field(ge=0, le=MAX_ADITS)] = 5
     unit_length_m: Positive = 300.0
     finishing_days: Amount = 0.0
     max_drive_m: Positive | None = None
     start_chainage: Label | None = None
+    station_length: Annotated[Label, AfterValidator(_as_station_length)] | None = None
+    other_lines: dict[str, Annotated[float, Field(ge=-1e8, le=1e8)]] = Field(default_factory=dict)
+    ruled_out: list[Label] = Field(default_factory=list)
+    crews: dict[str, Annotated[int, Field(ge=0, le=1000)]] = Field(default_factory=dict)
     days_per_month: Annotated[float, Field(ge=1, le=31)] = 30.0
     portals: Portals = Portals()
     tables: Tables
@@ -100,19 +146,65 @@ class ProjectConfig(Config):
     solver: dict[str, Any] = Field(default_factory=dict)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path), str(path))[0].replace("\r\n", "\n").replace("\r", "\n")
+def read_toml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
+    text = _text_of(path, [] if warnings is None else warnings)
     try:
         data = _parse_toml(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise _too_deep(str(path)) from None
+    except ValueError as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
-        remedy = "Put text in straight quotes, and write numbers with no commas."
         if "\\" in line:
-            remedy = "Write a path with / in place of \\."
-        raise InputError(f"{path}: {error}: {line[:80]!r}. {remedy}") from None
+            raise InputError(
+                f"{path}: {error}: {line[:80]!r}. Write a path with / in place of \\."
+            ) from None
+        raise InputError(
+            f"{path}: {error}: {line[:80]!r}. Put text in straight quotes, and write numbers with "
+            "no commas."
+        ) from None
+    check_nesting(data, str(path))
     check_format(data, path)
     return data
+
+
+def _text_of(path: Path, warnings: list[str]) -> str:
+    """No header can confirm a code page here, so only one that spells everyday words is taken."""
+    data = read_bytes(path)
+    encoding = unicode_form(data) or likely_code_page(data)
+    if encoding is None:
+        raise InputError(
+            f"{path}: this is not UTF-8, and its code page cannot be told. Save it with the "
+            "encoding UTF-8: in Notepad, under File, Save as."
+        )
+    text = decode(data, str(path), encoding)[0].replace("\r\n", "\n").replace("\r", "\n")
+    if re.search(rf"(?m)^[ \t\[]*(?:[\w\"' -]+\.){{{MAX_NESTING + 1}}}", text):
+        raise _too_deep(str(path))
+    settings = (line.strip() for line in text.split("\n") if not line.partition("#")[0].isascii())
+    if not encoding.startswith("utf") and (sample := next(settings, None)):
+        warnings.append(
+            f"{path}: read in the code page {encoding}, which gives {sample[:60]}. If that is "
+            "wrong, save it as UTF-8."
+        )
+    return text
+
+
+def check_nesting(data: object, where: str) -> None:
+    level = [data]
+    for _ in range(MAX_NESTING + 1):
+        nested = (item for item in level if isinstance(item, Mapping | list | tuple))
+        level = [
+            x for item in nested for x in (item.values() if isinstance(item, Mapping) else item)
+        ]
+    if level:
+        raise _too_deep(where)
+
+
+def _too_deep(where: str) -> InputError:
+    return InputError(
+        f"{where}: its tables or lists are nested deeper than the limit of {MAX_NESTING} levels. "
+        "Flatten them."
+    )
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -135,6 +227,9 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     changed = deepcopy(dict(data))
     for key, value in changes.items():
         *parents, last = key.split(".")
+        if len(parents) > MAX_NESTING:
+            raise _too_deep(f"{key[:40]}...")
+        check_nesting(value, key)
         table = changed
         for depth, parent in enumerate(parents):
             current = table.get(parent)

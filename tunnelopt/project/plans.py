@@ -2,31 +2,31 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tunnelopt.common.document import read_json
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.limits import MAX_NUMBER
-from tunnelopt.common.text import compact, decode, normal
-from tunnelopt.errors import InputError, raise_any, suggest
+from tunnelopt.common.text import normal, unicode_form
+from tunnelopt.errors import Doubt, InputError, raise_any, suggest
 from tunnelopt.model.plan import Plan, in_order
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.project.model_rows import ends_of
-from tunnelopt.project.reader import Project
-from tunnelopt.tables.grid import is_workbook
+from tunnelopt.project.reader import Project, conventions_of
+from tunnelopt.project.remedies import with_remedy
+from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
+from tunnelopt.project.rows.values import day_of
+from tunnelopt.project.schema import PLAN
+from tunnelopt.tables.definition import Conventions, TableSource
 from tunnelopt.tables.reader import read_table
-from tunnelopt.tables.source import TableSource
+from tunnelopt.tables.table import Record, Table
+from tunnelopt.tables.values.numbers import CellError
 
 # Chainages are printed to the millimetre, and must read back.
 SNAP_M = 0.001
 DAYS = ("not_before_day", "start_day")
-BACKWARDS = {
-    **dict.fromkeys(["forward", "forwards", "towardsexit", "exit", "→"], False),
-    **dict.fromkeys(["正向", "大里程", "大里程方向", "向出口"], False),
-    **dict.fromkeys(["backward", "backwards", "towardsentrance", "entrance", "←"], True),
-    **dict.fromkeys(["反向", "小里程", "小里程方向", "向进口"], True),
-}
 
 
 class TypedFace(NamedTuple):
@@ -39,31 +39,74 @@ class TypedFace(NamedTuple):
 
 
 def read_faces(path: Path, project: Project | None = None) -> list[TypedFace]:
+    """In the model's metres. A table's chainages are the project's own; JSON's are the model's."""
     data = read_bytes(path)
-    if not is_workbook(data, path) and decode(data, str(path))[0].lstrip().startswith(("{", "[")):
+    if _is_json(data):
         return listed_faces(read_json(path).get("faces"), str(path))
-    table = read_table("plan", path, TableSource(file=path.name))
-    faces = []
-    for record in table.records:
-        ends, direction = ends_of(record, table), record.values.get("direction")
-        if ends is None or not record.values["mode"]:
-            continue
-        backwards = BACKWARDS.get(compact(direction or ""))
-        if len(ends) < 2:
-            table.problems.append(f"{record.origin}: the face has no end. Add to_m.")
-        elif direction and (backwards is None or (ends[1] < ends[0] and not backwards)):
-            table.problems.append(
-                f"{record.origin}: the direction '{direction}' is unknown, or contradicts the "
-                "chainages. Write forward or backward."
-            )
-        else:
-            start, stop = sorted(ends, reverse=True) if backwards else ends
-            days = map(record.values.get, DAYS)
-            faces.append(TypedFace(record.origin, start, stop, record.values["mode"], *days))
-    raise_any(table.problems)
+    conventions, alignment = Conventions(), Alignment()
+    if project:
+        conventions = replace(conventions_of(project.config), usual=project.tunnel.notation)
+        alignment = project.alignment
+    try:
+        table = read_table(PLAN, path, TableSource(file=path.name), conventions)
+        if not project:
+            alignment.lines = frozenset(line_of(c.notation.prefix) for c in chainages_in(table))
+        faces = [_face(table, record, alignment, conventions) for record in table.records]
+        alignment.check_bare_numbers(table)
+        raise_any([*table.hidden, *table.problems])
+    except InputError as error:
+        raise InputError(*map(_with_keys_of_the_project, error.problems)) from None
     if not faces:
-        raise InputError(f"{table.reading.where}: there is no row below the header. Add the faces.")
-    return faces
+        raise InputError(f"{table.where}: there is no row below the header. Add the faces.")
+    return [face for face in faces if face]
+
+
+def _is_json(data: bytes) -> bool:
+    start = data[:200].decode(unicode_form(data) or "latin-1", "ignore")
+    return start.lstrip("\ufeff \t\r\n").startswith(("{", "["))
+
+
+def _with_keys_of_the_project(problem: str) -> str:
+    """A plan has no entry under [tables], so only the project's other keys can settle a doubt."""
+    choices = problem.choices if isinstance(problem, Doubt) else ()
+    usable = [c for c in choices if not any(key.startswith("tables.") for key in c.settings)]
+    return with_remedy(Doubt(problem, usable), {})
+
+
+def _face(
+    table: Table, record: Record, alignment: Alignment, conventions: Conventions
+) -> TypedFace | None:
+    ends = _as_we_wrote_them(record, alignment) or alignment.ends(table, record)
+    direction = record.values.get("direction")
+    if ends is None or not record.values["mode"]:
+        return None
+    if len(ends) < 2:
+        table.problems.append(f"{record.origin}: the face has no end. Add to_m.")
+        return None
+    if direction == "both" or (direction == "forward" and ends[1] < ends[0]):
+        table.problems.append(
+            f"{table.at(record, 'direction')} contradicts the chainages. Write forward or backward."
+        )
+    start, stop = sorted(ends, reverse=True) if direction == "backward" else ends
+    days = (day_of(table, record, column, conventions.first_date) for column in DAYS)
+    return TypedFace(record.origin, start, stop, record.values["mode"], *days)
+
+
+def _as_we_wrote_them(record: Record, alignment: Alignment) -> tuple[float, ...] | None:
+    """Our plan.csv has the model's metres, beside a `stretch` in the project's chainage."""
+    shown = record.others.get("stretch", "").split(" to ")
+    cells = [record.values.get(column) for column in ("from_m", "to_m")]
+    if not alignment.notation.breaks or len(shown) != 2 or not all(cells):
+        return None
+    ends = []
+    for cell, text in zip(cells, shown, strict=True):
+        end = cell.ends[0] if cell else None
+        if end and end.notation.style == "m" and alignment.notation.format(end.metres) == text:
+            ends.append(end.metres)
+        elif end:
+            with suppress(CellError):
+                ends.append(alignment.place(end))
+    return tuple(ends) if len(ends) == 2 else None
 
 
 def listed_faces(faces: Any, where: str) -> list[TypedFace]:

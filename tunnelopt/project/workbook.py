@@ -5,29 +5,33 @@ from pathlib import Path
 from typing import Any
 
 from tunnelopt.common.document import check_format
-from tunnelopt.common.text import compact, normal
+from tunnelopt.common.text import normal
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.project.config import Tables, parse_value, with_changes
-from tunnelopt.tables.grid import Cell, Grid, sheets
-from tunnelopt.tables.numbers import EITHER_WAY
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.files.grid import Cell, Grid
+from tunnelopt.tables.files.workbooks import sheets
 from tunnelopt.tables.reader import find_sheet
-from tunnelopt.tables.units import parse_unit
+from tunnelopt.tables.values.number_formats import display_of
+from tunnelopt.tables.values.numbers import EITHER_WAY
+from tunnelopt.tables.values.units import parse_unit
 
-HEADINGS = ("key", "setting", "参数", "项目")
-VALUES = ("value", "值", "数值", "取值")
-TEXT_KEYS = ("name", "currency", "start_chainage")
+TEXT_KEYS = ("name", "currency", "start_chainage", "portals.entrance.name", "portals.exit.name")
+DATE_KEYS = ("start_date", "deadline_date", "as_of")
+NAMING = ("other_lines", "crews", "modes")
+"""Tables whose keys are the user's own names."""
 
 
 def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
     """The project's keys, and warnings."""
     book = sheets(path)
-    own = find_sheet(book, "project")
+    own = _sheet_of(book, "project")
     if own is None:
         raise InputError(
             f"{path}: there is no sheet 'project' among {', '.join(book)}. "
             "`tunnelopt init DIR --workbook` writes a template."
         )
-    found = {table: title for table in Tables.model_fields if (title := find_sheet(book, table))}
+    found = {table: title for table in Tables.model_fields if (title := _sheet_of(book, table))}
     tables = {table: {"file": path.name, "sheet": title} for table, title in found.items()}
     data = with_changes({"tables": tables}, _keys(book[own]))
     check_format(data, path)
@@ -45,6 +49,10 @@ def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
     ]
 
 
+def _sheet_of(book: dict[str, Grid], table: str) -> str | None:
+    return find_sheet(book, table, tuple(WORDS.section("sheets")[table]))
+
+
 def _keys(grid: Grid) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     problems = []
@@ -52,21 +60,21 @@ def _keys(grid: Grid) -> dict[str, Any]:
     values_at = None
     for number, row in enumerate(grid.rows, start=1):
         key_cell, *rest = row[left:] or [Cell()]
-        key = normal(key_cell.text).lower().replace(" ", "_")
-        if key in HEADINGS:
-            titles = [compact(cell.text) for cell in rest]
-            values_at = next((titles.index(title) for title in VALUES if title in titles), None)
+        key = _key(key_cell.text)
+        if WORDS.meaning("project_sheet", key) == "key":
+            titles = [WORDS.meaning("project_sheet", cell.text) for cell in rest]
+            values_at = titles.index("value") if "value" in titles else None
             continue
         # A key may be merged across several cells.
         beyond = next(
-            (at for at, cell in enumerate(rest) if cell != key_cell or not key), len(rest)
+            (at for at, cell in enumerate(rest) if cell.text != key_cell.text or not key), len(rest)
         )
         cell = [*rest, Cell()][beyond if values_at is None else values_at]
         where, others = (
             f"{grid.where}, row {number}",
             [c for c in rest if c not in (cell, key_cell)],
         )
-        if key.startswith("#"):
+        if key.startswith("#") or (key_cell.struck and cell.struck):
             continue
         if not cell.text or cell == key_cell:
             if key and any(other.number is not None for other in others):
@@ -74,14 +82,25 @@ def _keys(grid: Grid) -> dict[str, Any]:
                     f"{where}: the value of {key} is not in the column of values. Move it."
                 )
             continue
-        if scaled := next((other.text for other in others if _scales(other.text)), None):
+        units = [other.text for other in others]
+        if (
+            cell.number is not None
+            and (shown := display_of(cell.number_format, cell.number)).factor == 1
+        ):
+            units.append(shown.after)
+        if scaled := next(filter(_scales, units), None):
             problems.append(
                 f"{where}: {key} has the unit '{scaled}'. Give this sheet's values in metres, days "
                 "and single units of money."
             )
         if key in keys or not key:
             problems.append(f"{where}: the key '{key}' is empty or repeated. Give each key once.")
-        elif cell.fault and key != "start_date":
+        elif cell.hidden or cell.struck or key_cell.struck:
+            problems.append(
+                f"{where}: {key} is hidden or partly struck out, so it may not count. Show it "
+                "plainly, or delete the row."
+            )
+        elif cell.fault and not (cell.day and key in DATE_KEYS):
             problems.append(f"{where}: {key} {cell.fault}.")
         elif key in TEXT_KEYS:
             keys[key] = cell.text
@@ -91,6 +110,14 @@ def _keys(grid: Grid) -> dict[str, Any]:
             keys[key] = parse_value(normal(cell.text))
     raise_any(problems)
     return keys
+
+
+def _key(text: str) -> str:
+    head, dot, last = normal(text).rpartition(".")
+    is_name = head.lower().endswith(NAMING) and head.lower() != "tables.modes"
+    return (head + dot).lower().replace(" ", "_") + (
+        last if is_name else last.lower().replace(" ", "_")
+    )
 
 
 def _scales(text: str) -> bool:

@@ -1,89 +1,178 @@
-"""Signs that a table which reads without fault may still not say what its author meant."""
+"""Signs that a table which could be read may still not say what its author meant."""
 
 import re
 from collections.abc import Iterator
 
-from tunnelopt.common.text import compact, normal
-from tunnelopt.tables.cells import CellReader
-from tunnelopt.tables.headers import Header
-from tunnelopt.tables.lines import CHAINAGE, Lines
-from tunnelopt.tables.mentions import mentioned
-from tunnelopt.tables.numbers import NUMBER
-from tunnelopt.tables.schema import REMARKS, TABLES
-
-# Longer text in an unused column is prose, not a unit.
-LONGEST_UNIT_CELL = 12
+from tunnelopt.common.text import normal
+from tunnelopt.errors import Choice, Doubt
+from tunnelopt.tables.definition import TableKind, TableSource
+from tunnelopt.tables.layout.headers import Header
+from tunnelopt.tables.layout.naming import BRACKETS, Namer, is_remarks
+from tunnelopt.tables.layout.rows import CHAINAGE, Line
+from tunnelopt.tables.values.numbers import NUMBER
+from tunnelopt.tables.vocabulary import WORDS, folded
 
 
-def units_left_out(header: Header, lines: Lines, readers: dict[str, CellReader]) -> Iterator[str]:
-    texts = lines.notes + [
-        (origin, normal(row[place].text))
-        for origin, row in lines.rows
-        for place in header.ignored
-        if len(row[place].text) <= LONGEST_UNIT_CELL
-    ]
-    for name, reader in readers.items():
-        found = (
-            (origin, word)
-            for unit in reader.cell_units
-            for origin, text in texts
-            for word, _ in mentioned(text, reader.column, unit)
+def ignoring(kind: TableKind, source: TableSource, header: str) -> Choice:
+    return kind.choice(f"leave out '{header}'", "ignore", [*source.ignore, header])
+
+
+def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterator[str]:
+    kind, origin = namer.kind, header.origin
+    for rival in header.rivals:
+        name = rival.column.name
+        texts = dict.fromkeys([header.matches[name].header, rival.header])
+        yield Doubt(
+            f"{origin}: '{header.matches[name].header}' and '{rival.header}' both mean {name}. "
+            "Rename the one that is not to be used.",
+            [kind.choice(text, f"columns.{name}", text) for text in texts if len(texts) > 1],
         )
-        if first := next(found, None):
-            yield (
-                f"{first[0]}: '{first[1]}' may be the unit of '{header.matches[name].header}', "
-                "whose header gives none. Write the unit in the header, in brackets."
+    unused = {
+        text: [row[at].text for row in header.grid.rows[header.last_row + 1 :] if at < len(row)]
+        for at, text in header.ignored.items()
+        if not (
+            is_remarks(text)
+            or namer.ignores(text)
+            or (
+                header.grid.rows[header.last_row][at : at + 1]
+                and header.grid.rows[header.last_row][at].struck
+            )
+        )
+    }
+    near = _near_misses(header, namer, unused)
+    for name, texts_near in near.items():
+        yield Doubt(
+            f"{origin}: '{texts_near[0]}' looks like {name}, but its name or unit is not known. "
+            "Rename it.",
+            [
+                *(kind.choice(text, f"columns.{name}", text) for text in texts_near),
+                ignoring(kind, source, texts_near[0]),
+            ],
+        )
+    absent = [(name,) for name in source.columns if name not in header.matches]
+    matrix = kind.matrix
+    keys = [text for text in unused if matrix and matrix.is_key and matrix.is_key(text)]
+    lacking = [g for g in [*kind.lacking(header.matches), *absent] if near.keys().isdisjoint(g)]
+    if lacking and len(keys) > 1:
+        yield (
+            f"{origin}: {', '.join(keys)} run across as in a matrix, but it lacks "
+            f"{', '.join(group[0] for group in lacking)}. Name each quantity in a row above them, "
+            "or give one row for each."
+        )
+        return
+    for group in lacking:
+        yield Doubt(
+            f"{origin}: no column '{source.columns.get(group[0], ' or '.join(group))}' among "
+            f"{', '.join(filter(None, header.texts))}. Add it.",
+            [kind.choice(text, f"columns.{group[0]}", text) for text in unused],
+        )
+    yield from _revisions(header, namer, source, unused)
+
+
+def _near_misses(
+    header: Header, namer: Namer, unused: dict[str, list[str]]
+) -> dict[str, list[str]]:
+    """Unused headers that look like an absent column: dropping one could change the answer."""
+    near: dict[str, list[str]] = {}
+    for text, cells in unused.items():
+        for column in namer.resembled(text) if not namer.match(text) else ():
+            is_numeric = column.dimension and (re.search(r"\d", "".join(cells)) or not cells)
+            if (
+                column.name not in header.matches
+                and not column.quiet
+                and (is_numeric or column.required)
+            ):
+                near.setdefault(column.name, []).append(text)
+    return near
+
+
+def _revisions(
+    header: Header, namer: Namer, source: TableSource, unused: dict[str, list[str]]
+) -> Iterator[str]:
+    """A column such as "Revised cost" beside the one that is used."""
+    for text, cells in unused.items():
+        rest, found = WORDS.pattern("grammar", "revised").subn("", folded(text))
+        rest = re.sub(r"^后的?|\(\s*\)", "", rest).strip()
+        match = (namer.match(rest) or namer.match(BRACKETS.sub("", rest))) if found else None
+        used = header.matches.get(match.column.name) if match else None
+        if used and used.column.dimension and any(cells) and used.column.name not in source.columns:
+            yield Doubt(
+                f"{header.origin}: '{text}' may be a revised '{used.header}'. Delete the column "
+                "that does not hold.",
+                [
+                    namer.kind.choice(t, f"columns.{used.column.name}", t)
+                    for t in (text, used.header)
+                ],
             )
 
 
-def split_thousands(header: Header, lines: Lines) -> Iterator[str]:
+def hidden_cells(kind: TableKind, lines: list[Line]) -> Iterator[str]:
+    choices = [
+        kind.choice("leave it out", "hidden", "skip"),
+        kind.choice("it counts", "hidden", "read"),
+    ]
+    for line in lines:
+        for match in line.header.matches.values():
+            hidden = line.cells[match.places[0]].hidden
+            if hidden == "row" and not line.total:
+                yield Doubt(
+                    f"{line.origin}: the row is hidden or filtered out, so it may not count. "
+                    "Show it, or delete it.",
+                    choices,
+                )
+            elif hidden == "column":
+                yield Doubt(
+                    f"{line.header.origin}: the column '{match.header}' is hidden, so it may not "
+                    "count. Show it, or delete it.",
+                    choices,
+                )
+
+
+def split_thousands(header: Header, lines: list[Line]) -> Iterator[str]:
     """400,000 with no quotes is two cells, and the second may land in a column of remarks."""
-    numeric = {
-        match.places[-1] for match in header.matches.values() if match.column.kind == "money"
-    }
+    numeric = {m.places[-1] for m in header.matches.values() if m.column.kind == "money"}
     for place, title in header.ignored.items():
-        for origin, row in (
-            lines.rows if header.grid.delimiter == "," and place - 1 in numeric else ()
-        ):
-            joined = f"{row[place - 1].text},{row[place].text}"
+        for line in lines if header.grid.delimiter == "," and place - 1 in numeric else ():
+            joined = f"{line.cells[place - 1].text},{line.cells[place].text}"
             if re.fullmatch(r"\d{1,3},0\d\d", joined) or (
-                compact(title) in REMARKS.split("|") and re.fullmatch(r"\d{1,3},\d{3}", joined)
+                is_remarks(title) and re.fullmatch(r"\d{1,3},\d{3}", joined)
             ):
-                yield f"{origin}: {joined} is split at its comma. Quote it, or drop the comma."
+                yield f"{line.origin}: {joined} is split at its comma. Quote it, or drop the comma."
 
 
-def unused_numbers(table: str, header: Header, lines: Lines) -> Iterator[str]:
-    absent = [c.name for c in TABLES[table] if c.name not in header.matches and c.dimension]
-    for place, title in header.ignored.items() if table not in ("ground", "plan") else ():
-        texts = [normal(row[place].text) for _, row in lines.rows]
+def unused_columns(header: Header, namer: Namer, lines: list[Line]) -> Iterator[str]:
+    kind = namer.kind
+    absent = [
+        c.name for c in kind.columns if c.name not in header.matches and c.dimension and not c.quiet
+    ]
+    for place, title in header.ignored.items():
+        if namer.ignores(title):
+            continue
+        for line in lines:
+            if WORDS.meaning("rows", text := line.cells[place].text) == "withdrawn":
+                yield (
+                    f"{line.origin}: {title} '{text}' is not heeded, and the row is used. Delete "
+                    "it or strike it out if it does not count."
+                )
+        texts = [normal(line.cells[place].text)[:80] for line in lines if not kind.many_columns]
         meant = absent if any(map(NUMBER.fullmatch, texts)) else []
         if any(map(CHAINAGE.search, texts)):
-            meant = [column.name for column in TABLES[table] if column.kind == "chainage"]
-        if meant and compact(title) not in REMARKS.split("|"):
+            meant = [column.name for column in kind.columns if column.kind == "chainage"]
+        if meant and not is_remarks(title):
             yield (
                 f"{header.grid.where}: the column '{title}' is not used. If it holds "
                 f"{' or '.join(meant)}, map it with the table's `columns`."
             )
 
 
-def guessed_encoding(header: Header, lines: Lines) -> Iterator[str]:
-    """Other East Asian and Cyrillic code pages can pass for GBK. A Chinese header proves it."""
-    proven = not all(match.header.isascii() for match in header.matches.values())
-    if header.grid.described.startswith("gb18030") and not proven:
-        texts = (cell.text for _, row in lines.rows for cell in row)
+def guessed_encoding(header: Header, lines: list[Line]) -> Iterator[str]:
+    """One code page can pass for another. A header in its own script proves it."""
+    names = {"gb18030": "GBK", "cp950": "Big5", "cp932": "Shift JIS"}
+    name = names.get(header.grid.described.partition(",")[0])
+    if name and all(match.header.isascii() for match in header.matches.values()):
+        texts = (cell.text for line in lines for cell in line.cells)
         if sample := next((text for text in texts if not text.isascii()), None):
             yield (
-                f"{header.grid.where}: read as GBK, which gives '{sample[:30]}'. If that is "
+                f"{header.grid.where}: read as {name}, which gives '{sample[:30]}'. If that is "
                 "wrong, save it as UTF-8, or give the table's `encoding` in the project file."
-            )
-
-
-def old_scale(header: Header, lines: Lines) -> Iterator[str]:
-    match = header.matches.get("grade")
-    if match and "类" in match.header:
-        typed = "".join(row[match.places[0]].text for _, row in lines.rows)
-        if not re.search("[级級类類]", typed):
-            yield (
-                f"{header.grid.where}: the header '{match.header}' suggests the 类 scale, but "
-                "its grades name none and are taken as 级. Write Ⅳ级 or Ⅳ类."
             )

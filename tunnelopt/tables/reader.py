@@ -1,91 +1,187 @@
 """The one reader behind every table. It notes each problem and carries on."""
 
 from collections.abc import Iterator
-from decimal import Decimal
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from tunnelopt.common.files import read_bytes
-from tunnelopt.common.text import compact
-from tunnelopt.errors import InputError, raise_any, suggest
-from tunnelopt.tables.body import Body
-from tunnelopt.tables.grid import Grid, is_workbook, sheets, text_grids
-from tunnelopt.tables.headers import Header, HeaderFinder
-from tunnelopt.tables.mentions import UNITS_HELP
-from tunnelopt.tables.records import Table
-from tunnelopt.tables.schema import SHEET_NAMES, TABLES
-from tunnelopt.tables.source import TableSource
+from tunnelopt.common.text import unicode_form
+from tunnelopt.errors import Doubt, InputError, raise_any, suggest
+from tunnelopt.tables import doubts
+from tunnelopt.tables.definition import Conventions, TableKind, TableSource
+from tunnelopt.tables.files.delimited import text_grids
+from tunnelopt.tables.files.grid import EMPTY, Grid
+from tunnelopt.tables.files.workbooks import is_workbook, sheets
+from tunnelopt.tables.layout import versions
+from tunnelopt.tables.layout.blocks import blocks_of
+from tunnelopt.tables.layout.headers import Header, find_header
+from tunnelopt.tables.layout.matrix import unfolded
+from tunnelopt.tables.layout.naming import Namer
+from tunnelopt.tables.layout.rows import Body, Line, Note, RowSorter
+from tunnelopt.tables.parsing import parse_lines
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.vocabulary import key
+
+CODE_PAGES = ("gb18030", "cp950", "cp932", "cp949", "cp1252", "cp1250", "cp1251", "cp1254")
 
 
-def find_sheet(book: dict[str, Grid], table: str) -> str | None:
-    names = {name + tail for name in SHEET_NAMES[table].split("|") for tail in ("", "表")}
-    names.add(table.removesuffix("s"))
-    found = [title for title in book if compact(title) in names]
+def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Conventions) -> Table:
+    """Raises InputError only when there is no table to read; other problems are in the result."""
+    names = [column.name for column in kind.columns]
+    raise_any(
+        f"{path}: the project names '{name}', which is no column of {kind.name}. "
+        f"{suggest(name, names)}"
+        for name in (*source.columns, *source.units, *source.fill_down)
+        if name not in names
+    )
+    namer = Namer(kind, source, conventions.currency)
+    grids = _grids(kind, path, source, namer)
+    table = Table(kind, source, grids[0].where, grids[0].described)
+    if source.hidden == "skip":
+        grids = [_without_hidden(grid, table) for grid in grids]
+    narrowed = [versions.one_version(grid, kind, source.only) for grid in grids]
+    only = None if any(narrowed) else source.only
+    header = _header([one or grid for one, grid in zip(narrowed, grids, strict=True)], namer, table)
+    table.described = header.grid.described
+
+    neighbours = [Namer(other) for other in conventions.neighbours if other.name != kind.name]
+    blocks, foreign = blocks_of(header, namer, neighbours)
+    raise_any(p for block in blocks for p in doubts.header_problems(block, namer, source))
+    body, numbered = _sorted_rows(blocks, foreign, namer, neighbours)
+    headers = list(dict.fromkeys([*blocks, *(line.header for _, line in numbered)]))
+    raise_any(p for h in headers[len(blocks) :] for p in doubts.header_problems(h, namer, source))
+    chosen = versions.chosen_lines(versions.labelled(numbered, kind), kind, only)
+    if source.only:
+        table.notes.append(f"{table.where}: all but '{source.only}' is left out.")
+
+    table.titles = [(note.origin, note.text) for note in body.notes]
+    table.problems += body.problems
+    table.warnings += body.warnings
+    table.notes += body.left_out
+    parse_lines(table, chosen, headers, body.notes, conventions)
+    _add_doubts(table, [line for line, _ in chosen], headers, namer)
+    return table
+
+
+def find_sheet(book: dict[str, Grid], name: str, titles: tuple[str, ...]) -> str | None:
+    known = {
+        key(title + tail) for title in (*titles, name.removesuffix("s")) for tail in ("", "表")
+    }
+    found = [title for title in book if key(title) in known]
+    found = [title for title in found if not book[title].hidden] or found
     if len(found) > 1:
         raise InputError(
-            f"{book[found[0]].where}: this and sheet '{found[1]}' could both be the {table} "
+            f"{book[found[0]].where}: this and sheet '{found[1]}' could both be the {name} "
             "table. Rename one."
         )
     return found[0] if found else None
 
 
-def read_table(
-    name: str, path: Path, source: TableSource, days_per_month: float = 30, currency: str = ""
-) -> Table:
-    """Raises InputError only when there is no table to read; other problems are in the result."""
-    columns = {column.name: column for column in TABLES[name]}
-    raise_any(
-        f"{path}: the project maps '{key}', which is no column of {name}. {suggest(key, columns)}"
-        for key in (*source.columns, *source.units)
-        if key not in columns
-    )
-    grids = _grids(name, path, source)
-    finder = HeaderFinder(TABLES[name], source.columns, currency)
-    header = finder.find(grids)
-    if header is None:
-        raise InputError(
-            f"{grids[0].where}: no header row found. The {name} table has the columns "
-            f"{', '.join(columns)}; other headers can be mapped in the project file."
-        )
-    raise_any(_header_problems(name, header, finder, source))
-    return Body(name, header, source, Decimal(str(days_per_month)), currency).read()
-
-
-def _grids(name: str, path: Path, source: TableSource) -> list[Grid]:
+def _grids(kind: TableKind, path: Path, source: TableSource, namer: Namer) -> list[Grid]:
     data = read_bytes(path)
-    if not is_workbook(data, path):
-        return text_grids(data, path, source.encoding)
+    if not is_workbook(data):
+        if source.encoding or unicode_form(data):
+            return text_grids(data, path, source.encoding)
+        return _in_a_code_page(data, path, namer)
     book = sheets(path)
-    filled = [title for title, grid in book.items() if grid.rows]
-    title = source.sheet or find_sheet(book, name) or (filled[0] if len(filled) == 1 else name)
+    filled = [title for title, grid in book.items() if grid.rows and not grid.hidden]
+    title = source.sheet or find_sheet(book, kind.name, kind.sheets)
+    title = title or (filled[0] if len(filled) == 1 else kind.name)
     if title not in book:
         raise InputError(
-            f"{path}: there is no sheet '{title}'. {suggest(title, book)} The table's `sheet` in "
-            "the project file chooses one."
+            Doubt(
+                f"{path}: there is no sheet '{title}'. {suggest(title, book)} Rename the sheet.",
+                [kind.choice(other, "sheet", other) for other in filled],
+            )
         )
     return [book[title]]
 
 
-def _header_problems(
-    name: str, header: Header, finder: HeaderFinder, source: TableSource
-) -> Iterator[str]:
-    where = f"{header.grid.where}, row {header.first_row + 1}"
-    yield from (f"{where}: {problem}" for problem in header.problems)
-    for match in header.matches.values():
-        if match.fault and match.column.name not in source.units:
-            yield f"{where}: in the header '{match.header}', {match.fault}. {UNITS_HELP}"
-    near = {column.name: text for text, column in finder.near_misses(header)}
-    for column in TABLES[name]:
-        mapping = f'columns = {{ {column.name} = "{near.get(column.name, "its header")}" }}'
-        if column.name in near:
-            yield (
-                f"{where}: '{near[column.name]}' looks like {column.name}, but its name or unit is "
-                f"not known. Rename it, or give the table {mapping} in the project file."
-            )
-        elif column.name not in header.matches and (
-            column.required or column.name in source.columns
-        ):
-            yield (
-                f"{where}: no column '{source.columns.get(column.name, column.name)}' among "
-                f"{', '.join(filter(None, header.texts))}. Add it, or give the table {mapping} in "
-                "the project file."
-            )
+def _in_a_code_page(data: bytes, path: Path, namer: Namer) -> list[Grid]:
+    """The likeliest one, unless another spells more of the headers."""
+
+    def spelt(grids: list[Grid]) -> int:
+        header = find_header(grids, namer)
+        return len(header.matches) if header else 0
+
+    def candidates() -> Iterator[list[Grid]]:
+        for encoding in CODE_PAGES:
+            with suppress(InputError):
+                yield text_grids(data, path, encoding)
+
+    try:
+        likeliest = text_grids(data, path, None)
+    except InputError:
+        best = max(candidates(), key=spelt, default=[])
+        header = find_header(best, namer)
+        if header is None or all(match.header.isascii() for match in header.matches.values()):
+            raise
+        return best
+    header = find_header(likeliest, namer)
+    if header and not namer.kind.lacking(header.matches):
+        return likeliest
+    return max([likeliest, *candidates()], key=spelt)
+
+
+def _without_hidden(grid: Grid, table: Table) -> Grid:
+    for index, row in enumerate(grid.rows):
+        if any(cell.hidden == "row" for cell in row):
+            table.notes.append(f"{grid.origin(index)}: the row is hidden, and is left out.")
+        elif any(cell.hidden for cell in row):
+            table.notes.append(f"{grid.where}: the hidden columns are left out.")
+    return replace(grid, rows=[[EMPTY if c.hidden else c for c in row] for row in grid.rows])
+
+
+def _header(grids: list[Grid], namer: Namer, table: Table) -> Header:
+    kind, header = namer.kind, find_header(grids, namer)
+    if header is None or kind.lacking(header.matches) or header.rivals:
+        long = find_header([grid for one in grids if (grid := unfolded(one, namer))], namer)
+        if long and not kind.lacking(long.matches):
+            table.notes.append(f"{long.origin}: the matrix is read as one row for each heading.")
+            return long
+    if header is None:
+        raise InputError(
+            f"{table.where}: no header row found. The {kind.name} table has the columns "
+            f"{', '.join(c.name for c in kind.columns)}; other headers can be mapped with the "
+            "table's `columns` in the project file."
+        )
+    return header
+
+
+def _sorted_rows(
+    blocks: list[Header], foreign: list[Header], namer: Namer, neighbours: list[Namer]
+) -> tuple[Body, list[tuple[int, Line]]]:
+    """The lines in reading order, page by page, each with the number of its block."""
+    body, numbered = Body(), list[tuple[int, Line]]()
+    for number, block in enumerate(blocks, start=1):
+        RowSorter(block, namer, neighbours, body).sort()
+        numbered += [(number, line) for line in body.lines[len(numbered) :]]
+        body.notes += [
+            Note(block.origin, t) for t in block.ignored.values() if ":" in t or "：" in t
+        ]
+    if len(blocks) > 1:
+        body.left_out.append(
+            f"{blocks[0].origin}: {len(blocks)} blocks side by side are one table."
+        )
+    for other in foreign:
+        body.left_out.append(f"{other.origin}: another table stands beside it, and is left out.")
+        for index, row in enumerate(other.grid.rows[: other.first_row]):
+            text = " ".join(dict.fromkeys(cell.text for cell in row))
+            body.notes.append(Note(other.grid.origin(index), text, distant=True))
+    return body, sorted(numbered, key=lambda pair: (pair[1].page, pair[0]))
+
+
+def _add_doubts(table: Table, lines: list[Line], headers: list[Header], namer: Namer) -> None:
+    if table.source.hidden is None and not headers[0].grid.delimiter:
+        table.hidden += dict.fromkeys(doubts.hidden_cells(table.kind, lines))
+    if headers[0].grid.hidden:
+        table.warnings.append(
+            f"{table.where}: the sheet is hidden, but is used. Show or delete it."
+        )
+    for header in headers:
+        own = [line for line in lines if line.header is header]
+        table.problems += doubts.split_thousands(header, own)
+        table.warnings += doubts.unused_columns(header, namer, own)
+    if not table.source.encoding:
+        table.warnings += doubts.guessed_encoding(headers[0], lines)

@@ -1,0 +1,216 @@
+"""A project's tables and keys, put together as a tunnel."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sized
+from datetime import date
+from pathlib import Path
+from typing import TypeVar
+
+from tunnelopt.common.limits import MAX_SEARCH_DRAWS
+from tunnelopt.common.notation import Notation
+from tunnelopt.errors import raise_any
+from tunnelopt.model import checks
+from tunnelopt.model.inputs import MILLIMETRE, Advance, Ground, Portal, Spread
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.project.config import ProjectConfig
+from tunnelopt.project.rows import breaks, crews, sites
+from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
+from tunnelopt.project.rows.face_names import FaceNames
+from tunnelopt.project.rows.grades import grade_key
+from tunnelopt.project.rows.ground import GroundReader
+from tunnelopt.project.rows.progress import ProgressReader
+from tunnelopt.project.rows.values import Labels, simple_rows
+from tunnelopt.project.what_ifs import with_what_ifs
+from tunnelopt.tables.definition import Conventions
+from tunnelopt.tables.parsing import problem_at
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.chainages import Chainage
+from tunnelopt.tables.values.numbers import CellError
+
+Rows = TypeVar("Rows")
+
+
+def usual_notation(table: Table | None) -> Notation | None:
+    """The commonest in a table."""
+    used = Counter(chainage.notation for chainage in chainages_in(table))
+    return max(used, key=used.__getitem__, default=None)
+
+
+def day_from(path: Path, config: ProjectConfig, name: str, problems: list[str]) -> float | None:
+    """A key's day or date as a day."""
+    value: float | date | None = getattr(config, name)
+    if not isinstance(value, date):
+        return value
+    if config.start_date is None:
+        problems.append(
+            f"{path}: {name} is a date, but there is no start_date. Add the date of day 0, as "
+            "start_date = 2027-03-01."
+        )
+    elif value < config.start_date or (value == config.start_date and name == "deadline_date"):
+        problems.append(
+            f"{path}: {name} = {value} is not after start_date = {config.start_date}. Correct one."
+        )
+    else:
+        return float((value - config.start_date).days)
+    return None
+
+
+class Builder:
+    def __init__(
+        self,
+        path: Path,
+        config: ProjectConfig,
+        tables: Mapping[str, Table],
+        conventions: Conventions,
+    ) -> None:
+        self._path, self._config, self._tables = path, config, tables
+        self._conventions = conventions
+        self._problems: list[str] = []
+        self._labels = Labels()
+        self.alignment = Alignment()
+
+    def tunnel(self, earlier_problems: list[str]) -> Tunnel:
+        config, tables = self._config, self._tables
+        # Modes first, so that their spelling is the one kept.
+        for name in ("modes", "rates", "uncertainty", "pilot_rates"):
+            if name in tables:
+                self._labels.unify(tables[name])
+        ground, is_placed = self._ground()
+        alignment, notation = self.alignment, self.alignment.notation
+        rates = self._rows("rates", crews.rate_rows)
+        adits = self._rows("adits", lambda t: sites.adit_rows(t, alignment, self._conventions))
+        modes = self._rows("modes", lambda table: crews.crew_rows(table, adits))
+        spreads = self._rows("uncertainty", lambda table: simple_rows(table, Spread))
+        hazards = self._rows("hazards", lambda table: sites.hazard_rows(table, alignment))
+        pilots = self._rows("pilots", lambda table: sites.pilot_rows(table, alignment))
+        pilot_rates = self._rows("pilot_rates", crews.pilot_rate_rows)
+        as_of_day = day_from(self._path, config, "as_of", self._problems)
+
+        problems, progress = self._problems, list[Advance]()
+        mode_names = list(dict.fromkeys(crew.mode for crew in modes))
+        if is_placed:
+            places = {"adits": [a.from_m for a in adits], "hazards": [h.at_m for h in hazards]}
+            for name in places.keys() & tables.keys():
+                for column in ("from_m", "junction_m", "at_m"):
+                    alignment.check_not_kilometres(
+                        tables[name], column, places[name], ground[-1].to_m
+                    )
+            for row in ground:
+                problems += checks.ground_problems([row], notation)
+            problems += checks.adit_problems(ground, adits, notation)
+            problems += checks.hazard_problems(ground, hazards, notation)
+            named: dict[str, Sized] = {"modes": modes, "adits": adits, "pilots": pilots}
+            if "progress" in tables and all(self._is_whole(*pair) for pair in named.items()):
+                names = FaceNames(
+                    config.portals, (ground[0].from_m, ground[-1].to_m), adits, pilots, mode_names
+                )
+                progress = ProgressReader(tables["progress"], alignment, names, mode_names).rows(
+                    config.start_date
+                )
+                problems += checks.reading_problems(ground, progress, mode_names, pilots, notation)
+            if pilots and self._is_whole("pilot_rates", pilot_rates):
+                problems += checks.pilot_problems(ground, pilots, pilot_rates, notation)
+        if self._is_whole("modes", modes):
+            problems += checks.crew_problems(modes)
+            if self._is_whole("adits", adits):
+                problems += checks.kind_problems(modes, adits)
+        if self._is_whole("rates", rates):
+            problems += checks.spread_problems(rates, spreads)
+            if self._is_whole("modes", modes):
+                problems += checks.rate_problems(ground, rates, modes)
+        problems += self._risk_problems(len(ground) + len(hazards))
+        for table in tables.values():
+            alignment.check_bare_numbers(table)
+        of_tables = [p for table in tables.values() for p in (*table.hidden, *table.problems)]
+        raise_any([*earlier_problems, *of_tables, *problems])
+        tunnel = Tunnel(
+            tuple(ground),
+            tuple(rates),
+            tuple(modes),
+            tuple(adits),
+            Portal(**config.portals.entrance.model_dump(exclude={"name"})),
+            Portal(**config.portals.exit.model_dump(exclude={"name"})),
+            indirect_cost_per_day=config.indirect_cost_per_day,
+            max_adits=config.max_adits,
+            unit_length_m=config.unit_length_m,
+            finishing_days=config.finishing_days,
+            max_drive_m=config.max_drive_m,
+            spreads=tuple(spreads),
+            hazards=tuple(hazards),
+            correlation=config.risk.correlation,
+            notation=notation,
+            pilots=tuple(pilots),
+            pilot_rates=tuple(pilot_rates),
+            progress=tuple(progress),
+            as_of_day=as_of_day,
+        )
+        return with_what_ifs(tunnel, config, self._path)
+
+    def _rows(self, name: str, convert: Callable[[Table], list[Rows]]) -> list[Rows]:
+        return convert(self._tables[name]) if name in self._tables else []
+
+    def _is_whole(self, name: str, made: Sized) -> bool:
+        """A table that lost a row would only give false alarms."""
+        if name not in self._tables:
+            return getattr(self._config.tables, name) is None
+        return len(made) == len(self._tables[name].records)
+
+    def _ground(self) -> tuple[list[Ground], bool]:
+        """The rows, and whether they are all there. Sets the alignment."""
+        tables, start = self._tables, self._start_chainage()
+        table = tables.get("ground")
+        written = [
+            *chainages_in(table),
+            *chainages_in(tables.get("breaks")),
+            *filter(None, [start]),
+        ]
+        usual = (
+            (start and start.notation)
+            or self._conventions.usual
+            or usual_notation(tables.get("adits"))
+        )
+        notation, declared = breaks.with_breaks(usual or Notation(), tables.get("breaks"))
+        lines = frozenset(line_of(c.notation.prefix) for c in written or [])
+        if not written and usual:
+            lines = frozenset([line_of(usual.prefix)])
+        self.alignment = Alignment(notation, lines, self._config.other_lines)
+        if table is None:
+            return [], False
+        for remarked in tables.keys() & {"ground", "adits", "hazards", "pilots"}:
+            breaks.check_remarks(tables[remarked], self.alignment, self._conventions)
+        rates = tables["rates"].records if "rates" in tables else []
+        reader = GroundReader(table, self.alignment, start and start.metres)
+        rows = reader.rows(self._labels, {grade_key(r.values["grade"] or "") for r in rates})
+        is_whole = reader.is_whole and bool(rows)
+        for record, place in zip(declared, notation.break_places(), strict=True):
+            if is_whole and not rows[0].from_m - MILLIMETRE < place < rows[-1].to_m + MILLIMETRE:
+                is_whole = False
+                self._problems.append(
+                    f"{record.origin}: the chain break is not inside the tunnel. Remove it, or "
+                    "correct it; if the ground has lengths alone, set start_chainage."
+                )
+        return rows, is_whole
+
+    def _start_chainage(self) -> Chainage | None:
+        if (text := self._config.start_chainage) is not None:
+            try:
+                return breaks.read_chainage(text, self._conventions)
+            except CellError as error:
+                place = f"{self._path}: start_chainage '{text}'"
+                self._problems.append(problem_at(place, error, "ground"))
+        return None
+
+    def _risk_problems(self, lines: int) -> Iterator[str]:
+        config = self._config
+        if config.risk.confidence is None:
+            return
+        if not (config.tables.uncertainty or config.tables.hazards):
+            yield (
+                f"{self._path}: risk.confidence is set, but nothing is uncertain. Add an "
+                "uncertainty or a hazards table under [tables]."
+            )
+        if lines * config.risk.search_samples > MAX_SEARCH_DRAWS:
+            yield (
+                f"{self._path}: risk.search_samples = {config.risk.search_samples} on {lines} rows "
+                f"passes the limit of {MAX_SEARCH_DRAWS:,} draws. Lower it."
+            )

@@ -1,0 +1,1 @@
+"""The records of each table as the model's rows."""

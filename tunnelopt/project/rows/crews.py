@@ -1,0 +1,90 @@
+"""The tables of rates and of modes."""
+
+import re
+from collections.abc import Sequence
+from statistics import median
+
+from tunnelopt.common.notation import plain
+from tunnelopt.common.text import normal
+from tunnelopt.errors import Doubt
+from tunnelopt.model.inputs import Adit, Crew, PilotRate, Rate
+from tunnelopt.project.rows.values import simple_rows
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.column_units import unit_choices
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.vocabulary import key
+
+# With no unit stated, a quicker rate is more likely one for a week or a month.
+FASTEST_IN_ASSUMED_DAYS = 12
+
+
+def rate_rows(table: Table) -> list[Rate]:
+    _check_periods(table)
+    if "m_per_day" in table.headers:
+        table.notes.append(
+            f"{table.where}: '{table.headers['m_per_day']}' is the rate from each access that has "
+            "no column of its own."
+        )
+        for record in table.records:
+            rate = record.values.pop("m_per_day")
+            record.values.setdefault("portal_m_per_day", rate)
+            record.values.setdefault("adit_m_per_day", rate)
+    return simple_rows(table, Rate)
+
+
+def pilot_rate_rows(table: Table) -> list[PilotRate]:
+    _check_periods(table)
+    return simple_rows(table, PilotRate)
+
+
+def _check_periods(table: Table) -> None:
+    for column in table.kind.columns:
+        units, name = table.units.get(column.name), column.name
+        if column.per != "time" or not units or any(unit.bottom for unit in units):
+            continue
+        rates = [rate for record in table.records if (rate := record.values[name])]
+        if rates and median(rates) > FASTEST_IN_ASSUMED_DAYS:
+            table.problems.append(
+                Doubt(
+                    f"{table.where}: the header of {name} gives no unit of time, and "
+                    f"{plain(max(rates))} is no daily rate. Add (m/day), (m/week) or (m/month) to "
+                    "it.",
+                    unit_choices(table.kind, [column], next(iter(units))),
+                )
+            )
+        elif rates:
+            table.warnings.append(
+                f"{table.where}: the header of {name} gives no unit of time, so it is read as "
+                "metres a day. Add (m/day), (m/week) or (m/month) to it."
+            )
+
+
+def crew_rows(table: Table, adits: Sequence[Adit]) -> list[Crew]:
+    for record in table.records:
+        if text := record.values.get("accesses"):
+            if accesses := _accesses(text, list(dict.fromkeys(adit.kind for adit in adits))):
+                record.values["accesses"] = accesses
+            else:
+                del record.values["accesses"]
+    return simple_rows(table, Crew)
+
+
+def _accesses(text: str, kinds: list[str]) -> str:
+    """A list in any language, in the model's words and the adits' own. Empty for any."""
+    named: list[str] = []
+    whole = [text] if key(text) in map(key, kinds) else []
+    for word in whole or re.split(r"[;,、/+&]|\band\b|\bor\b|[和或及]", normal(text)):
+        meaning = WORDS.meaning("access_kinds", word)
+        if meaning == "any":
+            return ""
+        same = [
+            k
+            for k in kinds
+            if k
+            and (key(k) == key(word) or (meaning and WORDS.meaning("access_kinds", k) == meaning))
+        ]
+        if meaning in ("portal", "passage") or not same:
+            same.append(meaning or word.strip())
+        named += [kind for kind in same if kind not in BLANKS]
+    return "; ".join(dict.fromkeys(named))

@@ -1,0 +1,91 @@
+"""What a site calls a face: an access's name, perhaps with a direction and a mode."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tunnelopt.model.inputs import Adit, Pilot
+from tunnelopt.project.config import Portals
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.vocabulary import key
+
+
+class Start(NamedTuple):
+    name: str
+    from_m: float | None
+    """None for a zone, which does not say where in it the adit stands."""
+    direction: str | None = None
+    pilot: str = ""
+    mode: str = ""
+    only_way: str | None = None
+    """The one direction in which it can drive, if there is only one."""
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[()\[\],;/]", "", key(text))
+
+
+class FaceNames:
+    def __init__(
+        self,
+        portals: Portals,
+        ends: tuple[float, float],
+        adits: Sequence[Adit],
+        pilots: Sequence[Pilot],
+        modes: Sequence[str],
+    ) -> None:
+        own = {
+            "entrance": Start(portals.entrance.name or "entrance", ends[0], only_way="forward"),
+            "exit": Start(portals.exit.name or "exit", ends[1], only_way="backward"),
+        }
+        self.starts = [*own.values()]
+        for adit in adits:
+            way = None if adit.direction == "both" else adit.direction
+            self.starts.append(
+                Start(adit.name, adit.from_m if adit.to_m is None else None, only_way=way)
+            )
+        for pilot in pilots:
+            way = "forward" if pilot.to_m > pilot.from_m else "backward"
+            self.starts.append(Start(pilot.name, pilot.from_m, pilot=pilot.name, only_way=way))
+        self._by_name = {word: own[end] for word, end in WORDS.meanings("portals").items()}
+        seen: set[str] = set()
+        for start in self.starts:
+            name = _squeezed(start.name)
+            # A name that two accesses share does not tell the place.
+            self._by_name[name] = start._replace(from_m=None) if name in seen else start
+            seen.add(name)
+        self._ways = {
+            _squeezed(own["exit"].name): "forward",
+            _squeezed(own["entrance"].name): "backward",
+        }
+        self._modes = {_squeezed(mode): mode for mode in modes}
+        self._known: dict[str, Start | None] = {}
+
+    def start(self, text: str) -> Start | None:
+        """As in "A1", "Exit portal", "A1 towards exit (light)" or "1号斜井大里程"."""
+        if text not in self._known:
+            whole = _squeezed(text)
+            names = sorted(
+                (n for n in self._by_name if n and n in whole),
+                key=lambda n: (whole.index(n), -len(n)),
+            )
+            found = (self._with(self._by_name[name], whole.replace(name, "", 1)) for name in names)
+            self._known[text] = next(filter(None, found), None)
+        return self._known[text]
+
+    def _with(self, start: Start, rest: str) -> Start | None:
+        for word, mode in sorted(self._modes.items(), key=lambda pair: -len(pair[0])):
+            if word and word in rest and not start.mode and not self.direction(rest):
+                start, rest = start._replace(mode=mode), rest.replace(word, "", 1)
+        if not self.direction(rest):
+            for word in WORDS.section("words")["face"]:
+                rest = rest.replace(key(word), "")
+        if rest and not self.direction(rest):
+            return None
+        return start._replace(direction=self.direction(rest))
+
+    def direction(self, text: str) -> str | None:
+        word = _squeezed(text)
+        bare = [word.removeprefix(key(towards)) for towards in WORDS.section("words")["towards"]]
+        found = (WORDS.meaning("directions", w) or self._ways.get(w) for w in (word, *bare) if w)
+        return next((way for way in found if way in ("forward", "backward")), None)

@@ -1,0 +1,234 @@
+"""The ground table as rows in the model's metres."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from tunnelopt.common.notation import plain
+from tunnelopt.errors import Doubt
+from tunnelopt.model.inputs import SAME_PLACE_M, Ground
+from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, Alignment, chainage_unit_choices
+from tunnelopt.project.rows.reaches import Reach, laid_out, reaches_of
+from tunnelopt.project.rows.values import Labels
+from tunnelopt.tables.layout.versions import version_doubt
+from tunnelopt.tables.parsing import problem_at
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.numbers import CellError
+from tunnelopt.tables.values.units import Unit
+
+# With no unit stated, a shorter tunnel is more likely given in km.
+SHORTEST_IN_ASSUMED_METRES = 100
+MOST_BORES = 4
+Span = tuple[float, float]
+"""(start, stop) as written, in the model's metres."""
+
+
+class GroundReader:
+    def __init__(self, table: Table, alignment: Alignment, start_m: float | None) -> None:
+        self._table, self._alignment, self._start_m = table, alignment, start_m
+        self.is_whole = True
+        """A table that lost a row would only give false alarms."""
+
+    def rows(self, labels: Labels, rated: Collection[str]) -> list[Ground]:
+        """Also tells the alignment where the tunnel ends."""
+        table = self._table
+        found = reaches_of(table, rated)
+        self.is_whole = None not in found
+        placed = self._placed([reach for reach in found if reach])
+        rows, mixed = [], []
+        for reach, span in placed:
+            parts = laid_out(table, reach, *span)
+            self.is_whole = self.is_whole and bool(parts)
+            mixed += [reach.record.origin] * (len(parts) > 1)
+            for a, b, text in parts:
+                grade = labels.grade(text)
+                rows.append(Ground(min(a, b), max(a, b), grade, origin=reach.record.origin))
+                if grade != text:
+                    table.notes.append(f"{table.where}: '{text}' is the grade {grade}.")
+        if mixed:
+            table.warnings.append(
+                f"{mixed[0]}: a reach has several grades, which are laid end to end in the order "
+                f"written (reaches like this: {len(mixed)}). Give their chainages if you know them."
+            )
+        rows.sort(key=lambda row: row.from_m)
+        if self.is_whole and rows:
+            self._check(placed, rows)
+        return rows
+
+    def _placed(self, reaches: list[Reach]) -> list[tuple[Reach, Span]]:
+        if not any(reach.ends for reach in reaches) and all(reach.length_m for reach in reaches):
+            placed, reached = [], self._start_m or 0.0
+            for reach in reaches:
+                placed.append(
+                    (reach, (reached, reached := round(reached + (reach.length_m or 0), 6)))
+                )
+            return placed
+        options = [(reach, spans) for reach in reaches if (spans := self._spans(reach))]
+        self.is_whole = self.is_whole and len(options) == len(reaches)
+        if self.is_whole and any(len(spans) > 1 for _, spans in options):
+            narrowed = _adjoining([spans for _, spans in options])
+            options = list(zip(reaches, narrowed, strict=True))
+            self._ask_which(options)
+        return [(reach, spans[0]) for reach, spans in options]
+
+    def _spans(self, reach: Reach) -> list[Span]:
+        """Where it could lie. More than one only if a chain break repeats a chainage."""
+        table, record, length = self._table, reach.record, reach.length_m
+        places = []
+        for index, end in enumerate(reach.ends):
+            try:
+                places.append(self._alignment.places(end))
+            except CellError as error:
+                column = "to_m" if index and "to_m" in record.cells else "from_m"
+                table.problems.append(problem_at(table.at(record, column), error, "ground"))
+                return []
+        if len(places) == 1 and length:
+            return [(start, round(start + length, 6)) for start in places[0]]
+        if len(places) < 2:
+            table.problems.append(
+                f"{record.origin}: the row needs two chainages, or one and a length. Add them."
+            )
+            return []
+        spans = [(start, stop) for start in places[0] for stop in places[1]]
+        fitting = [
+            s for s in spans if not length or abs(abs(s[1] - s[0]) - length) <= LENGTH_TOLERANCE_M
+        ]
+        if length and not fitting:
+            apart, last = abs(spans[0][1] - spans[0][0]), max(end.metres for end in reach.ends)
+            row = self._alignment.break_row(last + length - apart, last)
+            table.problems.append(
+                f"{record.origin}: the length is {plain(length)} m, but the chainages are "
+                f"{plain(apart)} m apart. Correct one. If there is a chain break, add it to the "
+                f"table `breaks`, whose header is back_m,ahead_m: at this row's end it is {row}."
+            )
+        return fitting or spans
+
+    def _ask_which(self, options: list[tuple[Reach, list[Span]]]) -> None:
+        for reach, spans in options:
+            for side, column in enumerate(("from_m", "to_m")):
+                if len(places := {span[side] for span in spans}) > 1:
+                    self.is_whole = False
+                    place = self._table.at(
+                        reach.record, column if column in reach.record.cells else "from_m"
+                    )
+                    self._table.problems.append(f"{place} {self._alignment.repeated(places)}")
+
+    def _check(self, placed: list[tuple[Reach, Span]], rows: list[Ground]) -> None:
+        table, first, last = self._table, rows[0].from_m, max(row.to_m for row in rows)
+        lengths = [
+            abs(span[1] - span[0]) if record is reach.record else 0.0
+            for reach, span in placed
+            for record in reach.records
+        ]
+        if bores := _bores(placed):
+            table.problems.append(version_doubt(table.where, table.kind, bores))
+            self.is_whole = False
+            return
+        table.check_totals("length_m", lengths)
+        rising = [reach for reach, (a, b) in placed if b > a]
+        falling = [reach for reach, (a, b) in placed if b < a]
+        table.problems += (
+            f"{reach.record.origin}: this row runs the other way from the rest. Check its "
+            "chainages, and write the end of a range in full if it lies in the next kilometre."
+            for reach in min(falling, rising, key=len)
+        )
+        jumps = list(self._jumps(placed))
+        table.problems += jumps
+        by_length = not placed[0][0].ends
+        if not by_length and self._start_m not in (None, first):
+            table.problems.append(
+                f"{table.where}: the table starts at {plain(first)} m, which is not the project's "
+                "start_chainage. Remove that key: it is for tables of lengths alone."
+            )
+        assumed = table.units.get("length_m" if by_length else "from_m") == {Unit()}
+        assumed = assumed or (not table.units.get("from_m") and table.units.get("to_m") == {Unit()})
+        if assumed and sum(lengths) < SHORTEST_IN_ASSUMED_METRES:
+            table.problems.append(
+                Doubt(
+                    f"{table.where}: with no unit in the header, the tunnel is "
+                    f"{plain(sum(lengths))} m long. Add (km) or (m) to the headers.",
+                    chainage_unit_choices(table),
+                )
+            )
+        if not (by_length or jumps) and table.hidden:
+            self._count_hidden_rows(placed)
+        if self._alignment.notation.breaks:
+            self._alignment.notation = replace(self._alignment.notation, span_m=(first, last))
+
+    def _count_hidden_rows(self, placed: list[tuple[Reach, Span]]) -> None:
+        """Hidden rows count if the tunnel would have a gap without them."""
+        ordered = [reach.record for reach, _ in sorted(placed, key=lambda pair: min(pair[1]))]
+        hidden = [{cell.hidden for cell in record.cells.values()} - {""} for record in ordered]
+        if not (hidden[0] or hidden[-1]):
+            self._table.hidden.clear()
+            self._table.notes += [
+                f"{record.origin}: the row is hidden, but counts: its neighbours adjoin it."
+                for record, is_hidden in zip(ordered, hidden, strict=True)
+                if is_hidden
+            ]
+
+    def _jumps(self, placed: list[tuple[Reach, Span]]) -> Iterator[str]:
+        notation = self._alignment.notation
+        ordered = sorted(((min(s), max(s), reach) for reach, s in placed), key=lambda one: one[:2])
+        for (_, end, before), (start, _, reach) in pairwise(ordered):
+            if abs(start - end) <= SAME_PLACE_M:
+                continue
+            back = max(one.metres for one in before.ends) if len(before.ends) == 2 else end
+            row = self._alignment.break_row(back, min(one.metres for one in reach.ends))
+            origin, here, there = reach.record.origin, notation.format(start), notation.format(end)
+            if start > end:
+                yield (
+                    f"{origin}: the row starts at {here}, but the one before it ends at {there}: "
+                    f"a gap of {plain(start - end)} m. Make the rows adjoin. If this is a chain "
+                    f"break, add the row {row} to the table `breaks`, whose header is "
+                    "back_m,ahead_m."
+                )
+            else:
+                yield (
+                    f"{origin}: the row starts at {here}, but the one before it ends at {there}: "
+                    f"an overlap of {plain(end - start)} m. Make the rows adjoin. If this is a "
+                    f"chain break, add the row {row} to the table `breaks`, whose header is "
+                    "back_m,ahead_m."
+                )
+
+
+def _adjoining(options: list[list[Span]]) -> list[list[Span]]:
+    """Of each row's spans, those that let all rows adjoin, whichever way the table runs."""
+    for upwards, rising in ((True, True), (False, False), (False, True), (True, False)):
+        rows = [
+            [s for s in spans if (s[1] > s[0]) == rising]
+            for spans in options[:: 1 if upwards else -1]
+        ]
+        if not all(rows):
+            continue
+        # The tunnel begins before its first break and ends after its last.
+        rows[0] = [span for span in rows[0] if min(span) == min(map(min, rows[0]))]
+        rows[-1] = [span for span in rows[-1] if max(span) == max(map(max, rows[-1]))]
+        for at in range(1, len(rows)):
+            rows[at] = [span for span in rows[at] if min(span) in map(max, rows[at - 1])]
+        for at in reversed(range(len(rows) - 1)):
+            rows[at] = [span for span in rows[at] if max(span) in map(min, rows[at + 1])]
+        if all(rows):
+            return rows[:: 1 if upwards else -1]
+    return options
+
+
+def _bores(placed: list[tuple[Reach, Span]]) -> list[str]:
+    """If rows overlap, the labels, if any, that part them into tunnels which lie side by side."""
+    spans = [sorted(span) for _, span in placed]
+    extent = max(high for _, high in spans) - min(low for low, _ in spans)
+    if sum(high - low for low, high in spans) < 1.3 * extent:
+        return []
+    for slot in placed[-1][0].record.labels:
+        groups: dict[str, list[list[float]]] = {}
+        for (reach, _), span in zip(placed, spans, strict=True):
+            groups.setdefault(reach.record.labels.get(slot, ""), []).append(span)
+        adjoin = all(a[1] == b[0] for group in groups.values() for a, b in pairwise(sorted(group)))
+        if (
+            adjoin
+            and 1 < len(groups) <= MOST_BORES
+            and len(groups) < len(spans)
+            and "" not in groups
+        ):
+            return list(groups)
+    return []

@@ -1,0 +1,208 @@
+"""The ground table's records as reaches, each of one grade or of several."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
+
+from tunnelopt.common.notation import plain
+from tunnelopt.common.text import normal
+from tunnelopt.errors import Doubt
+from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, written_ends
+from tunnelopt.project.rows.grades import grade_key, looks_like_a_grade
+from tunnelopt.tables.doubts import ignoring
+from tunnelopt.tables.table import Record, Table
+from tunnelopt.tables.values.chainages import Chainage
+from tunnelopt.tables.values.column_reader import BLANKS, Portion
+from tunnelopt.tables.values.units import parse_unit
+from tunnelopt.tables.vocabulary import WORDS, folded
+
+AMOUNT = re.compile(
+    r"(?<![\d.])(\d{1,3}(?:,\d{3})+(?= ?[m米])|\d+(?:[.,]\d+)?) ?(%|km|m|米|ft)(?![a-z])"
+)
+JOINERS = " ,;、+/&:=()[]-占约长"
+# Three thirds, each rounded, still make a whole.
+SHARE_TOLERANCE = 0.0011
+
+
+@dataclass
+class Reach:
+    records: list[Record]
+    ends: tuple[Chainage, ...]
+    length_m: float | None
+    parts: list[tuple[str, Portion | None]]
+    """Its grades in the order written."""
+
+    @property
+    def record(self) -> Record:
+        return self.records[0]
+
+
+def reaches_of(table: Table, rated: Collection[str]) -> list[Reach | None]:
+    """None stands for a faulty row. `rated` has the key of each grade that has rates."""
+    _check_revisions(table)
+    _check_scale(table)
+    by_length = not any("from_m" in r.values or "to_m" in r.values for r in table.records)
+    reaches: list[Reach | None] = []
+    for record in table.records:
+        values, stretch = record.values, written_ends(table, record)
+        grade = values.get("revised_grade")
+        grade = grade if grade and grade not in BLANKS else values["grade"]
+        length = values.get("length_m")
+        if not (stretch and grade) or (
+            length is None and "length_m" in values and len(stretch.ends) < 2
+        ):
+            reaches.append(None)
+            continue
+        if length and stretch.length_m and abs(length - stretch.length_m) > LENGTH_TOLERANCE_M:
+            table.problems.append(f"{record.origin}: the row has two lengths. Correct one.")
+        before = reaches[-1] if reaches else None
+        if before and _continues(before, record, stretch.ends, by_length):
+            before.records.append(record)
+            before.parts.append((grade, values.get("share")))
+        elif length and record.cells["length_m"].continued:
+            table.problems.append(
+                f"{table.at(record, 'length_m')} is merged across two rows. Give each row its own "
+                "length."
+            )
+            reaches.append(None)
+        else:
+            parts = [(grade, values.get("share"))]
+            reaches.append(Reach([record], stretch.ends, length or stretch.length_m, parts))
+    shared = any(reach and len(reach.parts) > 1 for reach in reaches)
+    for reach in filter(None, reaches):
+        if len(reach.parts) == 1:
+            grade, share = reach.parts[0]
+            is_used = shared or table.headers.get("share", "").startswith("share")
+            reach.parts = _in_one_cell(table, reach.record, grade, rated) or [
+                (grade, share if is_used else None)
+            ]
+        elif not any(share for _, share in reach.parts):
+            lengths = [
+                Portion(record.values.get("length_m") or 0.0, "length") for record in reach.records
+            ]
+            reach.parts = [(g, length) for (g, _), length in zip(reach.parts, lengths, strict=True)]
+            reach.length_m = None
+    return reaches
+
+
+def _continues(before: Reach, record: Record, ends: tuple[Chainage, ...], by_length: bool) -> bool:
+    """Whether the record gives another grade of the reach above."""
+    if record.values.get("share") is None:
+        return bool(
+            record.values.get("length_m") and len(before.ends) == 2 and ends in ((), before.ends)
+        )
+    if not by_length:
+        return ends in ((), before.ends)
+    length = record.cells.get("length_m")
+    return length is None or length.continued or record.origin == before.record.origin
+
+
+def _in_one_cell(
+    table: Table, record: Record, text: str, rated: Collection[str]
+) -> list[tuple[str, Portion | None]]:
+    """As in "III 60%, IV 40%", "60% III + 40% IV" or "Ⅲ级300m；Ⅳ级200m"."""
+    if grade_key(text) in rated:
+        return []
+    pieces = AMOUNT.split(normal(text)[:300])
+    labels = [re.sub(r"^and | and$", "", piece.strip(JOINERS)) for piece in pieces[::3]]
+    grades = labels[:-1] if labels[0] else labels[1:]
+    if len(labels) == 1 or not all(grades) or (labels[0] and labels[-1]):
+        named = [word for word in re.split(r"[\s,;、+/&~:-]+|夹", normal(text)) if word]
+        if sum(grade_key(word) in rated for word in named) > 1:
+            table.problems.append(
+                f"{table.at(record, 'grade')} holds several grades. Choose one, or give the share "
+                "of each, as in III 60%, IV 40%."
+            )
+        return []
+    parts: list[tuple[str, Portion | None]] = []
+    for grade, number, word in zip(grades, pieces[1::3], pieces[2::3], strict=True):
+        in_thousands = word in ("m", "米") and re.fullmatch(r"\d{1,3}(,\d{3})+", number)
+        unit = parse_unit(word)
+        if unit and unit.top:
+            amount = Decimal(number.replace(",", "" if in_thousands else ".")) * unit.top.scale
+            parts.append((grade, Portion(float(amount), unit.top.dimension)))
+    return parts
+
+
+def laid_out(
+    table: Table, reach: Reach, start: float, stop: float
+) -> list[tuple[float, float, str]]:
+    """The reach's grades end to end, from `start`. Empty if they do not fill it."""
+    if len(reach.parts) == 1 and reach.parts[0][1] is None:
+        return [(start, stop, reach.parts[0][0])]
+    parts = [(grade, share) for grade, share in reach.parts if share is None or share.amount]
+    length, total = abs(stop - start), sum(share.amount for _, share in parts if share)
+    dimensions = {share.dimension if share else "missing" for _, share in parts}
+    as_metres = dimensions in ({"length"}, {None}) and abs(total - length) <= LENGTH_TOLERANCE_M
+    wholes = (1,) if dimensions == {"ratio"} else (1, 100) if dimensions == {None} else ()
+    if not (total and (as_metres or any(abs(total / w - 1) <= SHARE_TOLERANCE for w in wholes))):
+        shown = f"{plain(100 * total)}%" if dimensions == {"ratio"} else plain(total)
+        table.problems.append(
+            f"{reach.record.origin}: the grades of this reach add up to {shown}, but it is "
+            f"{plain(length)} m long. Give shares that make 100%, or metres that make its length."
+        )
+        return []
+    reached = accumulate((share.amount for _, share in parts if share), initial=0.0)
+    cuts = [round(start + (stop - start) * amount / total, 6) for amount in reached]
+    return [(a, b, grade) for a, b, (grade, _) in zip(cuts, cuts[1:], parts, strict=False)]
+
+
+def _check_scale(table: Table) -> None:
+    typed = (folded(record.values["grade"] or "") for record in table.records)
+    if "类" in folded(table.headers["grade"]) and not re.search("[级类]", "".join(typed)):
+        table.warnings.append(
+            f"{table.where}: the header '{table.headers['grade']}' suggests the 类 scale, but its "
+            "grades name none and are taken as 级. Write Ⅳ级 or Ⅳ类."
+        )
+
+
+def _check_revisions(table: Table) -> None:
+    """Refuses a second column of grades that differs from the first, or a remark that gives one."""
+    if not table.ignored or "revised_grade" in table.headers:
+        return
+    grades = {grade_key(grade) for r in table.records if (grade := r.values["grade"])}
+
+    def is_grade(text: str) -> bool:
+        return grade_key(text) in grades or looks_like_a_grade(text)
+
+    for title in dict.fromkeys(table.ignored):
+        cells = [
+            (r, r.others[title]) for r in table.records if r.others.get(title, "") not in BLANKS
+        ]
+        if title in table.source.ignore or "grade" in table.source.columns:
+            continue
+        is_revised = WORDS.pattern("grammar", "revised").search(folded(title))
+        in_words = all(not text.isdigit() for _, text in cells)
+        is_grades = all(is_grade(text) for _, text in cells) and (in_words or is_revised)
+        if is_revised and any(is_grade(text) for _, text in cells) and in_words:
+            is_grades = True
+        for record, text in cells:
+            own = grade_key(record.values["grade"] or text)
+            if is_grades and grade_key(text) != own:
+                table.problems.append(
+                    Doubt(
+                        f"{record.origin}: {title} '{text}' may be a revised grade, and differs "
+                        f"from {table.headers['grade']}. Of two grade columns, delete one.",
+                        [
+                            table.kind.choice(f"use '{title}'", "columns.revised_grade", title),
+                            ignoring(table.kind, table.source, title),
+                        ],
+                    )
+                )
+                break
+            if not is_grades and (
+                change := WORDS.pattern("grammar", "revised").search(folded(text))
+            ):
+                named = re.search(
+                    r"(?<![a-z])(vi|iv|v|i{1,3})(?![a-z])", folded(text)[change.end() :]
+                )
+                if named and own.rstrip("abcdefgh类") != named[1]:
+                    table.problems.append(
+                        Doubt(
+                            f"{record.origin}: {title} '{text[:60]}' gives a revised grade. Put "
+                            f"the one that holds under {table.headers['grade']}.",
+                            [ignoring(table.kind, table.source, title)],
+                        )
+                    )

@@ -1,0 +1,95 @@
+"""The tables of things at a chainage: adits, pilots and hazards."""
+
+from typing import Any
+
+from tunnelopt.model.inputs import Adit, Hazard, Pilot
+from tunnelopt.project.rows.alignment import Alignment
+from tunnelopt.project.rows.breaks import chainages_named
+from tunnelopt.project.rows.values import day_of, simple_rows
+from tunnelopt.project.vocabulary import mentions
+from tunnelopt.tables.definition import Conventions
+from tunnelopt.tables.table import Record, Table
+
+
+def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> list[Adit]:
+    costs: list[Any] = [record.values["cost"] for record in table.records]
+    if None not in costs:
+        table.check_totals("cost", costs)
+    for record in table.records:
+        values = record.values
+        if "junction_m" in values and "from_m" in values:
+            # Beside a junction, the other chainages are the adit's own.
+            values.pop("to_m", None)
+            table.notes.append(f"{record.origin}: the adit stands at its junction.")
+        column = "junction_m" if "junction_m" in values else "from_m"
+        ends = alignment.ends(table, record, column)
+        if ends == ():
+            table.problems.append(f"{record.origin}: the adit has no chainage. Fill it in.")
+        elif ends and column == "from_m":
+            _check_not_its_own(table, record, alignment, conventions)
+        if ends and len(values[column].ends) == 2 and ends[0] // 1000 * 1000 <= ends[1] < ends[0]:
+            table.problems.append(
+                f"{record.origin}: the range runs backwards within a kilometre. Write its end in "
+                "full, the lower chainage first."
+            )
+        for name in ("junction_m", "to_m"):
+            values.pop(name, None)
+        values.update(zip(("from_m", "to_m"), sorted(ends) if ends else [None], strict=False))
+        if "begun_day" in values:
+            values["begun_day"] = day_of(table, record, "begun_day", conventions.first_date)
+    return simple_rows(table, Adit)
+
+
+def _check_not_its_own(
+    table: Table, record: Record, alignment: Alignment, conventions: Conventions
+) -> None:
+    """An adit's own chainage may carry a prefix that the main line could have too."""
+    written = [
+        end
+        for name in ("from_m", "to_m")
+        if name in record.values
+        for end in record.values[name].ends
+    ]
+    prefix, main = written[0].notation.prefix, alignment.notation.prefix
+    for title, text in record.others.items():
+        named = (
+            chainages_named(text, conventions) if mentions("junction", f"{title} {text}") else []
+        )
+        named = [chainage for chainage in named if alignment.is_main(chainage)]
+        if (
+            named
+            and title not in table.source.ignore
+            and written[0].metres not in (c.metres for c in named)
+        ):
+            table.problems.append(
+                f"{record.origin}: {title} '{text[:60]}' gives a junction with the main line, so "
+                "the row's chainage may be the adit's own. Put the junction's chainage alone there."
+            )
+            return
+    is_foreign = (
+        prefix and main and prefix.upper() not in map(str.upper, (main, *alignment.other_lines))
+    )
+    if len(written) == 2 and written[0].metres == 0 and is_foreign:
+        table.problems.append(
+            f"{table.at(record, 'from_m')} starts at 0 with another prefix than the main "
+            f"line's, and may be the adit's own chainage. Give its junction, or write {main}."
+        )
+
+
+def pilot_rows(table: Table, alignment: Alignment) -> list[Pilot]:
+    for record in table.records:
+        ends = alignment.ends(table, record)
+        if ends and len(ends) < 2:
+            table.problems.append(f"{record.origin}: the pilot has no end. Add to_m.")
+        start, stop = ends if ends and len(ends) == 2 else (None, None)
+        record.values.update(from_m=start, to_m=stop)
+    return simple_rows(table, Pilot)
+
+
+def hazard_rows(table: Table, alignment: Alignment) -> list[Hazard]:
+    for record in table.records:
+        ends = alignment.ends(table, record, "at_m")
+        if ends and len(ends) > 1:
+            table.problems.append(f"{record.origin}: a hazard is at one chainage. Give its middle.")
+        record.values["at_m"] = ends[0] if ends else None
+    return simple_rows(table, Hazard)

@@ -1,0 +1,66 @@
+"""What the tables have in common: labels, days, and records that are rows as they stand."""
+
+from datetime import date
+from typing import Any, TypeVar
+
+from tunnelopt.common.text import normal
+from tunnelopt.model.inputs import Row
+from tunnelopt.project.rows.grades import canonical_grade, grade_key
+from tunnelopt.tables.table import Record, Table
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+
+class Labels:
+    """One spelling, the first met, for each mode and each grade."""
+
+    def __init__(self) -> None:
+        self._modes: dict[str, str] = {}
+        self._grades: dict[str, str] = {}
+
+    def mode(self, text: str) -> str:
+        return self._modes.setdefault(normal(text).casefold(), text)
+
+    def grade(self, text: str) -> str:
+        return self._grades.setdefault(grade_key(text), canonical_grade(text))
+
+    def unify(self, table: Table) -> None:
+        for column, spelling in (("mode", self.mode), ("grade", self.grade)):
+            for record in table.records if column in table.headers else ():
+                if label := record.values.get(column):
+                    record.values[column] = spelling(label)
+                    if column == "grade" and label != record.values[column]:
+                        table.notes.append(
+                            f"{table.where}: '{label}' is the grade {record.values[column]}."
+                        )
+
+
+def simple_rows(table: Table, kind: type[AnyRow]) -> list[AnyRow]:
+    """A faulty number, already reported, stands as 1 so that the other checks can still run."""
+    amounts = {column.name for column in table.kind.columns if column.kind in ("money", "length")}
+    return [
+        kind(origin=record.origin, **{k: 1 if v is None else v for k, v in record.values.items()})
+        for record in table.records
+        if all(value is not None or name in amounts for name, value in record.values.items())
+    ]
+
+
+def day_of(table: Table, record: Record, column: str, start_date: date | None) -> float | None:
+    """A cell's day or date as a day. None if it is empty or faulty."""
+    value: Any = record.values.get(column)
+    if not isinstance(value, date):
+        return None if value is None else float(value)
+    if start_date is None:
+        problem = (
+            f"{table.where}: {table.headers[column]} holds dates, but the project has no "
+            "start_date. Add the date of day 0 to it, as start_date = 2027-03-01."
+        )
+    elif value < start_date:
+        problem = (
+            f"{table.at(record, column)} is before the project's start_date, {start_date}. "
+            "Correct one of them."
+        )
+    else:
+        return float((value - start_date).days)
+    table.problems.append(problem)
+    return None

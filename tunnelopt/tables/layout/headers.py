@@ -1,0 +1,144 @@
+"""Finding the row, or the pair of rows, that names a table's columns."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile, zip_longest
+
+from tunnelopt.common.text import normal
+from tunnelopt.tables.files.grid import EMPTY, Cell, Grid
+from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer
+from tunnelopt.tables.values.units import parse_unit
+
+VALUE = re.compile(r"\d|^-?(nan|inf)$", re.IGNORECASE)
+SEARCHED_ROWS = 40
+
+
+@dataclass(eq=False)
+class Header:
+    grid: Grid
+    first_row: int
+    last_row: int
+    texts: list[str]
+    matches: dict[str, Match] = field(default_factory=dict)
+    rivals: list[Match] = field(default_factory=list)
+    """Headers that mean a column which another one names already."""
+    groups: dict[int, str] = field(default_factory=dict)
+    """In a header of two rows, the heading above each sub-header."""
+
+    @property
+    def origin(self) -> str:
+        return self.grid.origin(self.first_row)
+
+    @property
+    def ignored(self) -> dict[int, str]:
+        used = {place for match in self.matches.values() for place in match.places}
+        return {at: text for at, text in enumerate(self.texts) if text and at not in used}
+
+
+def holds_no_values(row: Sequence[Cell]) -> bool:
+    return not any(
+        cell.text[0].isdigit() or VALUE.search(BRACKETS.sub("", normal(cell.text)))
+        for cell in row
+        if cell.text
+    )
+
+
+def top_rows(grid: Grid) -> list[int]:
+    """Where a header may be: among the first rows, and later in any row of words alone."""
+    filled = [at for at, row in enumerate(grid.rows) if any(cell.text for cell in row)]
+    later = (at for at in filled[SEARCHED_ROWS:] if holds_no_values(grid.rows[at]))
+    return [*filled[:SEARCHED_ROWS], *later]
+
+
+def find_header(grids: Sequence[Grid], namer: Namer) -> Header | None:
+    """Among those that lack nothing, if any, the one that names the most columns."""
+    found = (header_at(grid, at, namer) for grid in grids for at in top_rows(grid))
+    return max(
+        filter(None, found),
+        key=lambda header: (not namer.kind.lacking(header.matches), len(header.matches)),
+        default=None,
+    )
+
+
+def header_at(grid: Grid, at: int, namer: Namer) -> Header | None:
+    upper = grid.rows[at]
+    if at + 1 < len(grid.rows) and _continues(upper, grid.rows[at + 1]):
+        readings, groups = _two_rows(upper, grid.rows[at + 1])
+        header = _named(Header(grid, at, at + 1, [], groups=groups), readings, namer)
+    elif any(namer.match(cell.text) for cell in upper):
+        readings = [["" if cell.struck else cell.text, ""] for cell in upper]
+        header = _named(Header(grid, at, at, []), readings, namer)
+        header.texts = [cell.text for cell in upper]
+    else:
+        return None
+    return header if header.matches else None
+
+
+def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether `lower` is a second line of the header: sub-headers or units, and no values."""
+    if not holds_no_values(lower):
+        return False
+    texts = [cell.text for cell in lower if cell.text]
+    return len({cell.text for cell in upper} - {""}) > 1 and (
+        # One text alone heads a section, unless it is a unit.
+        len(set(texts)) > 1 or any(parse_unit(text.strip("()（）")) for text in texts)
+    )
+
+
+def stacked(upper: list[Cell], lower: list[Cell]) -> Iterator[tuple[str, Cell]]:
+    """Each lower cell with the heading over it."""
+    spanning = ""
+    for above, below in zip_longest(upper, lower, fillvalue=EMPTY):
+        # In a CSV, a merged cell's text stands in its first column only.
+        spanning = above.text or (spanning if below.text else "")
+        yield normal(spanning), below
+
+
+def _two_rows(upper: list[Cell], lower: list[Cell]) -> tuple[list[list[str]], dict[int, str]]:
+    readings: list[list[str]] = []
+    groups = {}
+    for top, cell in stacked(upper, lower):
+        bottom = normal(cell.text)
+        if bottom in ("", "-", "/", top) or not top:
+            readings.append([top or bottom])
+        elif parse_unit(unit := BRACKETS.sub(r"\1", bottom)):
+            readings.append([f"{top} ({unit})"])
+        else:
+            groups[len(readings)] = top
+            units = "".join(f"({unit})" for unit in BRACKETS.findall(top))
+            readings.append([f"{top} {bottom}", f"{bottom} {units}".strip(), f"{top} ({bottom})"])
+    return readings, groups
+
+
+def _named(header: Header, readings: list[list[str]], namer: Namer) -> Header:
+    header.texts = [texts[0] for texts in readings]
+    for place, texts in enumerate(readings):
+        match = next(filter(None, map(namer.match, texts)), None)
+        if match is None or any(map(namer.ignores, texts)):
+            continue
+        match = match._replace(places=(place,))
+        name = match.column.name
+        earlier = header.matches.get(name)
+        if earlier is None or earlier.rank < match.rank:
+            header.matches[name] = match
+            header.rivals = [rival for rival in header.rivals if rival.column.name != name]
+        elif earlier.header == match.header and earlier.places[-1] == place - 1:
+            header.matches[name] = earlier._replace(places=(*earlier.places, place))
+        elif earlier.rank == match.rank:
+            header.rivals.append(match)
+    for name, match in list(header.matches.items()):
+        if match.column.unless and all(other in header.matches for other in match.column.unless):
+            del header.matches[name]
+            header.rivals = [rival for rival in header.rivals if rival.column.name != name]
+    _span_merged_chainages(header, namer)
+    return header
+
+
+def _span_merged_chainages(header: Header, namer: Namer) -> None:
+    """Saved as CSV, one header over a start and an end leaves the end's column with none."""
+    start, stop, *_ = [c.name for c in namer.kind.columns if c.kind == "chainage"] + ["", ""]
+    if stop and (match := header.matches.get(start)) and stop not in header.matches:
+        after = range(match.places[-1] + 1, min(len(header.texts), match.places[0] + 3))
+        blank = takewhile(lambda place: not header.texts[place], after)
+        header.matches[start] = match._replace(places=(*match.places, *blank))

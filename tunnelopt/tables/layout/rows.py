@@ -1,0 +1,205 @@
+"""Telling a table's rows from its titles, notes, page breaks, totals and other tables."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tunnelopt.common.text import normal
+from tunnelopt.tables.files.grid import EMPTY, Cell
+from tunnelopt.tables.layout.blocks import is_same_table
+from tunnelopt.tables.layout.headers import Header, header_at, holds_no_values
+from tunnelopt.tables.layout.naming import Namer, bare
+from tunnelopt.tables.values.numbers import NUMBER
+from tunnelopt.tables.vocabulary import WORDS, folded
+
+CHAINAGE = re.compile(r"\d[Kk]?\s*\+\s*\d")
+LABELLED = re.compile(r"(\D{1,20}?)\s*\d?\s*:")
+PAGE_NUMBER = re.compile(r"[-–—] ?\d{1,3} ?[-–—]|\d{1,3} ?/ ?\d{1,3}")
+
+
+class Line(NamedTuple):
+    origin: str
+    cells: list[Cell]
+    header: Header
+    page: int
+    """How often the header has been repeated above it."""
+    heading: str
+    """The last title or section heading above it."""
+    total: str | None
+    """total or subtotal, if it is one."""
+
+
+class Note(NamedTuple):
+    origin: str
+    text: str
+    distant: bool = False
+    """It stands by another table, and may speak of that one alone."""
+
+
+@dataclass
+class Body:
+    lines: list[Line] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class RowSorter:
+    """Goes down one block, under the header that it last met."""
+
+    def __init__(self, header: Header, namer: Namer, neighbours: list[Namer], body: Body) -> None:
+        self._main, self._namer, self._neighbours, self._body = header, namer, neighbours, body
+        self._header: Header | None = None
+        self._headers = {tuple(header.texts): header}
+        self._in_other_table = self._in_notes = False
+        self._waiting: list[Note] = []
+        """The notes since the last row, which may be the next table's title."""
+        self._titles: set[str] = set()
+        self._index, self._page, self._heading = 0, 0, ""
+
+    def sort(self) -> None:
+        grid, resume = self._main.grid, 0
+        for index, cells in enumerate(grid.rows):
+            texts = list(dict.fromkeys([cell.text for cell in cells if cell.text]))
+            if index < resume or not texts:
+                continue
+            self._index = index
+            if header := self._header_at(index, texts):
+                resume = header.last_row + 1
+            elif self._header and not self._in_other_table:
+                self._sort_row(self._header, grid.origin(index), cells, texts)
+            elif len(texts) == 1 or not self._in_other_table:
+                self._note(grid.origin(index), texts)
+            else:
+                self._keep_notes(distant=True)
+        self._keep_notes(distant=self._in_other_table)
+
+    def _header_at(self, index: int, texts: list[str]) -> Header | None:
+        """Begins a page of this table, or another table, if a header stands here."""
+        main, kind, grid = self._main, self._namer.kind, self._main.grid
+        if index == main.first_row:
+            header: Header | None = main
+        elif len(texts) < 2 or not (texts[0] in main.texts or holds_no_values(grid.rows[index])):
+            return None
+        else:
+            header = header_at(grid, index, self._namer)
+        if header and header is not main and header.last_row >= main.first_row > index:
+            return None
+        if header and not kind.lacking(header.matches) and is_same_table(header, main, kind):
+            self._keep_notes(distant=False)
+            self._header = self._headers.setdefault(tuple(header.texts), header)
+            self._page, self._in_other_table, self._in_notes = self._page + 1, False, False
+            return header
+        for namer in (self._namer, *self._neighbours):
+            other = header_at(grid, index, namer)
+            if other and not namer.kind.lacking(other.matches):
+                self._keep_notes(distant=True)
+                self._in_other_table = True
+                message = f"{other.origin}: another table begins here, and is left out."
+                (self._body.warnings if namer is self._namer else self._body.left_out).append(
+                    message
+                )
+                return other
+        return None
+
+    def _keep_notes(self, *, distant: bool) -> None:
+        self._body.notes += [note._replace(distant=distant) for note in self._waiting]
+        self._waiting = []
+
+    def _note(self, origin: str, texts: list[str]) -> None:
+        text = normal(" ".join(texts))
+        self._waiting.append(Note(origin, text))
+        self._body.left_out.append(f"{origin}: '{text[:40]}' is a title or a note.")
+        if self._header is None:
+            self._titles.add(text)
+        if not (_is_labelled(text) or _is_page_mark(text)):
+            self._heading = text
+
+    def _sort_row(self, header: Header, origin: str, cells: list[Cell], texts: list[str]) -> None:
+        width = len(header.texts)
+        row = cells + [EMPTY] * (width - len(cells))
+        used = [row[at] for match in header.matches.values() for at in match.places if row[at].text]
+        if used and all(cell.struck for cell in used):
+            self._body.warnings.append(f"{origin}: the row is struck out, and is left out.")
+        elif self._is_note(header, row, texts, used):
+            self._note(origin, texts)
+            self._in_notes = self._in_notes or _is_labelled(normal(texts[0]))
+        elif any(cell.text for cell in row[width:]):
+            self._body.problems.append(
+                f"{origin}: {len(row)} cells, but the header has {width}. Put quotes around a "
+                "value that holds the delimiter, or name the extra column."
+            )
+        elif used and all(cell.continued for cell in used):
+            # It is the record above, merged down beside a second line of remarks.
+            remarks = " ".join(cell.text for cell in row if not cell.continued)
+            self._body.notes.append(Note(origin, normal(remarks), distant=True))
+        else:
+            self._keep_notes(distant=False)
+            self._in_notes = False
+            total = _total(header, row, texts)
+            self._body.lines.append(Line(origin, row, header, self._page, self._heading, total))
+
+    def _is_note(self, header: Header, row: list[Cell], texts: list[str], used: list[Cell]) -> bool:
+        first, is_aside = normal(texts[0]), self._namer.kind.is_aside
+        numeric = [
+            row[at] for m in header.matches.values() if m.column.dimension for at in m.places
+        ]
+        needed = [row[m.places[0]].text for m in header.matches.values() if m.column.required]
+        if is_aside and any(map(is_aside, texts)) and any(not t or is_aside(t) for t in needed):
+            return True
+        if len(texts) > 2 and all(needed) and ":" not in first and first[0] != "#":
+            return False
+        if _is_labelled(first) or any(map(_is_page_mark, texts)):
+            # Not if it has values: the note is then a remark on a row, or the row's name.
+            values = (normal(cell.text) for cell in numeric if cell.text != texts[0])
+            return not any(
+                NUMBER.fullmatch(text[:80]) or CHAINAGE.search(text)
+                for text in values
+                if not (_is_labelled(text) or _is_page_mark(text))
+            )
+        if normal(" ".join(texts)) in self._titles:
+            return True
+        numbers = len(re.findall(r"\d+", " ".join(texts)))
+        if not used:
+            return numbers < 2 and not first.isdigit()
+        if len(texts) > 1:
+            return False
+        if first[0] == "#" or (self._in_notes and not re.match(r"\W*\w{0,4}\d+\s*[+,;\t]", first)):
+            return True
+        # Words alone where a number belongs head a section. With more digits they may be a row
+        # that was split at the wrong delimiter.
+        is_words = numbers < 2 and not re.search(r"\d\d", first) and not first.isdigit()
+        return (is_words and any(cell.text for cell in numeric)) or self._heads_a_table(first)
+
+    def _heads_a_table(self, text: str) -> bool:
+        """Whether a header follows, so that this row is its title."""
+        rows = self._main.grid.rows
+        near = range(self._index + 1, min(len(rows), self._index + 6))
+        at = next((at for at in near if len({cell.text for cell in rows[at]} - {""}) > 1), None)
+        if at is None or re.search(r"\d\s*[,;|]\s*\w*\d|^[\d.,]+$", text):
+            return False
+        namers = (self._namer, *self._neighbours) if holds_no_values(rows[at]) else ()
+        headers = ((namer, header_at(self._main.grid, at, namer)) for namer in namers)
+        return any(header and not namer.kind.lacking(header.matches) for namer, header in headers)
+
+
+def _is_labelled(text: str) -> bool:
+    """As in "Note 2: ..." or "# ..."."""
+    label = LABELLED.match(text)
+    is_comment = text == "#" or text.startswith("# ")
+    return is_comment or bool(label and WORDS.meaning("notes", label[1]) == "label")
+
+
+def _is_page_mark(text: str) -> bool:
+    text = folded(text)
+    return bool(PAGE_NUMBER.fullmatch(text) or WORDS.pattern("notes", "page").search(text))
+
+
+def _total(header: Header, row: list[Cell], texts: list[str]) -> str | None:
+    """A total says so, past any running number, or has nothing but the sums."""
+    first = next((text for text in texts if not text.isdigit()), "")
+    if first and (label := WORDS.meaning("rows", bare(first))) in ("total", "subtotal"):
+        return label
+    filled = [m.column for m in header.matches.values() if any(row[at].text for at in m.places)]
+    return "total" if filled and all(column.summed for column in filled) else None

@@ -1,0 +1,240 @@
+"""A table's rows as records and totals, each column in its unit."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from tunnelopt.common.text import normal
+from tunnelopt.errors import Choice, Doubt, InputError
+from tunnelopt.tables.column_units import ColumnUnits
+from tunnelopt.tables.definition import Conventions
+from tunnelopt.tables.files.grid import EMPTY, OPEN_QUOTE, Cell
+from tunnelopt.tables.layout.headers import Header
+from tunnelopt.tables.layout.naming import Match
+from tunnelopt.tables.layout.rows import Line, Note
+from tunnelopt.tables.table import Record, Table, Total
+from tunnelopt.tables.values.column_reader import ColumnReader
+from tunnelopt.tables.values.numbers import CellError, marks_shown
+from tunnelopt.tables.values.units import Unit
+from tunnelopt.tables.vocabulary import WORDS
+
+# Longer text in an unused column is prose, not a unit.
+LONGEST_UNIT_CELL = 12
+DITTOS = {word: side for side in ("ditto", "ditto_left") for word in WORDS.section("rows")[side]}
+
+
+def parse_lines(
+    table: Table,
+    lines: list[tuple[Line, dict[str, str]]],
+    headers: list[Header],
+    notes: list[Note],
+    conventions: Conventions,
+) -> None:
+    """Fills `table` from its lines, each with its labels."""
+    units = ColumnUnits(table.kind, table.source, conventions, notes)
+    parsers = {}
+    for header in headers:
+        rows = [line.cells for line, _ in lines if line.header is header and not line.total]
+        parsers[header] = _Parser(table, header, rows, units, conventions)
+    since = 0
+    for line, labels in lines:
+        if line.total:
+            firsts = (since, 0) if line.total == "subtotal" else (0, since)
+            sums = parsers[line.header].sums(line)
+            table.totals.append(Total(line.origin, firsts, len(table.records), sums))
+            table.notes.append(f"{line.origin}: the row is a total.")
+            since = len(table.records)
+        else:
+            table.records.append(parsers[line.header].record(line, labels))
+    cells = [
+        Note(record.origin, text)
+        for record in table.records
+        for text in record.others.values()
+        if len(text) <= LONGEST_UNIT_CELL and not text.isdigit()
+    ]
+    for header, parser in parsers.items():
+        read = [(header.matches[name], reader.units) for name, reader in parser.readers.items()]
+        table.problems += units.doubts(
+            read, list({note.text: note for note in cells[::-1]}.values())[::-1]
+        )
+        parser.describe()
+
+
+class _Parser:
+    """For the rows under one header."""
+
+    def __init__(
+        self,
+        table: Table,
+        header: Header,
+        rows: list[list[Cell]],
+        units: ColumnUnits,
+        conventions: Conventions,
+    ) -> None:
+        self._table, self._header, self._rows = table, header, rows
+        self._ignored = header.ignored
+        self._above: list[Cell] = []
+        self._asked: set[str] = set()
+        self.readers: dict[str, ColumnReader] = {}
+        problems: list[str] = []
+        for name, match in header.matches.items():
+            try:
+                unit = units.of(header, match)
+            except InputError as error:
+                problems += error.problems
+                continue
+            mark = self._decimal_mark(match, unit) if match.column.dimension else None
+            self.readers[name] = ColumnReader(match.column, conventions, unit, mark, table.source)
+        if problems:
+            raise InputError(*problems)
+        for name, reader in self.readers.items():
+            if (kind := reader.column.kind) in ("chainage", "date", "day"):
+                like = [m for m in header.matches.values() if m.column.kind == kind]
+                reader.survey(self._cells(*like if kind == "chainage" else [header.matches[name]]))
+
+    def _cells(self, *matches: Match) -> Iterator[Cell]:
+        return (row[at] for row in self._rows for match in matches for at in match.places)
+
+    def _decimal_mark(self, match: Match, unit: Unit) -> str | None:
+        """By the project file; else by the column's numbers; else the table's; else convention."""
+
+        def texts(*matches: Match) -> list[str]:
+            cells = self._cells(*matches)
+            return [normal(c.text) for c in cells if c.number is None and not c.text.isdigit()]
+
+        if self._table.source.decimal:
+            return self._table.source.decimal
+        own = texts(match)
+        if shown := Counter(mark for text in own for mark in marks_shown([text])):
+            return shown.most_common(1)[0][0]
+        used = set(re.findall("[.,]", "".join(own)))
+        in_km = unit.top and unit.top[:2] == ("length", Decimal(1000))
+        if len(used) == 1 and in_km and not match.column.per:
+            return str(used.pop())  # No tunnel lies at 135,649 km.
+        numeric = [m for m in self._header.matches.values() if m.column.dimension]
+        if len(in_table := marks_shown(texts(*numeric))) == 1:
+            return in_table.pop()
+        return "." if self._header.grid.delimiter in (",", "，") and not in_table else None
+
+    def record(self, line: Line, labels: dict[str, str]) -> Record:
+        row, values, cells = self._with_repeats(line), dict[str, Any](), {}
+        for name, match in self._header.matches.items():
+            reader = self.readers[name]
+            filled = [row[at] for at in match.places if not reader.is_blank(row[at])]
+            if filled:
+                cells[name] = filled[0]
+            try:
+                if len(filled) > 1:
+                    cells[name] = _as_one(match, filled)
+                if filled and cells[name].struck:
+                    raise CellError(
+                        "is struck out, but the rest of its row is not. Strike out the whole row, "
+                        "or none of it."
+                    )
+                if filled:
+                    values[name] = reader.read(cells[name])
+                else:
+                    self._check_empty(line, match)
+            except CellError as error:
+                values[name] = None
+                self._report(line, match, cells.get(name, EMPTY), error)
+        self._above = row
+        others = {title: row[at].text for at, title in self._ignored.items() if row[at].text}
+        return Record(line.origin, values, cells, others, labels)
+
+    def _with_repeats(self, line: Line) -> list[Cell]:
+        """The row with its ditto marks, and the cells that were merged, filled from above."""
+        row, table = list(line.cells), self._table
+        for cell in row:
+            if cell.fault == OPEN_QUOTE:
+                table.problems.append(f"{line.origin}: the cell '{cell.text[:30]}' {cell.fault}.")
+        for name, match in self._header.matches.items():
+            for at in match.places:
+                text = row[at].text
+                ditto = DITTOS.get(text.casefold())
+                fills = not text and table.source.fill_down.get(name, match.column.fills_down)
+                if ditto == "ditto_left" and at:
+                    row[at] = row[at - 1]
+                elif (ditto or fills) and self._above and self._above[at].text:
+                    row[at] = self._above[at]._replace(continued=bool(fills))
+                elif ditto:
+                    row[at] = row[at]._replace(fault="is a ditto mark with no cell above; type it")
+                if ditto or (fills and row[at].text):
+                    self.readers[name].conversions["has cells that repeat their neighbour."] = None
+        return row
+
+    def _check_empty(self, line: Line, match: Match) -> None:
+        column, matches = match.column, self._header.matches.values()
+        was_filled = bool(self._above and self._above[match.places[0]].text)
+        could_repeat = was_filled and not line.cells[match.places[0]].text
+        # Beside a merged cell, an empty price may be merged too, and must not pass for 0.
+        is_merged = (
+            column.may_be_merged
+            and could_repeat
+            and any(m.column.fills_down and not line.cells[m.places[0]].text for m in matches)
+        )
+        if column.required or column.filled or is_merged:
+            repeat = Choice("as the cell above", {f".fill_down.{column.name}": True})
+            if could_repeat:
+                raise CellError(
+                    "is empty, as a merged cell would be. Fill it in, or remove the row.", [repeat]
+                )
+            raise CellError("is empty. Fill it in, or remove the row.")
+
+    def _report(self, line: Line, match: Match, cell: Cell, error: CellError) -> None:
+        if error.once and (topic := next(iter(error.choices[0].settings))):
+            if topic in self._asked:
+                return
+            self._asked.add(topic)
+        origin = f"{self._header.grid.where}, row {cell.row}" if cell.row else line.origin
+        shown = f" '{cell.text[:60]}'" if cell.text else ""
+        self._table.problems.append(
+            problem_at(f"{origin}: {match.header}{shown}", error, self._table.kind.name)
+        )
+
+    def sums(self, line: Line) -> dict[str, Decimal]:
+        sums = {}
+        for name, match in self._header.matches.items():
+            cell = line.cells[match.places[0]]
+            if match.column.summed and re.search(r"\d", cell.text):
+                try:
+                    sums[name] = self.readers[name].quantity(cell)[0]
+                except CellError as error:
+                    self._report(line, match, cell, error)
+        return sums
+
+    def describe(self) -> None:
+        table = self._table
+        table.ignored += self._ignored.values()
+        for name, reader in self.readers.items():
+            header = self._header.matches[name].header
+            table.headers.setdefault(name, header)
+            table.units.setdefault(name, set()).update(reader.units)
+            table.columns.append((header, name, reader.unit_text))
+            table.notes += [f"{table.where}: {header} {remark}" for remark in reader.conversions]
+
+
+def problem_at(place: str, error: CellError, table: str) -> str:
+    """A cell's error as a message, and as a Doubt if the project's keys could settle it."""
+    choices = [
+        Choice(
+            c.label, {f"tables.{table}{k}" if k[0] == "." else k: v for k, v in c.settings.items()}
+        )
+        for c in error.choices
+    ]
+    return Doubt(f"{place} {error}", choices) if choices else f"{place} {error}"
+
+
+def _as_one(match: Match, cells: list[Cell]) -> Cell:
+    """The cells under a header that spans several."""
+    distinct = list({cell.text: cell for cell in cells}.values())
+    if len(distinct) == 1:
+        return distinct[0]
+    if match.column.kind != "chainage":
+        raise CellError("shares its header with another value. Rename one column.")
+    fault = next((cell.fault for cell in cells if cell.fault), "")
+    return Cell(
+        "~".join(c.text for c in distinct), fault=fault, struck=any(c.struck for c in cells)
+    )

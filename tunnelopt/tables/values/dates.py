@@ -1,0 +1,101 @@
+"""Dates in the usual spellings. Where day and month could be swapped, the column decides."""
+
+import re
+from calendar import monthrange
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, timedelta
+
+from tunnelopt.errors import Choice
+from tunnelopt.tables.values.numbers import CellError
+from tunnelopt.tables.vocabulary import WORDS, folded
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ANY_ORDER, MONTH_END = "any", "month end"
+TIME_OF_DAY = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*")
+PERIOD_MARK = re.compile(r"[~〜–—至]| - | to ")
+SERIAL_ZERO = date(1899, 12, 30)
+# Taiwan counts its years from 1912.
+REPUBLIC_ZERO = 1911
+LONGEST_WORKS = timedelta(days=365 * 30)
+
+
+def readings(text: str) -> dict[str, date]:
+    """The dates that a text could be, by the order of its parts. A period gives its last day."""
+    text = TIME_OF_DAY.sub("", PERIOD_MARK.split(folded(text[:80]))[-1].strip())
+    numbers, month = [], None
+    for token in re.findall(r"[0-9]+|[^\W0-9]+", text):
+        if token.isascii() and token.isdigit():
+            numbers.append(token)
+        elif month is None and (named := WORDS.meaning("months", token)):
+            month = named
+        elif not WORDS.meaning("dates", token):
+            return {}
+    sizes = [len(number) for number in numbers]
+    parts: dict[str, list[str]] = {}
+    if month and len(numbers) == 2:
+        day, year = numbers[::-1] if sizes[0] == 4 else numbers
+        parts = {ANY_ORDER: [year, month, day]}
+    elif month:
+        parts = {MONTH_END: [numbers[0], month]} if sizes == [4] else {}
+    elif sizes == [8]:
+        parts = {ANY_ORDER: [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]}
+    elif sizes == [5] and numbers[0] == text and "20000" < text < "80000":
+        return {ANY_ORDER: SERIAL_ZERO + timedelta(int(text))}
+    elif len(sizes) == 2 and 4 in sizes:
+        parts = {MONTH_END: sorted(numbers, key=len, reverse=True)}
+    elif len(sizes) == 3 and (sizes[0] > 2 or "年" in text):
+        parts = {ANY_ORDER: numbers}
+    elif len(sizes) == 3:
+        first, second, third = numbers
+        parts = {"dmy": [third, second, first], "mdy": [third, first, second]}
+        parts |= {"ymd": numbers} if sizes[0] == 2 >= sizes[2] else {}
+    return {order: day for order, texts in parts.items() if (day := _date(*texts)) is not None}
+
+
+def _date(year: str, month: str, day: str | None = None) -> date | None:
+    with suppress(ValueError, OverflowError):
+        full = int(year) + {2: 2000 if year < "70" else 1900, 3: REPUBLIC_ZERO}.get(len(year), 0)
+        if 1900 <= full <= 3000:
+            return date(full, int(month), int(day) if day else monthrange(full, int(month))[1])
+    return None
+
+
+def month_end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
+
+
+class DateReader:
+    def __init__(self, texts: Iterable[str], order: str | None, first_date: date | None) -> None:
+        self.orders = [order] if order else list(ORDERS)
+        self.month_ends = False
+        """Whether a month alone was read as its last day."""
+        unsure = [found for text in texts if (found := readings(text)).keys() & ORDERS.keys()]
+        fitting = {o: sum(o in found for found in unsure) for o in self.orders}
+        self.orders = [o for o in self.orders if fitting[o] == max(fitting.values())]
+        if first_date and "ymd" in self.orders and len(self.orders) > 1:
+            # With years of two digits, the wrong order soon leaves the time of the works.
+            years = range(first_date.year, (first_date + LONGEST_WORKS).year)
+            within = [o for o in self.orders if all(f[o].year in years for f in unsure if o in f)]
+            self.orders = within or self.orders
+
+    def read(self, text: str) -> date:
+        found = readings(text)
+        self.month_ends = self.month_ends or MONTH_END in found
+        days = {o: day for o, day in found.items() if o in self.orders or o not in ORDERS}
+        if len(set(days.values())) > 1:
+            listed = " or ".join(dict.fromkeys(day.isoformat() for day in days.values()))
+            raise CellError(
+                f"could be {listed}: day and month could be swapped. Write the dates as "
+                "2027-03-01.",
+                [Choice(ORDERS[order], {".date_order": order}) for order in days],
+                once=True,
+            )
+        if found and not days:
+            raise CellError(
+                "has its day and month in another order than the other dates. Write it as "
+                "2027-03-01."
+            )
+        if not days:
+            raise CellError("is not a date with a day, a month and a year. Write it as 2027-03-01.")
+        return next(iter(days.values()))
