@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Text
 
 import tunnelopt
-from tests.cases import BASE, DATA, FIXED, UNCERTAIN, project
+from tests.cases import BASE, DATA, FIXED, ROOT, UNCERTAIN, project
 from tests.report.hostile import HOSTILE, hostile_case
 from tunnelopt import InputError
 from tunnelopt.model.placing import place
@@ -149,3 +149,36 @@ def test_the_report_of_a_search_under_uncertainty(command, tmp_path):
         "Convergence",
     )
     assert all(title in page for title in (*titles, "Time-cost curve", "Fault F1"))
+
+
+@pytest.mark.parametrize(
+    ("ground", "site", "breaks", "labels"),
+    [
+        (
+            "K0+000,K5+000,north\nK5+250.5,K9+000,south",
+            "K7+000",
+            "K5+000,K5+250.5",
+            "K7+000 K6+000",
+        ),
+        ("0,5000,north\n4700,9000,south", "7000", "5000,4700", "7000 6000"),
+    ],
+)
+def test_a_broken_chainage_is_the_project_s_own_everywhere(edited, ground, site, breaks, labels):
+    case = edited(
+        ROOT / "examples" / "ceneri",
+        project=(
+            "[tables]",
+            '[portals.entrance]\nname = "Vigana"\n[tables]\nbreaks = "breaks.csv"',
+        ),
+        ground=f"from_m,to_m,grade\n{ground}\n",
+        adits=f"name,from_m,ready_days,cost\nSigirino,{site},0,1000\n",
+        breaks=f"back_m,ahead_m\n{breaks}\n",
+    )
+    result = tunnelopt.solve(case, settings={"refine": True})
+    tunnelopt.save(case, result, case / "out")
+    drawn = set(ElementTree.parse(case / "out" / "diagram.svg").getroot().itertext())
+    assert drawn >= {*labels.split(), "Chain break", "Vigana"}
+    assert "Chain breaks" in (case / "out" / "report.html").read_text("utf-8")
+    for name in ("plan.csv", "plan.xlsx"):
+        again = tunnelopt.evaluate(case, case / "out" / name, settings={"gap": False})
+        assert (again.ok, again.cost.total) == (True, pytest.approx(result.cost.total, rel=1e-9))

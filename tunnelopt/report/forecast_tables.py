@@ -85,7 +85,7 @@ def _stoppages(say: Voice, forecast: Forecast) -> Table:
         say("stoppages"),
         (
             {
-                say("access"): say(one.access)
+                say("access"): say.portal(one.access)
                 if one.access in ("entrance", "exit")
                 else one.access,
                 say("chainage"): say.rough_place(one.at_m),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
+from itertools import pairwise
 from typing import Any
 
 from tunnelopt.model.inputs import BARRED, Rate
@@ -30,6 +31,13 @@ def input_tables(say: Voice, project: Project, solver: Mapping[str, Any]) -> lis
                 counts = {"shown": f"{len(table.rows):,}", "rows": f"{len(rows):,}"}
                 table = replace(table, title=say("latest_rows", title=table.title, **counts))
             tables.append(table)
+    if breaks := tunnel.notation.breaks:
+        runs, written = pairwise(tunnel.notation.runs()), tunnel.notation.written
+        sides: list[list[object]] = [
+            [written(back, before.prefix), written(ahead, after.prefix)]
+            for (back, ahead), (before, after) in zip(breaks, runs, strict=True)
+        ]
+        tables.append(Table(say("breaks"), [say("back_m"), say("ahead")], sides))
     return tables
 
 
@@ -44,7 +52,7 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[list[objec
     for key, value in table.items():
         if isinstance(value, Mapping) and value:
             yield from flattened(value, f"{prefix}{key}.")
-        elif value not in (None, "") and (prefix or value != {}):
+        elif value not in (None, "", [], ()) and (prefix or value != {}):
             yield [prefix + key, f"{value:,.12g}" if isinstance(value, float) else str(value)]
 
 

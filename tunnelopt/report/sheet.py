@@ -127,9 +127,12 @@ class Sheet:
 
     def _chainage_axis(self) -> None:
         notation, at = self.say.tunnel.notation, self.say.tunnel.chainages
-        ticks = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(at[0], at[-1])
-        ticks = [tick for tick in ticks if at[0] <= tick <= at[-1]]
+        first, second = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(at[0], at[-1])[:2]
+        ticks = notation.ticks(at[0], at[-1], second - first)
         self.plot.set_xticks(ticks, [notation.format(tick) for tick in ticks])
+        for place in notation.break_places():
+            line = self.plot.axvline(place, color="#888888", ls="-.", lw=0.8)
+            self.key(self.say("chain_break"), line)
 
     def _ground(self) -> None:
         say, ground = self.say, self.say.tunnel.ground

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import cache
 from importlib.resources import files
 
+from tunnelopt.common.notation import FOOT_M
 from tunnelopt.model.accesses import Access
 from tunnelopt.model.inputs import MILLIMETRE
 from tunnelopt.model.tunnel import Tunnel
@@ -67,12 +68,14 @@ class Voice:
         return f"{self(key)} ({self.config.currency})" if self.config.currency else self(key)
 
     def rough_place(self, chainage_m: float) -> str:
-        """To the metre, for a picture's label."""
-        tunnel = self.tunnel
-        is_end = chainage_m in (tunnel.chainages[0], tunnel.chainages[-1])
-        text = tunnel.notation.format(chainage_m)
-        rounded = tunnel.notation.format(round(chainage_m))
-        return text if is_end or len(text) <= len(rounded) else rounded
+        """To the project's own metre or foot, for a label or an estimate."""
+        notation, at = self.tunnel.notation, self.tunnel.chainages
+        unit = FOOT_M if notation.in_feet else 1.0
+        run = next((run for run in notation.runs() if chainage_m <= run.high_m), None)
+        if run is None or chainage_m in (at[0], at[-1]):
+            return notation.format(chainage_m)
+        rounded = round((chainage_m + run.shift_m) / unit) * unit - run.shift_m
+        return notation.format(rounded if run.low_m < rounded <= run.high_m else chainage_m)
 
     def dated(self, day: float, text: str) -> str:
         """The text, and the day's date if there is one."""
@@ -98,9 +101,13 @@ class Voice:
         access = self.tunnel.origins[chainage_m]
         return self._named(access, chainage_m, short) if access else ""
 
+    def portal(self, end: str) -> str:
+        """`end` is "entrance" or "exit"."""
+        return str(getattr(self.config.portals, end).name or self(end))
+
     def _named(self, access: Access, chainage_m: float, short: bool) -> str:
         if access.pilot is None:
-            return access.name if access.is_adit else self(access.name)
+            return access.name if access.is_adit else self.portal(access.name)
         pilot = self.tunnel.pilots[access.pilot]
         number = round(abs(chainage_m - pilot.from_m) / pilot.passage_every_m)
         return self("passage_short" if short else "passage", name=access.name, number=number)
