@@ -22,6 +22,8 @@ SETTLING_DAYS = 35.0
 STALLED, STANDING, TOO_QUICK = 0.45, 0.2, 2.5
 # A face that crawls for longer is in slow ground, not stopped.
 LONGEST_CRAWL_DAYS = 70.0
+# How far out a face's start may be, when the tables give it and when they do not.
+KNOWN_START_DAYS, UNKNOWN_START_DAYS = 5.0, 45.0
 Marks = NDArray[np.bool_]
 
 
@@ -82,16 +84,18 @@ def record_of(tunnel: Tunnel, heading: Heading) -> Record:
     if not is_open and len(days) > 2:
         # It broke through some time before this reading.
         usable[-1] = False
+    # A first period that is far out shows a wrong start day, and not a pace.
     if usable[1:].any():
         usual = _usual(pace[1:][usable[1:]], days[1:][usable[1:]])
-        # A first period that is far out shows a wrong start day, and not a pace.
         lateness = days[0] - earned[0] / max(usual, 1e-9)
         is_late = lateness > SETTLING_DAYS and pace[0] < 0.6 * usual
-        usable[0] &= not (is_late or pace[0] > TOO_QUICK * usual or doubt > days[0] / 2)
+        is_guess = doubt > max(days[0] / 2, KNOWN_START_DAYS)
+        usable[0] &= not (is_late or is_guess or pace[0] > TOO_QUICK * usual)
     elif pace[0] > 2 * TOO_QUICK:
         usable[0] = False
     if not usable[0]:
         day[0] = first.day - earned[0]
+    since = 0 if usable[0] else 1
     young = settling(day[:-1] - day[0], day[1:] - day[0])
 
     halts, standing = [], last.day - moved[arrived].day
@@ -107,7 +111,6 @@ def record_of(tunnel: Tunnel, heading: Heading) -> Record:
             halts.append(Halt(readings[run[0]].at_m, before, after, lost))
             usable[run] = lost < LONG_STOPPAGE_DAYS
 
-    since = 0 if usable[0] else 1
     elapsed = float((last.day if is_open else day[-1]) - day[since])
     metres = abs(last.at_m - readings[since].at_m)
     return Record(
@@ -151,7 +154,7 @@ def _start_of(tunnel: Tunnel, heading: Heading, first: Advance) -> tuple[float, 
     ready, is_known = _ready_day(tunnel, heading, first)
     if unmoved and (max(unmoved) >= ready or ready >= first.day or not is_known):
         return max(unmoved), 0.15 * min(first.day - max(unmoved), 30.0)
-    return ready, 7.0 if is_known else 45.0
+    return ready, KNOWN_START_DAYS if is_known else UNKNOWN_START_DAYS
 
 
 def _ready_day(tunnel: Tunnel, heading: Heading, first: Advance) -> tuple[float, bool]:

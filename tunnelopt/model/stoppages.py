@@ -21,10 +21,10 @@ class Stoppages:
     rate nor the mean is known, which makes many stoppages, and very long ones, likelier.
     """
 
-    count: float = 0.5
-    in_days: float = 300.0
-    measured: float = 3.0
-    excess_days: float = 50.0
+    count: float = 0.3
+    in_days: float = 160.0
+    measured: float = 2.5
+    excess_days: float = 45.0
     short: float = 1.0
 
     @property
@@ -68,9 +68,10 @@ def stoppages_of(records: Sequence[Record]) -> Stoppages:
     lost = [halt.lost_days for record in records for halt in record.halts]
     long = [days for days in lost if days >= LONG_STOPPAGE_DAYS]
     watched = sum(float(record.days @ (1 - unseen_share(record.days))) for record in records)
+    going_on = sum(record.standing_days >= LONG_STOPPAGE_DAYS for record in records)
     before = Stoppages()
     return Stoppages(
-        before.count + len(long),
+        before.count + len(long) + going_on,
         before.in_days + watched,
         before.measured + len(long),
         before.excess_days + sum(long) - LONG_STOPPAGE_DAYS * len(long),
