@@ -5,19 +5,26 @@ import re
 
 from tests.cases import ROOT
 
-FOLDERS = ("tables", "project", "model", "answers", "common", "search", "web")
+FOLDERS = ("tables", "project", "model", "answers", "common", "web")
 FILES = (
     "tunnelopt/errors.py",
     "tunnelopt/plugins/settings.py",
+    "tunnelopt/plugins/loading.py",
+    "tunnelopt/search/evaluator.py",
+    "tunnelopt/search/fitness.py",
     "algorithms/auto.py",
     "algorithms/exact/explain.py",
     "algorithms/exact/strategy.py",
 )
-PROSE = re.compile(r"[A-Za-z]{2}[,.:;]? (\{\} )?'?[A-Za-z]{2}|\}'?[,.:;]? [A-Za-z]{2,}\b|\b[A-Za-z]{2,} '?\{")
+PROSE = re.compile(
+    r"[A-Za-z]{2}[,.:;]? (\{\} )?'?[A-Za-z]{2}|\}'?[,.:;]? [A-Za-z]{2,}\b|\b[A-Za-z]{2,} '?\{"
+)
 
 
 def sources():
-    yield from (file for name in FOLDERS for file in sorted((ROOT / "tunnelopt" / name).rglob("*.py")))
+    yield from (
+        file for name in FOLDERS for file in sorted((ROOT / "tunnelopt" / name).rglob("*.py"))
+    )
     yield from (ROOT / name for name in FILES)
 
 

@@ -139,10 +139,7 @@ class Chart:
         steps = [
             n * power for power in powers for n in (5, 2, 1) if length < MOST_TICKS * n * power
         ]
-        places = {
-            step: [n * step for n in range(int(-(-at[0] // step)), int(at[-1] // step) + 1)]
-            for step in steps
-        }
+        places = {step: notation.ticks(at[0], at[-1], step) for step in steps}
         return [
             {"step": step, "at": ticks, "text": [as_text(notation.format(x)) for x in ticks]}
             for step, ticks in places.items()

@@ -15,7 +15,7 @@ from typing import Any
 import tomli_w
 
 from tunnelopt.common.files import read_bytes
-from tunnelopt.common.text import decode, tidy
+from tunnelopt.common.text import tidy
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.project.config import read_toml, with_changes
 from tunnelopt.project.reader import load_project
@@ -116,13 +116,15 @@ class ProjectFile:
         """It often says where the data came from."""
         if not (self.main and is_text(self.main)):
             return ""
-        lines = decode(read_bytes(self.main), self.main.name)[0].splitlines()
-        return "".join(f"{tidy(line)}\n" for line in takewhile(lambda x: x[:1] == "#", lines))
+        lines = read_bytes(self.main).decode("utf-8-sig", "replace").splitlines()
+        comment = takewhile(lambda line: line[:1] == "#" and "\ufffd" not in line, lines)
+        return "".join(f"{tidy(line)}\n" for line in comment)
 
 
 def keys_in(path: Path) -> tuple[dict[str, Any], list[str]]:
     """A project's own keys, and warnings."""
-    return (read_toml(path), []) if is_text(path) else read_workbook_project(path)
+    warnings: list[str] = []
+    return (read_toml(path, warnings), warnings) if is_text(path) else read_workbook_project(path)
 
 
 def sources_in(keys: Mapping[str, Any]) -> dict[str, dict[str, Any]]:

@@ -13,10 +13,11 @@ from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.report.progress_tables import status_sentence
 from tunnelopt.report.voice import Voice
+from tunnelopt.tables.table import Reading
 from tunnelopt.web.draft import PLAN_FILE, Draft
 from tunnelopt.web.project_file import PROJECT_FILE, READINGS_FILE, ProjectFile, sources_in
 from tunnelopt.web.sources import NEEDED, TABLES, grid_of, sources_among
-from tunnelopt.web.translation import LANGUAGES, in_both
+from tunnelopt.web.translation import LANGUAGES, in_both, term_in_both
 
 Json = dict[str, Any]
 MOST_PROBLEMS, MOST_CELLS, LONGEST_CELL = 100, 30, 60
@@ -30,6 +31,8 @@ SETTINGS = (
     "unit_length_m",
     "finishing_days",
 )
+# The page has a list in its place.
+REMEDY = " Or put in the project: "
 PLACE = re.compile(r"(?P<file>.+?)(?:, sheet '(?P<sheet>.*?)')?, row (?P<row>\d+)\b(?P<rest>.*)")
 
 
@@ -99,10 +102,10 @@ class Opening:
 
     def _problem(self, problem: str) -> Json:
         choices = [
-            {"label": in_both(choice.label), "settings": dict(choice.settings)}
+            {"label": term_in_both(choice.label), "settings": dict(choice.settings)}
             for choice in getattr(problem, "choices", ())
         ]
-        text = self.familiar(problem)
+        text = self.familiar(problem.rsplit(REMEDY, 1)[0] if choices else problem)
         return {"text": in_both(text), "choices": choices, "excerpt": self._excerpt(text)}
 
     def _excerpt(self, problem: str) -> Json | None:
@@ -136,14 +139,14 @@ def _named_cells(message: str, headers: list[str], texts: list[str]) -> list[int
     return named or quoted
 
 
-def _reading(reading: Any) -> Json:
+def _reading(reading: Reading) -> Json:
     return {
         "table": reading.table,
         "where": in_both(reading.where),
         "rows": reading.rows,
-        "columns": [[header, name, in_both(unit)] for header, name, unit in reading.columns],
+        "columns": [[header, name, term_in_both(unit)] for header, name, unit in reading.columns],
         "ignored": reading.ignored,
-        "notes": list(map(in_both, getattr(reading, "notes", ())[:MOST_PROBLEMS])),
+        "notes": list(map(in_both, reading.notes[:MOST_PROBLEMS])),
     }
 
 
@@ -182,8 +185,8 @@ def _tunnel(project: Project) -> Json:
         "is_uncertain": bool(tunnel.spreads or tunnel.hazards),
         "adits": list(dict.fromkeys(adit.name for adit in tunnel.adits)),
         "begun": sorted(begun),
-        "ruled_out": getattr(config, "ruled_out", []),
-        "crews": getattr(config, "crews", {}),
+        "ruled_out": config.ruled_out,
+        "crews": config.crews,
         "modes": [[mode.name, mode.crews] for mode in tunnel.mode_rules],
         "pilots": [pilot.name for pilot in tunnel.pilots],
         "starts": [

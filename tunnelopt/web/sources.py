@@ -13,7 +13,10 @@ from tunnelopt.common.text import compact
 from tunnelopt.errors import InputError
 from tunnelopt.project.config import Tables
 from tunnelopt.project.reader import ProjectReader
-from tunnelopt.tables.grid import Grid, is_workbook, sheets, text_grids
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.files.delimited import text_grids
+from tunnelopt.tables.files.grid import Grid
+from tunnelopt.tables.files.workbooks import is_workbook, sheets
 from tunnelopt.tables.reader import find_sheet
 from tunnelopt.web.draft import PLAN_FILE
 
@@ -24,15 +27,23 @@ Source = dict[str, str]
 
 
 def is_text(file: Path) -> bool:
-    return not is_workbook(read_bytes(file), file)
+    return not is_workbook(read_bytes(file))
 
 
 def project_file_among(files: Sequence[Path]) -> Path | None:
     """TOML comes first, because it may name a workbook that has a project sheet of its own."""
     listed = [file for file in files if file.suffix.lower() == ".toml"]
     listed.sort(key=lambda file: file.name != "project.toml")
-    books = (f for f in files if not is_text(f) and find_sheet(sheets(f), "project") is not None)
+    books = (
+        file
+        for file in files
+        if not is_text(file) and find_sheet(sheets(file), "project", _names_of("project"))
+    )
     return listed[0] if listed else next(books, None)
+
+
+def _names_of(table: str) -> tuple[str, ...]:
+    return (table, *WORDS.section("sheets").get(table, ()))
 
 
 def grid_of(file: Path, sheet: str | None) -> Grid | None:
@@ -62,8 +73,8 @@ def guessed_tables(files: tuple[Path, ...]) -> dict[str, Source]:
     sources = sources_among(files)
     fits: list[tuple[float, int, str]] = []
     for index, source in enumerate(sources):
-        name = compact(source.get("sheet") or Path(source["file"]).stem)
-        fits += [(-100, index, table) for table in TABLES if name == compact(table)]
+        name = compact(source.get("sheet") or Path(source["file"]).stem).removesuffix("表")
+        fits += [(-100, index, table) for table in TABLES if name in map(compact, _names_of(table))]
         for table, (used, ignored) in _columns_read(files[0].parent, source).items():
             if table in NEEDED or used > ignored:
                 fits.append((ignored / 10 - used, index, table))
