@@ -1,8 +1,9 @@
 import pytest
 
 import tunnelopt
-from tests.cases import RAILWAY, searched
+from tests.cases import RAILWAY, new_search, project, searched
 from tunnelopt import InputError
+from tunnelopt.search.fitness import Problem
 
 QUICK = {"gap": False}
 STILL = {"population": 4, "crossover_probability": 0, "mutation_probability": 0}
@@ -38,9 +39,18 @@ def test_a_rule_of_the_user_s_lifts_the_default_patience(limit, value):
 
 
 def test_a_new_point_of_the_frontier_is_an_improvement():
-    settings = QUICK | {"patience": 200, "evaluations": 3000}
-    found = tunnelopt.frontier(RAILWAY, algorithm="nsga2", settings=settings)
-    assert found.evaluations > 2 * solve("nsga2", **settings).evaluations
+    loose = Problem(project(RAILWAY).tunnel)
+    # Each is quicker and dearer than the last.
+    plans = [plan for _, plan in searched(loose, "exact", True).evaluator.undominated][:-21:-1]
+
+    @tunnelopt.strategy(frontier=True)
+    def walk(search):
+        for plan in plans + plans:
+            search.score([plan])
+
+    for frontier, evaluations in ((False, 6), (True, 25)):
+        search = searched(loose, "walk", frontier, patience=5)
+        assert (search.stopped, search.evaluator.evaluations) == ("patience", evaluations)
 
 
 def test_a_strategy_sets_the_default_limits_of_its_run():
@@ -82,3 +92,50 @@ def test_a_strategy_keeps_its_own_parameters_named_patience_and_refine():
     result = solve("mine", patience=2, refine="often")
     assert (result.stopped, result.evaluations) == ("finished", 20)
     assert (result.solver["patience"], result.solver["refine"]) == (2, "often")
+
+
+@pytest.mark.parametrize("limit", ["generations", "stagnation"])
+def test_a_limit_that_cannot_apply_is_said_to_have_no_effect(limit):
+    assert f"so {limit} = 5 had no effect" in " ".join(solve("exact", **{limit: 5}).notes)
+
+
+def test_a_strategy_that_counts_no_generations_does_not_run_for_ever(monkeypatch):
+    monkeypatch.setattr("tunnelopt.search.evaluator.UNCOUNTED_EVALUATIONS", 3000)
+
+    @tunnelopt.strategy()
+    def uncounted(search):
+        while True:
+            search.score([((0, 91, 0),)] * 1000)
+
+    result = solve("uncounted", generations=5)
+    assert (result.stopped, result.evaluations) == ("evaluations", 3000)
+    assert "had not begun to count generations" in result.notes[0]
+
+
+def test_a_default_budget_that_comes_before_the_user_s_rule_is_named():
+    tunnelopt.loop_strategy("short", "", population=4, limits={"generations": 3})
+    assert "its default limit on generations" in solve("short", stagnation=50).notes[0]
+
+
+def test_a_stage_ends_at_its_own_limit_and_the_search_at_the_user_s():
+    ends = []
+
+    @tunnelopt.strategy()
+    def hybrid(search):
+        for algorithm in ("ga", "pso", "iga"):
+            search.run(algorithm, evaluations=250, population=10)
+            ends.append(search.evaluator.evaluations)
+
+    result = solve("hybrid", evaluations=600)
+    assert (ends, result.evaluations, result.stopped) == ([250, 500], 600, "evaluations")
+
+
+def test_a_full_cache_forgets_only_the_plans_that_are_not_asked_for(monkeypatch):
+    monkeypatch.setattr("tunnelopt.search.evaluator.CACHED_PLANS", 5)
+    search, priced = new_search(), []
+    scorer = search.evaluator.scorer
+    search.evaluator.scorer = lambda plan: priced.append(plan) or scorer(plan)
+    favourite, others = ((0, 91, 0),), [((0, at, 0), (91, at, 0)) for at in range(1, 40)]
+    for other in [*others, others[0]]:
+        search.score([favourite, other])
+    assert (priced.count(favourite), priced.count(others[0])) == (1, 2)

@@ -81,11 +81,13 @@ class GeneCheck:
 
 def plain_plan(tunnel: Tunnel, plan: Any) -> Plan:
     """Whether it can be built is for its score to say."""
+    units, last_mode = tunnel.units, len(tunnel.modes) - 1
+    if _is_plain(plan, units, last_mode):
+        return plan  # type: ignore[no-any-return]
     if not is_list(plan) or not all(is_list(face) and len(face) == 3 for face in plan):
         raise InputError(
             f"{plan!r:.80} is no plan. Give (start boundary, stop boundary, mode) for each face."
         )
-    units, last_mode = tunnel.units, len(tunnel.modes) - 1
     for index, (start, stop, mode) in enumerate(plan):
         whole = _is_whole(start) and _is_whole(stop) and _is_whole(mode)
         if not (whole and 0 <= start <= units and 0 <= stop <= units and 0 <= mode <= last_mode):
@@ -94,6 +96,20 @@ def plain_plan(tunnel: Tunnel, plan: Any) -> Plan:
                 f"should be whole numbers from 0 to {units}, and its mode from 0 to {last_mode}."
             )
     return tuple((int(start), int(stop), int(mode)) for start, stop, mode in plan)
+
+
+def _is_plain(plan: Any, units: int, last_mode: int) -> bool:
+    if type(plan) is not tuple:
+        return False
+    for face in plan:
+        if type(face) is not tuple or len(face) != 3:
+            return False
+        start, stop, mode = face
+        if not type(start) is type(stop) is type(mode) is int:
+            return False
+        if not (0 <= start <= units and 0 <= stop <= units and 0 <= mode <= last_mode):
+            return False
+    return True
 
 
 def is_list(items: Any) -> bool:

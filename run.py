@@ -1,0 +1,75 @@
+"""Set the project up in .venv, then run its demo, tests or linters, on any system.
+
+python run.py demo
+python run.py test [pytest's arguments]
+python run.py lint
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+LEAST_PYTHON = (3, 11)
+
+
+def demo(arguments):
+    install(None)
+    shutil.rmtree(ROOT / "out" / "demo-compare", ignore_errors=True)
+    compare = ["compare", "experiments/demo.toml", "--out", "out/demo-compare", "--workers", "2"]
+    python("-m", "tunnelopt", *compare)
+    python("-m", "tunnelopt", "solve", "examples/railway-18km", "--out", "out/demo", *arguments)
+
+
+def test(arguments):
+    install("test")
+    python("-m", "pytest", "-n", "auto", *arguments)
+
+
+def lint(arguments):
+    install("lint")
+    python("-m", "ruff", "check", ".", *arguments)
+    python("-m", "ruff", "format", "--check", ".")
+    call(SCRIPTS / "lint-imports")
+    python("-m", "mypy")
+
+
+def install(extra):
+    """Only if pyproject.toml has changed since this extra was installed."""
+    wanted = (ROOT / "pyproject.toml").read_bytes()
+    marks = [ENVIRONMENT / f".installed-{name}" for name in (extra or "core", "core")]
+    if marks[0].exists() and marks[0].read_bytes() == wanted:
+        return
+    # By pip and not by python, which a failed attempt leaves behind.
+    if not shutil.which("pip", path=str(SCRIPTS)):
+        if sys.version_info < LEAST_PYTHON:
+            sys.exit("Python 3.11 or later is needed, and this is " + sys.version.split()[0] + ".")
+        call(sys.executable, "-m", "venv", ENVIRONMENT)
+    print("Installing into .venv. The first time takes a few minutes.", flush=True)
+    python("-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
+    for mark in marks:
+        mark.write_bytes(wanted)
+
+
+def python(*arguments):
+    call(SCRIPTS / "python", *arguments)
+
+
+def call(*command):
+    status = subprocess.call([str(part) for part in command], cwd=ROOT)
+    if status:
+        sys.exit(status)
+
+
+if __name__ == "__main__":
+    tasks = {"demo": demo, "test": test, "lint": lint}
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    try:
+        tasks[sys.argv[1]](sys.argv[2:])
+    except KeyboardInterrupt:
+        sys.exit(130)
