@@ -7,28 +7,32 @@ from tunnelopt import Individual, Search, operator
 from .moves import Moves
 
 Genes = list[int]
-_in_order = dict.fromkeys
 
 
 @operator("crossover")
 def segmented(search: Search, first: Individual, second: Individual) -> tuple[Genes, Genes]:
     """The paper's: order-preserving on the cut points, one-point on each other segment."""
-    draw, points = search.rng.random, search.chromosome.points
+    draw, chromosome = search.rng.random, search.chromosome
     one, other = list.copy(first), list.copy(second)
-    if points:
-        position = 1 + floor(draw() * (points - 1))
-        own, theirs = one[:points], other[:points]
+    if points := chromosome.points:
+        position, head = 1 + floor(draw() * (points - 1)), chromosome.segments[0]
+        own, theirs = one[head], other[head]
         if own != theirs:
-            one[:points] = _keep_and_fill(own, theirs, position)
-            other[:points] = _keep_and_fill(theirs, own, position)
-    for low, high in search.chromosome.tail_spans:
-        cut = low + 1 + floor(draw() * (high - low - 1))
-        one[cut:high], other[cut:high] = other[cut:high], one[cut:high]
+            one[head] = _keep_and_fill(own, theirs, position)
+            other[head] = _keep_and_fill(theirs, own, position)
+    for parts in chromosome.crossings:
+        part = parts[floor(draw() * len(parts))]
+        own, theirs = one[part], other[part]
+        if own != theirs:
+            one[part], other[part] = theirs, own
     return one, other
 
 
 def _keep_and_fill(keep: Genes, fill: Genes, position: int) -> Genes:
-    genes, count = [*_in_order(keep[:position] + fill)], len(keep)
+    genes = keep[:position]
+    if genes == fill[:position] and len({*fill}) == len(fill):
+        return fill
+    genes, count = [*dict.fromkeys(genes + fill)], len(keep)
     # It falls short only if another operator left repeated points in the parents.
     return genes[:count] if len(genes) >= count else genes + keep[len(genes) :]
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from operator import attrgetter
 
 from deap import base
 
@@ -9,14 +10,15 @@ from tunnelopt import Individual, Search, operator
 from tunnelopt.kit import Count
 
 Population = list[Individual]
+_fitness = attrgetter("fitness.wvalues")
 
 
 @operator("replacement")
 def elitist(search: Search, parents: Population, offspring: Population) -> Population:
     """The paper's: the offspring, with the best parent in place of the worst of them."""
-    values = [individual.fitness.wvalues for individual in offspring]
+    values = list(map(_fitness, offspring))
     survivors = list(offspring)
-    survivors[values.index(min(values))] = max(parents, key=lambda one: one.fitness.wvalues)
+    survivors[values.index(min(values))] = max(parents, key=_fitness)
     return survivors
 
 

@@ -24,9 +24,9 @@ def plot(project, picture, generations=200):
     for name in ("crossover", "mutation"):
         chapter = logbook.chapters[name]
         chances.plot(generation, chapter.select("probability"), label=name)
-        gains.step(generation, np.cumsum(chapter.select("new_best")), where="post", label=name)
+        gains.step(generation, np.cumsum(chapter.select("improved")), where="post", label=name)
 
-    titles = ("Cost, millions", "Diversity", "Mean probability", "Children that beat the best")
+    titles = ("Cost, millions", "Diversity", "Mean probability", "Improved children so far")
     for panel, title in zip(panels, titles, strict=True):
         panel.set_ylabel(title)
         panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)

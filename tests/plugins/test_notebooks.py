@@ -106,8 +106,7 @@ def test_a_strategy_s_genes_and_plans_may_be_arrays(dtype):
 
     settings = {"algorithm": "sampling", "gap": False, "deadline_days": 9000}
     plain, arrays = (
-        tunnelopt.solve(RAILWAY, settings=settings | {"arrays": flag})
-        for flag in (False, True)
+        tunnelopt.solve(RAILWAY, settings=settings | {"arrays": flag}) for flag in (False, True)
     )
     assert as_json(plain)["faces"] == as_json(arrays)["faces"] != []
     assert plain.history == arrays.history

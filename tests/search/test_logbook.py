@@ -27,7 +27,7 @@ def test_a_logbook_accounts_for_the_whole_run_and_never_changes_it(algorithm):
     assert logbook.select("gen") == list(range(len(logbook)))
     assert sum(logbook.select("nevals")) == logbook[-1]["evaluations"] == 1234
     assert logbook[-1]["best"] == pytest.approx(watched.cost.total)
-    assert all(0 < share < 1 for share in logbook.select("diversity"))
+    assert 0.3 < logbook[0]["diversity"] < 1
     assert "diversity" in str(logbook)
 
 

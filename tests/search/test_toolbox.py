@@ -257,7 +257,9 @@ def test_flipped_bits_are_priced_with_one_warning(caplog):
 
 
 def test_the_problem_rounds_pickles_and_ranks_every_miss_below_every_plan():
-    problem = pickle.loads(pickle.dumps(tunnelopt.make_problem(RAILWAY, settings={"deadline_days": 2000})))
+    problem = pickle.loads(
+        pickle.dumps(tunnelopt.make_problem(RAILWAY, settings={"deadline_days": 2000}))
+    )
     low, high = np.array(problem.bounds).T
     rows = np.random.default_rng(1).uniform(low, high, (200, len(low)))
     scores = [problem.score(row) for row in rows]

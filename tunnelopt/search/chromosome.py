@@ -31,6 +31,11 @@ class Chromosome:
         )
         self.tail_spans = [(s.start, s.stop) for s in self.segments[1:] if s.stop > s.start]
         """(start, stop) of each segment after the cut points, unless it is empty."""
+        self.crossings = [
+            [slice(cut, stop) for cut in range(start + 1, max(stop, start + 2))]
+            for start, stop in self.tail_spans
+        ]
+        """For each of those, every part that a one-point crossover can swap."""
         self.bounds = (
             [(1, tunnel.units - 1)] * points
             + [(0, 1)] * (2 * points + 1)
@@ -57,7 +62,7 @@ class Chromosome:
         """The plan that the genes spell if it can be built, and otherwise a near one."""
         return self._plan_of_genes(tuple(genes))
 
-    def decode_all(self, population: Iterable[Sequence[int]]) -> list[Plan]:
+    def decode_all(self, population: Iterable[list[int]]) -> list[Plan]:
         return list(map(self._plan_of_genes, map(tuple, population)))
 
     def _decode(self, genes: Genes) -> Plan:

@@ -30,7 +30,7 @@ class GeneCheck:
             return f"there should be a list of {len(self._bounds)} genes, not {found}"
         return next(filter(None, map(self._fault_at, range(len(genes)), genes)), None)
 
-    def read(self, genes: Any) -> Sequence[int]:
+    def read(self, genes: Any) -> list[int]:
         """Genes that the decoder can take. Some that are out of bounds only get a warning."""
         if self.is_plain(genes):
             return genes  # type: ignore[no-any-return]
