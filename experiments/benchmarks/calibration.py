@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ from .common import UNCERTAIN, print_table
 from .drives import SITES, Drive, Site
 
 # The method's constants were chosen on seeds below these.
-SEEDS = range(10_000, 10_300)
+SEEDS = range(10_000, 10_200)
 STAGES = (0.25, 0.75)
 SAMPLES = 2_000
 
@@ -38,18 +39,24 @@ def calibration(site: Site, seeds: Iterable[int]) -> list[Stage]:
 
 
 def _trial(drive: Drive) -> Iterator[list[float]]:
+    readings = drive.readings
+    # Reading them all from a file would take most of the time.
     with TemporaryDirectory() as folder:
-        drive.write(Path(folder))
-        for share in STAGES:
-            day = max(d for d in drive.read_on if d <= max(share * drive.day, drive.read_on[0]))
-            days = tunnelopt.forecast(folder, drive.plan, as_of=day, samples=SAMPLES).duration_days
-            rivals = (drive.extrapolated(day, at_planned_rates=flag) for flag in (False, True))
-            yield [
-                float(days.p10 <= drive.day <= days.p90),
-                float(drive.day > days.p90),
-                days.p90 - days.p10,
-                *(abs(guess - drive.day) for guess in (days.p50, *rivals)),
-            ]
+        drive.write(Path(folder), readings[:1])
+        project = tunnelopt.load_project(folder, {"risk.samples": SAMPLES, "unit_length_m": 1000})
+    (first,) = project.tunnel.progress
+    for share in STAGES:
+        day = max(d for d in drive.read_on if d <= max(share * drive.day, drive.read_on[0]))
+        known = (replace(first, day=d, from_m=a, at_m=b) for d, a, b in readings if d <= day)
+        so_far = replace(project, tunnel=replace(project.tunnel, progress=tuple(known)))
+        days = tunnelopt.forecast(so_far, drive.plan).duration_days
+        rivals = (drive.extrapolated(day, at_planned_rates=flag) for flag in (False, True))
+        yield [
+            float(days.p10 <= drive.day <= days.p90),
+            float(drive.day > days.p90),
+            days.p90 - days.p10,
+            *(abs(guess - drive.day) for guess in (days.p50, *rivals)),
+        ]
 
 
 def row_of(name: str, stages: list[Stage]) -> dict[str, object]:
@@ -86,21 +93,23 @@ def _compared(
 
 
 def speeds() -> Iterator[dict[str, object]]:
-    for path in (UNCERTAIN, "examples/replan"):
-        project = tunnelopt.load_project(path, {"risk.confidence": None})
+    for path, settings in product((UNCERTAIN, "examples/replan"), ({}, {"risk.samples": 100_000})):
+        project = tunnelopt.load_project(path, {"risk.confidence": None, **settings})
         plan = tunnelopt.solve(project, settings={"algorithm": "exact"})
+        samples = tunnelopt.forecast(project, plan).samples
         yield _compared(
-            f"`forecast` and `risk` on `{path}`",
+            f"`forecast` at {samples:,} scenarios and `risk` at 100,000, on `{path}`",
             partial(tunnelopt.forecast, project, plan),
             partial(tunnelopt.risk, project, plan),
         )
-    site = replace(SITES["Mild stoppages"], length_m=(25_000, 25_000))
+    site = replace(SITES["Mild stoppages"], length_m=(30_000, 30_000))
     with TemporaryDirectory() as many, TemporaryDirectory() as few:
         for folder, gap in ((many, 1), (few, 10)):
-            Drive(replace(site, read_every=(gap, gap)), 1).write(Path(folder))
+            drive = Drive(replace(site, read_every=(gap, gap)), 1)
+            drive.write(Path(folder), drive.readings[: 4_000 // gap])
         yield _compared(
             "`forecast` from 4,000 readings and from 400, with reading the files",
-            *(partial(tunnelopt.forecast, folder, as_of=2_000) for folder in (many, few)),
+            *(partial(tunnelopt.forecast, folder) for folder in (many, few)),
         )
 
 

@@ -1,7 +1,8 @@
 """Made-up tunnels, driven day by day by rules that the forecast knows nothing of."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, pairwise
 from math import exp, sqrt
 from pathlib import Path
 from random import Random
@@ -101,16 +102,27 @@ class Drive:
                     crew.idle_until, self._delay = day + 1 + self._delay, 0
             if (left := tracks[1][-1] - tracks[0][-1]) <= 0:
                 share = gap / (gap - left)
-                tracks[0][-1] = tracks[1][-1] = tracks[0][-2] + share * np.diff(tracks[0][-2:])[0]
+                tracks[0][-1] = tracks[1][-1] = tracks[0][-2] + share * (
+                    tracks[0][-1] - tracks[0][-2]
+                )
                 return day + share
         raise AssertionError
 
     def _after_a_day(self, at_m: float, sign: int, effort: float) -> float:
-        row = sum(edge <= at_m + sign * 1e-6 for edge in self.edges[1:-1])
+        row = bisect_right(self.edges, at_m + sign * 1e-6, 1, len(self.grades)) - 1
         return at_m + sign * effort * self._speeds[row]
 
-    def write(self, folder: Path) -> None:
-        """The project, with every reading up to the breakthrough."""
+    @property
+    def readings(self) -> list[tuple[int, int, float]]:
+        """Day, from_m and at_m. A face is read from its start until it is found to be through."""
+        return [
+            (day, from_m, round(track[min(day, len(track) - 1)], 1))
+            for before, day in pairwise([0, *self.read_on])
+            for from_m, track in self.tracks
+            if self.start_day(from_m) < day and before < len(track) - 1
+        ]
+
+    def write(self, folder: Path, readings: list[tuple[int, int, float]]) -> None:
         tables = {
             "ground": ["from_m,to_m,grade"]
             + [
@@ -120,18 +132,7 @@ class Drive:
             "rates": ["mode,grade,portal_m_per_day,adit_m_per_day,material_per_m"]
             + [f"crew,{grade},{rate},{rate},1" for grade, rate in RATES.items()],
             "modes": ["mode,labour_per_day,equipment_per_day", "crew,1,1"],
-            "progress": ["day,from_m,at_m"]
-            + [
-                f"{day},{from_m},{track[day]:.1f}"
-                for day in self.read_on
-                for from_m, track in self.tracks
-                if self.start_day(from_m) < day < len(track)
-            ]
-            + [
-                f"{next(d for d in self.read_on if d >= len(track))},{from_m},{track[-1]:.1f}"
-                for from_m, track in self.tracks
-                if len(track) < self.day
-            ],
+            "progress": ["day,from_m,at_m", *(",".join(map(str, row)) for row in readings)],
         }
         if self.adit_m:
             tables["adits"] = [

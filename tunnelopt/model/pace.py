@@ -26,7 +26,7 @@ GRADE = {0.02: 0.75, 0.17: 0.25}
 WEEK = {size: exp(-(log(size / 0.27) ** 2) / 0.5) for size in np.geomspace(0.08, 0.8, 8)}
 RUN_DAYS = {0.7: 0.25, 5.0: 0.6, 14.0: 0.15}
 DRIFT_IN_A_YEAR = {0.01: 0.8, 0.15: 0.15, 0.4: 0.05}
-FIRST_WEEKS = {(0.0, 0.03): 0.25, (0.45, 0.2): 0.75}
+FIRST_WEEKS = {(0.0, 0.03): 0.3, (0.45, 0.2): 0.7}
 """The share of its pace that a crew lacks on its first day: a mean and a standard deviation."""
 OWN_FIRST_WEEKS = 0.08
 
