@@ -16,7 +16,7 @@ def solve(algorithm, settings, **watching):
 
 @pytest.mark.parametrize("algorithm", ["ga", "iga", "pso", "memetic"])
 def test_a_logbook_accounts_for_the_whole_run_and_never_changes_it(algorithm):
-    logbook, settings = Logbook(), {"evaluations": 1234, "population": 20}
+    logbook, settings = Logbook(), {"evaluations": 1234, "population": 20, "deadline_days": 1500}
 
     def meddle(generation):
         for individual in generation.population:
