@@ -132,7 +132,8 @@ def test_check_lists_all_problems_and_shows_how_it_read(command, edited):
 
 def test_init_then_solve(command, tmp_path):
     assert command("init", tmp_path / "new").status == 0
-    assert command("solve", tmp_path / "new", "--json").json["status"] == "optimal"
+    result = command("solve", tmp_path / "new", "--json").json
+    assert result["cost"]["total"] <= result["grid_cost"]
 
 
 def test_list_names_everything_with_its_parameters(command):

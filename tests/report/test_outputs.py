@@ -13,6 +13,7 @@ import tunnelopt
 from tests.cases import BASE, DATA, FIXED, ROOT, UNCERTAIN, project
 from tests.report.hostile import HOSTILE, hostile_case
 from tunnelopt import InputError
+from tunnelopt.answers.save import study_of
 from tunnelopt.model.placing import place
 from tunnelopt.report import diagram, figures, labels
 from tunnelopt.report.study import Study
@@ -83,6 +84,13 @@ def test_labels_do_not_collide_on_the_57_km_tunnel(settings):
     assert len(boxes) > 45
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)
+
+
+def test_the_57_km_tunnel_has_its_curve():
+    result = tunnelopt.solve(BASE)
+    curve = study_of(project(BASE), result).curve
+    within = min(cost for days, cost in curve if days <= result.deadline_days)
+    assert within == pytest.approx(result.cost.total)
 
 
 def test_crowded_labels_spread_about_their_places():

@@ -93,12 +93,16 @@ def inline_svg(figure: Figure) -> str:
 
 
 def as_svg(figure: Figure) -> str:
-    return svg_file(inline_svg(figure))
+    inline = inline_svg(figure)
+    return svg_file(inline, font_face(inline))
 
 
-def svg_file(inline: str) -> str:
-    text = inline.replace("</style>", font_face(inline) + "</style>", 1)
-    return '<?xml version="1.0" encoding="utf-8"?>\n' + text
+def svg_file(inline: str, font: str) -> str:
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + styled(inline, font)
+
+
+def styled(markup: str, css: str) -> str:
+    return markup.replace("</style>", css + "</style>", 1)
 
 
 def font_face(text: str) -> str:

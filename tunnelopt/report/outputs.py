@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
 from tunnelopt.errors import InputError
@@ -11,6 +13,9 @@ from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.study import Progress, Study
 from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("tunnelopt")
 
@@ -67,11 +72,21 @@ def result_files(project: Project, study: Study) -> Contents:
         contents["risk.json"] = result.risk.to_json()
     with figures.house_style():
         figure = diagram.time_chainage(say, study)
-        inline = figures.inline_svg(figure)
-        contents["diagram.svg"] = figures.svg_file(inline)
-        contents["diagram.png"] = figures.as_png(figure)
-        contents["report.html"] = page.report_html(say, project, study, inline)
-    return contents
+        return contents | _pictured(figure, partial(page.report_html, say, project, study))
+
+
+def _pictured(diagram: "Figure", page_around: Callable[[str], str]) -> Contents:
+    from tunnelopt.report import figures
+
+    inline = figures.inline_svg(diagram)
+    page = page_around(inline)
+    # Cutting a Chinese font down is slow, so the diagram shares the page's.
+    font = figures.font_face(page)
+    return {
+        "diagram.svg": figures.svg_file(inline, font),
+        "diagram.png": figures.as_png(diagram),
+        "report.html": figures.styled(page, font),
+    }
 
 
 def _exports(say: Voice, study: Study) -> Contents:
@@ -91,15 +106,12 @@ def forecast_files(project: Project, forecast: Forecast, progress: Progress | No
     from tunnelopt.report.forecast_diagram import forecast_diagram
 
     say = Voice(project)
+    contents: Contents = {"forecast.xlsx": spreadsheets.forecast_workbook(say, forecast, progress)}
     with figures.house_style():
         figure = forecast_diagram(say, forecast, progress)
-        inline = figures.inline_svg(figure)
-        return {
-            "forecast.xlsx": spreadsheets.forecast_workbook(say, forecast, progress),
-            "diagram.svg": figures.svg_file(inline),
-            "diagram.png": figures.as_png(figure),
-            "report.html": page.forecast_html(say, project, forecast, progress, inline),
-        }
+        return contents | _pictured(
+            figure, partial(page.forecast_html, say, project, forecast, progress)
+        )
 
 
 def frontier_files(project: Project, frontier: Frontier) -> Contents:

@@ -14,7 +14,7 @@ from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result
 from tunnelopt.report import charts, forecast_tables, tables
 from tunnelopt.report.crew_chart import crew_chart
-from tunnelopt.report.figures import font_face, inline_svg
+from tunnelopt.report.figures import inline_svg
 from tunnelopt.report.inputs import input_tables
 from tunnelopt.report.progress_tables import (
     changes_table,
@@ -102,7 +102,7 @@ def _rendered(
     loader = PackageLoader("tunnelopt.report", "")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     folder = f"{project.path.parent}{os.sep}"
-    page = pages.get_template(f"{template}.html.j2").render(
+    return pages.get_template(f"{template}.html.j2").render(
         say=say,
         version=__version__,
         status=status_sentence(say) if progress else "",
@@ -111,7 +111,6 @@ def _rendered(
         inputs=input_tables(say, project, solver),
         **parts,
     )
-    return page.replace("</style>", font_face(page) + "</style>", 1)
 
 
 def _curve(say: Voice, result: Result, points: list[charts.Point]) -> list[str]:

@@ -128,6 +128,8 @@ class Sheet:
     def _chainage_axis(self) -> None:
         notation, at = self.say.tunnel.notation, self.say.tunnel.chainages
         first, second = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(at[0], at[-1])[:2]
+        for end, place in (("entrance", at[0]), ("exit", at[-1])):
+            self.above[place] = (shortened(self.say.portal(end)), notation.format(place))
         ticks = notation.ticks(at[0], at[-1], second - first)
         self.plot.set_xticks(ticks, [notation.format(tick) for tick in ticks])
         for place in notation.break_places():
