@@ -99,7 +99,7 @@ def draw(results: list[tuple[Real, Forecasts]], path: Path) -> None:
     from matplotlib.dates import DateFormatter, date2num
     from matplotlib.figure import Figure
 
-    figure = Figure((11, 4.6), dpi=100, layout="constrained")
+    figure = Figure((11, 5), dpi=100, layout="constrained")
     for axes, (real, found) in zip(figure.subplots(1, len(results)), results, strict=True):
         for is_hit, colour, marker in ((True, "#0072b2", "o"), (False, "#d55e00", "D")):
             rows = [
@@ -127,7 +127,7 @@ def draw(results: list[tuple[Real, Forecasts]], path: Path) -> None:
             ylabel="Forecast breakthrough",
         )
         axes.grid(alpha=0.25)
-        axes.legend(loc="best")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), ncols=3, fontsize=8)
     figure.savefig(path)
 
 

@@ -44,7 +44,8 @@ class Futures:
         self._stopping = np.repeat(np.arange(count), np.diff(shares.astype(int), prepend=0))
         self._stoppage_excess = learned.stoppages.excesses(rng, count)
 
-        by_kind = [np.exp(-self._sum(kind)) for kind in self._kinds]
+        site = learned.stoppages.slowness(rates, self._stoppage_excess).astype(SINGLE)
+        by_kind = [site * np.exp(-self._sum(kind)) for kind in self._kinds]
         self.slowness: list[Draws] = [by_kind[kind] for kind in self._kind_of_row]
         """As `Scenarios.draws`: a line for each ground row, then for each hazard."""
         for row in np.flatnonzero(learned.row_spread):

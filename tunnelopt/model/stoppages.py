@@ -26,6 +26,8 @@ class Stoppages:
     measured: float = 2.5
     excess_days: float = 45.0
     short: float = 1.0
+    unseen: float = 0.0
+    """The share of the learned paces that comes from periods too long to show a stoppage."""
 
     @property
     def mean_days(self) -> float:
@@ -46,6 +48,11 @@ class Stoppages:
 
     def excesses(self, rng: np.random.Generator, count: int) -> Array:
         return self.excess_days / rng.standard_gamma(self.measured, count)
+
+    def slowness(self, rates: Array, excesses: Array) -> Array:
+        """The more a site stops, the quicker it must have worked to give the readings it gave."""
+        lost_share = np.minimum(rates * (LONG_STOPPAGE_DAYS + excesses), 1)
+        return np.asarray((1 + self.unseen * self.lost_share) / (1 + self.unseen * lost_share))
 
     def still_to_stand(self, stood_days: float, rng: np.random.Generator, count: int) -> Array:
         """The longer a face has stood, the longer it is likely to."""
@@ -68,6 +75,7 @@ def stoppages_of(records: Sequence[Record]) -> Stoppages:
     lost = [halt.lost_days for record in records for halt in record.halts]
     long = [days for days in lost if days >= LONG_STOPPAGE_DAYS]
     watched = sum(float(record.days @ (1 - unseen_share(record.days))) for record in records)
+    worked = sum(float(record.days.sum()) for record in records)
     going_on = sum(record.standing_days >= LONG_STOPPAGE_DAYS for record in records)
     before = Stoppages()
     return Stoppages(
@@ -76,4 +84,5 @@ def stoppages_of(records: Sequence[Record]) -> Stoppages:
         before.measured + len(long),
         before.excess_days + sum(long) - LONG_STOPPAGE_DAYS * len(long),
         before.short + sum(WEEKEND_DAYS <= days < LONG_STOPPAGE_DAYS for days in lost),
+        (worked - watched) / (worked + PLAIN_PERIOD_DAYS),
     )
