@@ -10,7 +10,9 @@ from .exact.waiting import lifted
 
 # Nominal seconds for the exact plans that a search starts from.
 STARTS_EFFORT = 10
-EVALUATIONS_WITH_WAITS = 400_000
+LIMITS_WITH_WAITS = {"evaluations": 200_000, "patience": 120_000}
+# A plan is dear to simulate, and the exact plans are a near start.
+PATIENCE_WITH_A_CONFIDENCE = 4_000
 
 
 @strategy(frontier=True, settings_of="memetic")
@@ -28,7 +30,6 @@ def auto(search: Search, **settings: Any) -> None:
     elif search.wants_frontier:
         search.algorithm = "nsga2"
         search.notes.append(f"auto chose nsga2, because {reason}.")
-        search.default_limits(patience=None)
         if tunnel.waits:
             _start_from_exact_frontier(search, 50)
         search.run("nsga2")
@@ -37,9 +38,10 @@ def auto(search: Search, **settings: Any) -> None:
         search.notes.append(f"auto chose memetic, because {reason}.")
         if search.problem.confidence is not None:
             search.notes.append("It started from the exact plans for tighter deadlines.")
-            _start_from_exact_frontier(search, settings["population"] // 2)
+            search.default_limits(patience=PATIENCE_WITH_A_CONFIDENCE * (5 if tunnel.waits else 1))
+            _start_from_exact_frontier(search, settings["population"])
         elif not search.problem.beyond_model:
-            search.default_limits(evaluations=EVALUATIONS_WITH_WAITS, patience=None)
+            search.default_limits(**LIMITS_WITH_WAITS)
             _start_from_the_bound(search, settings["population"] // 2)
         if not search.proof.complete:
             search.run("memetic", **settings)

@@ -6,6 +6,7 @@ loop_strategy(
     "nsga2",
     "DEAP's NSGA-II selection on duration and cost, with the moves of memetic.",
     frontier=True,
+    limits={"evaluations": 100_000, "patience": 20_000},
     start="balanced",
     selection="everyone",
     crossover="splice",

@@ -62,7 +62,7 @@ def timetable(tunnel, plan):
         ]
         if not has_new_crew(mode):
             days.append(min(crews[mode]) + of_mode(tunnel, mode, "move_days", 0))
-        elif not goes_on(face):
+        if not goes_on(face):
             ordered = 0 if tunnel.modes[mode] in read else status
             days.append(ordered + of_mode(tunnel, mode, "delivery_days", 0))
         if access.pilot is not None:

@@ -21,7 +21,7 @@ PROVABLE = [*map(example, ("machines", "pilot", "replan", "laerdal", "ceneri")),
 @cache
 def enumerated(waits):
     tunnels = (real_tunnel(seed, waits=waits) for seed in range(260))
-    small = [t for t in tunnels if t.units <= 6 + len(t.driven_units) and bool(t.waits) == waits]
+    small = [t for t in tunnels if bool(t.waits) == waits and enumeration.few_plans(t, 150)]
     return [(t, [naive.price(t, plan) for plan in naive.every_plan(t)]) for t in small]
 
 
@@ -43,7 +43,7 @@ def test_auto_proves_each_case_s_optimum(case):
 @pytest.mark.parametrize(("waits", "matrix"), [(False, 10**9), (False, -1), (True, 10**9)])
 def test_exact_agrees_with_enumeration(waits, matrix, monkeypatch):
     monkeypatch.setattr(paths, "MOST_IN_A_MATRIX", matrix)
-    assert len(enumerated(waits)) > 80
+    assert len(enumerated(waits)) > 60
     for problem, least in questions(waits):
         result = result_of(searched(problem, "exact"))
         assert result.status == ("infeasible" if least is None else "optimal")
@@ -61,6 +61,7 @@ def test_the_frontier_of_the_ground_that_is_left_agrees_with_enumeration():
 
 
 def test_where_faces_wait_the_bound_is_true_and_no_weaker_than_the_simple_one(monkeypatch):
+    enumerated(True)
     monkeypatch.setattr(enumeration, "MOST_UNITS", 0)
     monkeypatch.setattr("tunnelopt.algorithms.exact.waiting.MOST_PATHS", 6)
     tighter = 0

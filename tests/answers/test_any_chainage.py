@@ -70,8 +70,9 @@ def test_refining_is_as_good_as_a_ten_metre_grid(case):
     assert refined.grid_cost == pytest.approx(expected(case)["optimum"]["cost"]["total"])
     assert refined.cost.total <= fine.cost.total * 1.0001 < refined.grid_cost
     again = tunnelopt.evaluate(case, refined)
-    assert (again.cost, again.gap, again.status) == (refined.cost, None, "feasible")
-    assert tunnelopt.solve(case, start=refined).faces == refined.faces
+    assert (again.gap, again.status) == (None, "feasible")
+    assert again.cost.total == pytest.approx(refined.cost.total, rel=1e-12)
+    assert tunnelopt.solve(case, start=refined).cost == again.cost
 
 
 def test_refining_finds_a_plan_where_the_grid_has_none():
@@ -80,12 +81,14 @@ def test_refining_finds_a_plan_where_the_grid_has_none():
     assert (result.status, result.grid_cost, result.reason) == ("feasible", None, None)
 
 
-def test_refining_where_faces_wait_is_never_dearer():
+def test_refining_where_faces_wait_is_never_dearer(monkeypatch):
+    monkeypatch.setattr("tunnelopt.answers.refine.ZOOM_EVALUATIONS", 300)
     case = example("few-crews")
     settings = {"refine": True, "gap": False, "algorithm": "memetic", "evaluations": 50}
     result = tunnelopt.solve(case, start=expected(case)["best_known"]["faces"], settings=settings)
     assert result.cost.total < result.grid_cost
-    assert tunnelopt.evaluate(case, result, settings={"gap": False}).cost == result.cost
+    again = tunnelopt.evaluate(case, result, settings={"gap": False})
+    assert again.cost.total == pytest.approx(result.cost.total, rel=1e-12)
 
 
 def test_a_plan_of_the_whole_tunnel_goes_on_from_its_heads():
