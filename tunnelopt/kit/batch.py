@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from tunnelopt.answers import question
 from tunnelopt.answers.solve import result_of
+from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Goal
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.parallel.tasks import Failure, Item, Pool, Value
@@ -114,7 +115,10 @@ def _kind(job: Job) -> str:
 def _solver(job: Job, where: str = "settings") -> Solver:
     settings = dict(job.settings)
     table = {"algorithm": settings.pop("algorithm", "auto")}
-    return resolve(override(table, settings), where)
+    solver = resolve(override(table, settings), where)
+    if solver.refine:
+        raise InputError(f"{where}: these runs stay on the units' boundaries. Remove 'refine'.")
+    return solver
 
 
 def _entries(job: Job) -> list[Entry]:

@@ -11,7 +11,9 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from tunnelopt.common.limits import MAX_WORKERS
+from tunnelopt.common.validation import without_numpy
 from tunnelopt.errors import InputError
+from tunnelopt.parallel.hosts import Allocation
 from tunnelopt.parallel.tasks import Failure, Item, Pool, Value, attempt
 
 if TYPE_CHECKING:
@@ -32,6 +34,9 @@ class Workers:
     hosts: Mapping[str, int] | None = None
 
     def __post_init__(self) -> None:
+        for name in ("count", "hosts"):
+            if not isinstance(value := getattr(self, name), Allocation):
+                object.__setattr__(self, name, without_numpy(value))
         counts = [self.count, *(self.hosts or {}).values()]
         if not all(isinstance(n, int) and n >= 1 for n in counts) or self.size > MAX_WORKERS:
             wrong = dict(self.hosts) if self.hosts else self.count
