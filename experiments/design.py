@@ -10,11 +10,23 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from tunnelopt import InputError, Project, load_project
-from tunnelopt.kit import Count, Goal, Job, Positive, Problem, Share, problem_of, read_config
+from tunnelopt.kit import (
+    Count,
+    Goal,
+    Job,
+    Positive,
+    Problem,
+    Share,
+    problem_of,
+    read_config,
+    searched,
+)
 
 MOST_VARIANTS, MOST_RUNS, MOST_UNITS = 1_000, 1_000_000, 10_000
 TARGETS = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 0.0]
-PROOF = {"algorithm": "exact", "effort": 60}
+PROOF = {"algorithm": "exact", "effort": 60, "bound_only": True}
+# Where faces wait, more effort seldom lifts the bound.
+BOUND = PROOF | {"effort": 10}
 
 Key = tuple[str, str | None, int]
 """(case, algorithm, seed). The algorithm is None for the proof, against which gaps are taken."""
@@ -66,7 +78,7 @@ class Design:
     def job(self, key: Key) -> Job:
         case, algorithm, seed = key
         if algorithm is None:
-            return Job(self.problems[case], PROOF)
+            return Job(self.problems[case], BOUND if self.problems[case].tunnel.waits else PROOF)
         return Job(self.problems[case], self.given[algorithm] | {"seed": seed}, self.stall_seconds)
 
 
@@ -91,8 +103,8 @@ def read_design(path: Path) -> Design:
         del settings[name]["seed"]
     if (runs := len(problems) * len(given) * file.seeds) > MOST_RUNS:
         raise InputError(f"{path}: {runs:,} runs pass the limit of {MOST_RUNS:,}. Split it up.")
-    if any(table["algorithm"] == "exact" for table in given.values()):
-        _refuse_exact(path, problems)
+    for table in (table for table in given.values() if table["algorithm"] == "exact"):
+        _refuse_exact(path, problems, table)
     inputs = (path, *(file for project in projects for file in project.inputs))
     warnings = tuple(warning for project in projects for warning in project.warnings)
     return Design(
@@ -129,12 +141,18 @@ def variants(file: ExperimentFile, path: str) -> Iterator[tuple[str, dict[str, A
             yield f"{label} {chosen}".rstrip(), given, where
 
 
-def _refuse_exact(path: Path, problems: Mapping[str, Problem]) -> None:
-    if refusals := [
-        f"{path}: 'exact' does not apply to '{name}', because {problem.beyond_model}. Remove one."
-        for name, problem in problems.items()
-        if problem.beyond_model
-    ]:
+def _refuse_exact(path: Path, problems: Mapping[str, Problem], table: Mapping[str, Any]) -> None:
+    refusals = []
+    for name, problem in problems.items():
+        if reason := problem.beyond_model or problem.tunnel.waits:
+            try:
+                # It declines before it begins, but not where it can try every plan.
+                searched(problem, **{**table, "evaluations": 1})
+            except InputError:
+                refusals.append(
+                    f"{path}: 'exact' does not apply to '{name}', because {reason}. Remove one."
+                )
+    if refusals:
         raise InputError(*refusals)
 
 

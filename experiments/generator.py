@@ -33,7 +33,8 @@ class Case:
 
 
 def shortest_days(tunnel: Tunnel) -> float | None:
-    return searched(Problem(tunnel, Goal(1e-6)), "exact", effort=AMPLE_EFFORT).proof.shortest_days
+    problem = Problem(tunnel, Goal(1e-6))
+    return searched(problem, "exact", effort=AMPLE_EFFORT).proof.shortest_days
 
 
 def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
@@ -41,6 +42,11 @@ def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
 
     The paper does not say what its adits become. Here they keep their relative places.
     """
+    if base.waits or base.pilots or base.works.begun:
+        raise InputError(
+            "[[generate]]: the paper's generator knows no crew limits, pilots or progress. Choose "
+            "a base without them, or list this project under cases."
+        )
     rng = Random(f"{seed} {units}")
     drawn = [rng.randrange(base.units) for _ in range(units)]
     lengths = (base.chainages[unit + 1] - base.chainages[unit] for unit in drawn)
@@ -94,18 +100,14 @@ def varied_case(seed: int, *, uncertain: bool = False) -> Case:
 
 def _varied_tunnel(rng: Random, *, zones: bool) -> Tunnel:
     length = rng.randrange(12_000, 28_000)
-    ground: list[Ground] = []
-    while (start := ground[-1].to_m if ground else 0) < length:
-        (grade,) = rng.choices(list(GRADES), [figures[0] for figures in GRADES.values()])
-        metres = rng.randrange(50, 320) if grade == "V" else rng.randrange(120, 900)
-        ground.append(Ground(start, min(start + metres, length), grade))
-    rates, crews = _modes(rng)
+    ground = drawn_ground(rng, length)
+    rates, crews = drawn_modes(rng)
     closed = not zones and rng.random() < 0.4
     return Tunnel(
-        tuple(ground),
+        ground,
         rates,
         crews,
-        _zones(rng, length) if zones else _sites(rng, length),
+        _zones(rng, length) if zones else drawn_sites(rng, length, rng.randint(6, 14)),
         entrance=Portal(True, rng.choice([0, 45]), rng.choice([0, 2.5e6])),
         exit=Portal(usable=not closed),
         indirect_cost_per_day=rng.choice([2e4, 2e4, 6e4, 1.5e5, 3e5]),
@@ -116,7 +118,16 @@ def _varied_tunnel(rng: Random, *, zones: bool) -> Tunnel:
     )
 
 
-def _modes(rng: Random) -> tuple[tuple[Rate, ...], tuple[Crew, ...]]:
+def drawn_ground(rng: Random, length: int, stretch: int = 1) -> tuple[Ground, ...]:
+    ground: list[Ground] = []
+    while (start := ground[-1].to_m if ground else 0) < length:
+        (grade,) = rng.choices(list(GRADES), [figures[0] for figures in GRADES.values()])
+        metres = rng.randrange(50, 320) if grade == "V" else rng.randrange(120, 900)
+        ground.append(Ground(start, min(start + stretch * metres, length), grade))
+    return tuple(ground)
+
+
+def drawn_modes(rng: Random) -> tuple[tuple[Rate, ...], tuple[Crew, ...]]:
     rates, crews = [], []
     step, mobilisation = rng.choice([1, 1, 4]), rng.choice([0, 0, 1.5e6, 3.5e6])
     rise = rng.uniform(0.01, 0.04)
@@ -143,9 +154,9 @@ def _zones(rng: Random, length: int) -> tuple[Adit, ...]:
     return tuple(adits)
 
 
-def _sites(rng: Random, length: int) -> tuple[Adit, ...]:
+def drawn_sites(rng: Random, length: int, count: int) -> tuple[Adit, ...]:
     adits = []
-    for index, at in enumerate(sorted(rng.sample(range(800, length - 800), rng.randint(6, 14)))):
+    for index, at in enumerate(sorted(rng.sample(range(800, length - 800), count))):
         days = rng.randint(70, 300)
         cost = round(days * rng.uniform(35_000, 58_000), -4)
         faces, factor = rng.choice([1, 2, 2, 2]), rng.choice([0.8, 0.9, 1, 1])

@@ -1,11 +1,27 @@
-"""Run one benchmark, from the root of a checkout and on an otherwise idle machine."""
+"""Run one benchmark, from the root of a clone and on an otherwise idle machine."""
 
 import argparse
 from importlib import import_module
 
-NAMES = ("loop", "peers", "exact", "quality", "workers", "simulation", "worth", "paper")
+NAMES = (
+    "loop",
+    "peers",
+    "exact",
+    "quality",
+    "workers",
+    "simulation",
+    "worth",
+    "paper",
+    "suite",
+    "calibration",
+    "backtest",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=NAMES)
-    import_module(f"{__package__}.{parser.parse_args().name}").main()
+    benchmarks = parser.add_subparsers(dest="name", required=True)
+    for name in NAMES:
+        benchmarks.add_parser(name)
+    benchmarks.add_parser("speed").add_argument("rows", nargs="*", help="By default, all.")
+    chosen = vars(parser.parse_args())
+    import_module(f"{__package__}.{chosen.pop('name')}").main(**chosen)

@@ -1,7 +1,5 @@
 """What the benchmarks share."""
 
-import resource
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,10 +7,9 @@ from time import perf_counter
 from typing import Any, TypeVar
 
 from tunnelopt import Search
-from tunnelopt.answers.question import prepare
-from tunnelopt.plugins.settings import override, resolve
-from tunnelopt.search.fitness import Problem
-from tunnelopt.search.search import run
+from tunnelopt.kit import Problem, problem_of
+
+from .probes import own_peak_megabytes
 
 RAILWAY, FIXED = "examples/railway-18km", "examples/fixed-sites"
 BASE, UNCERTAIN, TIGHT = "examples/base-57km", "examples/uncertain-18km", "tests/data/tight"
@@ -21,11 +18,7 @@ Value = TypeVar("Value")
 
 
 def problem_at(path: str, **settings: Any) -> Problem:
-    return prepare(path, settings).problem
-
-
-def searched(problem: Problem, algorithm: str, **settings: Any) -> Search:
-    return run(Search(problem, resolve(override({"algorithm": algorithm}, settings))))
+    return problem_of(path, settings)
 
 
 def gap_of(search: Search, optimum: float) -> float:
@@ -47,11 +40,7 @@ def peak_megabytes(work: Callable[..., object], *arguments: object) -> float:
 
 def _peak_after(work: Callable[..., object], *arguments: object) -> float:
     work(*arguments)
-    if sys.platform == "linux":
-        # ru_maxrss would start from the parent's size.
-        with open("/proc/self/status") as status:
-            return next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return own_peak_megabytes()
 
 
 def print_table(rows: Iterable[Mapping[str, object]]) -> None:

@@ -4,8 +4,9 @@ from functools import partial
 from statistics import median
 
 import tunnelopt
+from tunnelopt.kit import searched
 
-from .common import BASE, RAILWAY, peak_megabytes, print_table, problem_at, searched, timed
+from .common import BASE, RAILWAY, peak_megabytes, print_table, problem_at, timed
 from .milp import least_cost
 
 

@@ -3,8 +3,10 @@
 from functools import partial
 from statistics import median
 
-from .common import RAILWAY, peak_megabytes, print_table, problem_at, searched, timed
-from .rivals import ea_simple
+from tunnelopt.kit import searched
+
+from . import rivals  # noqa: F401
+from .common import RAILWAY, peak_megabytes, print_table, problem_at, timed
 
 SEEDS = range(1, 6)
 
@@ -17,7 +19,7 @@ def run_ga(unit_length_m: int, seed: int = 1) -> tuple[float, int]:
 
 def run_ea_simple(seed: int) -> tuple[float, int]:
     problem = problem_at(RAILWAY)
-    seconds, search = timed(lambda: ea_simple(problem, generations=1000, seed=seed))
+    seconds, search = timed(lambda: searched(problem, "deap-eaSimple", generations=1000, seed=seed))
     return seconds, search.evaluator.evaluations
 
 

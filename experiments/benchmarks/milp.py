@@ -1,4 +1,7 @@
-"""The same problem as an integer program for HiGHS: a path of faces along the chainage."""
+"""The same problem as an integer program for HiGHS: a path of faces along the chainage.
+
+It covers portals, adits and modes, and no machines, pilots or progress.
+"""
 
 from collections import defaultdict
 from math import inf
@@ -8,24 +11,24 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import dok_array
 
 from tunnelopt import Tunnel
-from tunnelopt.model.goal import DEADLINE_TOLERANCE_DAYS
-from tunnelopt.model.plan import Face
-from tunnelopt.model.schedule import access_at, finish_day, material_cost, work_days
+from tunnelopt.kit import Goal
 
 # In millions, so that the solver's tolerances suit the numbers.
 SCALE = 1e-6
 
+Face = tuple[int, int, int]
+
 
 def least_cost(tunnel: Tunnel, deadline_days: float) -> float:
     """One program for each tier of crew prices. Each must beat the best before it."""
-    latest = deadline_days - tunnel.finishing_days + DEADLINE_TOLERANCE_DAYS
+    latest = Goal(deadline_days).last_day - tunnel.finishing_days
     faces = [
         (start, stop, mode)
         for start, (first, last) in enumerate(tunnel.drive_range)
         if tunnel.accesses[start]
         for stop in range(first, last + 1)
         for mode in range(len(tunnel.modes))
-        if stop != start and finish_day(tunnel, (start, stop, mode)) <= latest
+        if stop != start and tunnel.drives.earliest_finish((start, stop, mode)) <= latest
     ]
     rules, counting = _rules(tunnel, faces), [1.0] * len(faces) + [0.0] * (tunnel.units + 2)
     steps, best = sorted({crew.min_faces for crew in tunnel.crews}), inf
@@ -51,9 +54,9 @@ def _costs(tunnel: Tunnel, faces: list[Face], count: int) -> list[float]:
     crews = tunnel.crews_for(count)
     return [
         *(
-            work_days(tunnel, face) * crews[face[2]].per_day
+            tunnel.drives.work_days(face) * crews[face[2]].per_day
             + crews[face[2]].mobilisation
-            + material_cost(tunnel, face)
+            + tunnel.drives.material_cost(face)
             for face in faces
         ),
         *(access.cost if access else 0 for access in tunnel.accesses),
@@ -66,12 +69,12 @@ def _rules(tunnel: Tunnel, faces: list[Face]) -> LinearConstraint:
     rows: dict[tuple[object, ...], dict[int, float]] = defaultdict(dict)
     for column, face in enumerate(faces):
         start, stop, _ = face
-        side = (start, stop > start or access_at(tunnel, start).max_faces == 1)
+        side = (start, stop > start or tunnel.access_at(start).max_faces == 1)
         rows["flow", min(start, stop)][column] = 1
         rows["flow", max(start, stop)][column] = -1
         # At most one face leaves a side of an access, so their finishes can be summed.
         rows["open", *side].update({column: 1, opened + start: -1})
-        rows["finish", *side].update({column: finish_day(tunnel, face), last_finish: -1})
+        rows["finish", *side].update({column: tunnel.drives.earliest_finish(face), last_finish: -1})
     rows["adits",] = {opened + site: 1 for site in tunnel.sites}
     matrix, low, high = dok_array((len(rows), last_finish + 1)), [], []
     for number, (key, row) in enumerate(rows.items()):

@@ -5,9 +5,10 @@ from functools import partial
 from statistics import mean, median
 
 from tunnelopt import Search
+from tunnelopt.kit import searched
 
-from .common import RAILWAY, gap_of, print_table, problem_at, searched, timed
-from .rivals import ea_simple, pymoo_ga
+from . import rivals  # noqa: F401
+from .common import RAILWAY, gap_of, print_table, problem_at, timed
 
 SEEDS = range(1, 6)
 EVALUATIONS, SECONDS = 100_000, 2
@@ -18,9 +19,11 @@ def main() -> None:
     optimum = searched(problem, "exact").evaluator.best[0].cost
     entrants: dict[str, Callable[..., Search]] = {
         **{f"`{n}`": partial(searched, problem, n) for n in ("ga", "iga", "pso", "memetic")},
-        "DEAP `eaSimple`": partial(ea_simple, problem),
-        "pymoo `GA`": partial(pymoo_ga, problem),
-        "pymoo `GA`, duplicates kept": partial(pymoo_ga, problem, eliminate_duplicates=False),
+        "DEAP `eaSimple`": partial(searched, problem, "deap-eaSimple"),
+        "pymoo `GA`": partial(searched, problem, "pymoo-GA"),
+        "pymoo `GA`, duplicates kept": partial(
+            searched, problem, "pymoo-GA", eliminate_duplicates=False
+        ),
     }
     for entrant in entrants.values():
         entrant(evaluations=200)  # Imports are not the algorithm's time.

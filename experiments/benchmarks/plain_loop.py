@@ -1,15 +1,15 @@
-"""One scenario, unit by unit in plain Python: the yardstick for the simulator's speed and truth."""
+"""One scenario, unit by unit in plain Python: the yardstick for the simulator's speed and truth.
+
+It covers portals, adits and modes, and no machines, pilots or progress.
+"""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import inf, sqrt
 from random import Random
 from statistics import NormalDist
 
 from tunnelopt import Plan, Tunnel
-from tunnelopt.model.drives import drives_of
-from tunnelopt.model.plan import Face
-from tunnelopt.model.schedule import access_at
 
 
 def draw_scenario(tunnel: Tunnel, rng: Random) -> tuple[list[float], list[float], float]:
@@ -36,7 +36,7 @@ def draw_scenario(tunnel: Tunnel, rng: Random) -> tuple[list[float], list[float]
 
 @dataclass
 class _Crew:
-    face: Face
+    face: tuple[int, int, int]
     clock: float
     work: float = 0.0
     material: float = 0.0
@@ -47,9 +47,9 @@ def outcome(
 ) -> tuple[float, float]:
     """(duration, cost), less the hazards' own cost."""
     prices, last = tunnel.crews_for(len(plan)), 0.0
-    cost = sum(access_at(tunnel, start).cost for start in {face[0] for face in plan})
-    for faces in drives_of(plan):
-        crews = [_Crew(face, access_at(tunnel, face[0]).ready_days) for face in faces]
+    cost = sum(tunnel.access_at(start).cost for start in {face[0] for face in plan})
+    for faces in _paired(plan):
+        crews = [_Crew(face, tunnel.access_at(face[0]).ready_days) for face in faces]
         _drive(tunnel, crews, factors, delays)
         for crew in crews:
             price = prices[crew.face[2]]
@@ -58,6 +58,11 @@ def outcome(
             last = max(last, crew.clock if crew.work > 1e-9 else 0.0)
     duration = last + tunnel.finishing_days
     return duration, cost + tunnel.indirect_cost_per_day * duration
+
+
+def _paired(plan: Plan) -> list[Plan]:
+    """Two faces that stop at one boundary drive towards each other."""
+    return [tuple(faces) for _, faces in groupby(plan, key=lambda face: face[1])]
 
 
 def _drive(tunnel: Tunnel, crews: list[_Crew], factors: list[float], delays: list[float]) -> None:
@@ -81,7 +86,7 @@ def _drive(tunnel: Tunnel, crews: list[_Crew], factors: list[float], delays: lis
         a, b, index = step
         if a == b:
             return delays[index], 0.0
-        access, rate = access_at(tunnel, crew.face[0]), tunnel.row_rates[crew.face[2]][index]
+        access, rate = tunnel.access_at(crew.face[0]), tunnel.row_rates[crew.face[2]][index]
         speed = rate.adit_m_per_day if access.is_adit else rate.portal_m_per_day
         return (b - a) / (speed * access.rate_factor * factors[index]), (
             b - a

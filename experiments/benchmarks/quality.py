@@ -6,24 +6,26 @@ from pathlib import Path
 from statistics import mean
 
 import tunnelopt
+from tunnelopt.kit import searched
 
 from ..generator import varied_case
-from .common import BASE, FIXED, RAILWAY, TIGHT, gap_of, print_table, problem_at, searched
+from .common import BASE, FIXED, RAILWAY, TIGHT, gap_of, print_table, problem_at
 
 # Development used the generator's seeds below 1000.
 UNSEEN = range(1000, 1040)
-SEEDS = range(1, 11)
+SEEDS, EVALUATIONS = range(1, 11), 100_000
 
 
 def memetic_gap(run: tuple[int | str, int]) -> float:
     case, seed = run
     problem = problem_at(case) if isinstance(case, str) else varied_case(case).problem
     optimum = searched(problem, "exact").evaluator.best[0].cost
-    return gap_of(searched(problem, "memetic", seed=seed), optimum)
+    return gap_of(searched(problem, "memetic", seed=seed, evaluations=EVALUATIONS), optimum)
 
 
 def nsga2_share(seed: int) -> float:
-    return tunnelopt.frontier(RAILWAY, algorithm="nsga2", seed=seed).hypervolume_share or 0.0
+    found = tunnelopt.frontier(RAILWAY, algorithm="nsga2", seed=seed, evaluations=EVALUATIONS)
+    return found.hypervolume_share or 0.0
 
 
 def summary(name: str, gaps: list[float]) -> dict[str, object]:

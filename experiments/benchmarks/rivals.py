@@ -1,37 +1,34 @@
-"""Other libraries' GAs on our chromosome, decoder and evaluator, which also enforces the limits."""
+"""Other libraries' GAs as plug-ins, on our chromosome, decoder and evaluator."""
 
-from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from deap import algorithms, tools
+from deap import algorithms, base, tools
 
-from tunnelopt import Search
-from tunnelopt.plugins.settings import resolve
-from tunnelopt.search.evaluator import LimitReached
-from tunnelopt.search.fitness import Problem
-from tunnelopt.search.search import seeded
-from tunnelopt.search.toolbox import build_toolbox
+from tunnelopt import Individual, Search, strategy
 
-ENDLESS = 10**9
+ENDLESS, POPULATION = 10**9, 100
 
 
-def ea_simple(problem: Problem, *, generations: int = ENDLESS, **settings: Any) -> Search:
-    """With the crossover, mutation and probabilities of `ga`, tournaments, and DEAP's own clone."""
-    search = Search(problem, resolve({"algorithm": "ga", **settings}))
-    toolbox = build_toolbox(search, search.solver.settings)
+@strategy("deap-eaSimple")
+def ea_simple(search: Search) -> None:
+    """DEAP's eaSimple, with tournaments of three and the variation of `ga`."""
+    cross = search.bind("crossover", {"name": "segmented"})
+    mutate = search.bind("mutation", {"name": "redraw"})
+    toolbox = base.Toolbox()
     toolbox.register("clone", deepcopy)
     toolbox.register("select", tools.selTournament, tournsize=3)
-    # Not the toolbox's, which also stores a score that deepcopy would be charged for.
+    toolbox.register("mate", lambda *parents: tuple(map(Individual, cross(*parents))))
+    toolbox.register("mutate", lambda parent: (Individual(mutate(parent)),))
     toolbox.register("evaluate", lambda genes: search.score([search.decode(genes)])[0][:2])
-    with seeded(search.solver.seed), suppress(LimitReached):
-        population = [toolbox.individual() for _ in range(100)]
-        algorithms.eaSimple(population, toolbox, 0.9, 0.1, generations, verbose=False)
-    return search
+    population = [search.chromosome.random(search.rng) for _ in range(POPULATION)]
+    for _ in search.generations():
+        algorithms.eaSimple(population, toolbox, 0.9, 0.1, 1, verbose=False)
 
 
-def pymoo_ga(problem: Problem, *, eliminate_duplicates: bool = True, **settings: Any) -> Search:
+@strategy("pymoo-GA")
+def pymoo_ga(search: Search, *, eliminate_duplicates: bool = True) -> None:
     """pymoo's recipe for integer variables: SBX and polynomial mutation, rounded."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem as PymooProblem
@@ -41,8 +38,6 @@ def pymoo_ga(problem: Problem, *, eliminate_duplicates: bool = True, **settings:
     from pymoo.operators.sampling.rnd import IntegerRandomSampling
     from pymoo.optimize import minimize
 
-    search = Search(problem, resolve({"algorithm": "ga", **settings}))
-
     class Tunnel(PymooProblem):  # type: ignore[misc]
         def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             scores = search.score([search.decode(row) for row in genes.astype(int).tolist()])
@@ -51,13 +46,11 @@ def pymoo_ga(problem: Problem, *, eliminate_duplicates: bool = True, **settings:
     low, high = np.array(search.chromosome.bounds).T
     variation = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
     method = GA(
-        pop_size=100,
+        pop_size=POPULATION,
         sampling=IntegerRandomSampling(),
         crossover=SBX(**variation),
         mutation=PM(**variation),
         eliminate_duplicates=eliminate_duplicates,
     )
     task = Tunnel(n_var=len(low), n_obj=1, n_ieq_constr=1, xl=low, xu=high, vtype=int)
-    with suppress(LimitReached):
-        minimize(task, method, ("n_gen", ENDLESS), seed=search.solver.seed)
-    return search
+    minimize(task, method, ("n_gen", ENDLESS), seed=search.solver.seed)

@@ -5,22 +5,18 @@ from functools import partial
 from random import Random
 from statistics import mean, median
 
-from tunnelopt import Plan, Risk, Tunnel
-from tunnelopt.model.risk import analyse
+import tunnelopt
+from tunnelopt import Plan, Project, Result, Risk, Tunnel
+from tunnelopt.kit import problem_of, result_of, searched
 
-from .common import UNCERTAIN, peak_megabytes, print_table, problem_at, searched, timed
+from .common import UNCERTAIN, peak_megabytes, print_table, timed
 from .plain_loop import draw_scenario, outcome
 
 SAMPLES, PLAIN_SAMPLES = 200_000, 4_000
 
 
-def certain_optimum() -> tuple[Tunnel, Plan]:
-    problem = replace(problem_at(UNCERTAIN), confidence=None)
-    return problem.tunnel, searched(problem, "exact").evaluator.best[1]
-
-
-def vectorised(tunnel: Tunnel, plan: Plan, samples: int) -> Risk:
-    return analyse(tunnel, plan, samples=samples, seed=1)
+def vectorised(project: Project, result: Result, samples: int) -> Risk:
+    return tunnelopt.risk(project, result, samples=samples, seed=1)
 
 
 def plain(tunnel: Tunnel, plan: Plan) -> float:
@@ -30,9 +26,11 @@ def plain(tunnel: Tunnel, plan: Plan) -> float:
 
 
 def main() -> None:
-    case = certain_optimum()
+    project = tunnelopt.load_project(UNCERTAIN)
+    search = searched(replace(problem_of(project), confidence=None), "exact")
+    case, bare = (project, result_of(search)), (project.tunnel, search.evaluator.best[1])
     rounds = [
-        (timed(partial(vectorised, *case, SAMPLES)), timed(partial(plain, *case))) for _ in range(5)
+        (timed(partial(vectorised, *case, SAMPLES)), timed(partial(plain, *bare))) for _ in range(5)
     ]
     quick = SAMPLES / median(ours[0] for ours, _ in rounds)
     slow = PLAIN_SAMPLES / median(theirs[0] for _, theirs in rounds)

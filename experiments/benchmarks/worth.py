@@ -1,36 +1,35 @@
 """What planning for uncertainty is worth, beside the certain optimum and a padded deadline."""
 
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from tunnelopt import Plan, Risk
-from tunnelopt.answers.bounds import exact_search
-from tunnelopt.answers.solve import result_of
-from tunnelopt.model.risk import analyse
-from tunnelopt.project.plans import listed_faces, to_plan
-from tunnelopt.search.fitness import Problem
+import tunnelopt
+from tunnelopt import Result, Risk
 
-from ..generator import AMPLE_EFFORT, varied_case
-from .common import UNCERTAIN, print_table, problem_at, searched
+from ..generator import varied_case, write_case
+from .common import UNCERTAIN, print_table
 
 CONFIDENCE, SAMPLES, JUDGING_SEED = 0.9, 100_000, 999
 TUNNELS = range(2000, 2008)
 
 
 def compared(case: int | str) -> dict[str, object]:
-    given = problem_at(case) if isinstance(case, str) else varied_case(case, uncertain=True).problem
-    tunnel, deadline = given.tunnel, given.goal.deadline_days or 0
+    with TemporaryDirectory() as folder:
+        made = isinstance(case, int) and write_case(varied_case(case, uncertain=True), Path(folder))
+        project = tunnelopt.load_project(made or str(case), {"risk.confidence": None})
+        found = tunnelopt.solve(project, settings={"risk.confidence": CONFIDENCE})
+    deadline = project.config.deadline_days or 0
 
-    def judged(plan: Plan) -> Risk:
-        return analyse(tunnel, plan, samples=SAMPLES, seed=JUDGING_SEED, deadline_days=deadline)
+    def judged(plan: Result) -> Risk:
+        return tunnelopt.risk(project, plan, samples=SAMPLES, seed=JUDGING_SEED)
 
-    points = exact_search(Problem(tunnel), AMPLE_EFFORT, frontier=True).evaluator.undominated
-    exact = [judged(plan) for score, plan in points if score.duration_days <= deadline]
+    plans = tunnelopt.frontier(project, algorithm="exact").plans
+    exact = [judged(plan) for plan in plans if (plan.duration_days or 0) <= deadline]
     # The rival is chosen on the very scenarios that judge it, which can only favour it.
     reaching = [risk for risk in exact if (risk.on_time_probability or 0) >= CONFIDENCE]
     padded = min(reaching, key=lambda risk: risk.cost.mean, default=None)
-    found = result_of(searched(replace(given, confidence=CONFIDENCE), "auto"))
-    ours = judged(to_plan(tunnel, listed_faces(found.faces, "ours"))[0]) if found.ok else None
+    ours = judged(found) if found.ok else None
     return {
         "Tunnel": f"generated {case}" if isinstance(case, int) else "uncertain-18km",
         "Certain optimum": _shown(exact[-1]),

@@ -99,6 +99,7 @@ def test_a_run_that_raises_is_recorded_and_the_rest_go_on(command, tmp_path, wor
         ("[algorithms.ga]\nevaluations = 5", "set for the whole experiment"),
         ("[algorithms.ga]\npopulation = []", "grid is empty"),
         ("seed = 3\n[algorithms.ga]", "Did you mean 'seeds'"),
+        ("[algorithms.ga]\nrefine = true", "Remove .refine"),
         ("", "'algorithms' is missing"),
     ],
 )
@@ -132,3 +133,14 @@ def test_the_benchmark_s_integer_program_agrees_with_exact():
     assert least_cost(opened.tunnel, 1400) == pytest.approx(
         tunnelopt.solve(opened).cost.total, rel=1e-7
     )
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_cases_with_crews_and_progress_have_gaps_to_a_valid_bound(tmp_path):
+    cases = [ROOT / "examples" / name for name in ("few-crews", "replan")]
+    runs = compare(
+        experiment(tmp_path, "[algorithms.memetic]", cases, 1, 3000), tmp_path / "out"
+    ).runs
+    assert (runs["optimum_proven"].tolist(), (runs["gap"] >= 0).all()) == ([False, True], True)
+    with pytest.raises(InputError, match="'exact' does not apply to 'few-crews'"):
+        compare(experiment(tmp_path, "[algorithms.exact]", cases), tmp_path / "out")

@@ -1,4 +1,4 @@
-"""`tunnelopt compare`."""
+"""`tunnelopt compare` and `tunnelopt benchmark`."""
 
 import sys
 from contextlib import redirect_stdout
@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from tunnelopt.cli import options as o
+from tunnelopt.errors import InputError
 
 INTERRUPTED_STATUS = 130
 MOST_FAILURES = 10
@@ -51,6 +52,73 @@ def compare(
         )
         say_line(f"{len(failures)} runs failed. {advice}", errors=True)
         raise typer.Exit(1)
+
+
+def benchmark(
+    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="A case's name.")] = None,
+    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN]", help="To verify.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the cases here.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """List the benchmark's cases, write them as projects, or verify a claimed new best plan.
+
+    With CASE and PLAN, the exit status is 0 only for a valid plan that beats the best known.
+    """
+    from dataclasses import asdict
+
+    from tunnelopt.cli.display import say_line, show_table
+    from tunnelopt.cli.streams import print_document
+    from tunnelopt.common.document import to_json
+    from tunnelopt.report.tables import Table
+    from tunnelopt.report.voice import figure
+
+    suite = import_module("tunnelopt.experiments.suite")
+    if case and out:
+        raise InputError("--out writes every case. Leave out the case's name.")
+    if plan:
+        verdict = suite.verify(case, plan)
+        if as_json:
+            print_document(to_json({"format": 1, **asdict(verdict)}))
+        else:
+            _show_verdict(verdict)
+        raise typer.Exit(verdict.status != "new_best")
+    records = [suite.record_of(case)] if case else list(suite.records().values())
+    if out:
+        say_line(f"Wrote the cases, and {suite.write_suite(out)}", errors=as_json)
+    if as_json:
+        print_document(to_json({"format": 1, "cases": list(map(asdict, records))}))
+    elif not out:
+        rows = (
+            {
+                "Case": record.name,
+                "Deadline": figure(record.deadline_days, ",.0f"),
+                "Faces": len(record.faces),
+                "Best known": figure(record.cost, ",.0f"),
+                "Bound": figure(record.bound, ",.0f"),
+                "Gap": figure(record.cost / record.bound - 1, ".2%"),
+            }
+            for record in records
+        )
+        show_table(Table.of("The benchmark (made-up data)", rows))
+
+
+def _show_verdict(verdict: Any) -> None:
+    from tunnelopt.cli.display import say_line
+
+    words = {
+        "new_best": "A new best",
+        "equal": "Equal to the best known",
+        "dearer": "Valid, but no new best",
+        "invalid": "Not a valid plan",
+    }
+    say_line(f"{words[verdict.status]} for {verdict.case}.", "bold")
+    for rule in verdict.broken_rules:
+        say_line(rule)
+    if verdict.status != "invalid":
+        say_line(
+            f"It costs {verdict.cost:,.2f}. The best known costs {verdict.best_known:,.2f}, and no "
+            f"plan on the case's units costs less than {verdict.bound:,.2f}."
+        )
 
 
 def _show(comparison: Any) -> None:
@@ -97,3 +165,6 @@ def _show(comparison: Any) -> None:
             f"Mean ranks over {first.cases} cases: {means}. Friedman's p is {first.friedman_p:.2g}"
             f", and the critical difference {first.critical_difference:.2f}."
         )
+
+
+COMMANDS = (compare, benchmark)
