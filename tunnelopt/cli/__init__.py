@@ -46,7 +46,7 @@ def build_app() -> typer.Typer:
         projects.check,
         *planning.COMMANDS,
         forecasting.forecast,
-        compare.compare,
+        *compare.COMMANDS,
     ):
         app.command()(command)
     app.command()(serving.serve)
