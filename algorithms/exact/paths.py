@@ -94,7 +94,7 @@ class Opening:
 
 class Paths:
     def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
-        self.tunnel, self._spend = tunnel, spend
+        self.tunnel, self.spend = tunnel, spend
         self._opening = lru_cache(8)(partial(Opening, tunnel))
         small = len(tunnel.drives.table.site) * tunnel.units <= MOST_IN_A_MATRIX
         self._faces: Callable[[float, Array, Array], Faces] = (
@@ -119,7 +119,7 @@ class Paths:
         `floors` go on to `most_faces`, if that is beyond the tier.
         """
         tunnel = self.tunnel
-        self._spend(WORK_PER_PATH)
+        self.spend(WORK_PER_PATH)
         faces = self._faces(bound_days - tunnel.finishing_days, *prices)
         # Counting adits multiplies the work. A toll on each mostly does as well: a path that is
         # best with the toll, and uses just the adits allowed, is the best within the limit.
@@ -161,7 +161,7 @@ class Paths:
                 if best_so_far is not None and not (both < best_so_far).any():
                     break
                 best_so_far = both if best_so_far is None else np.minimum(both, best_so_far)
-            self._spend(faces.work * opening.states)
+            self.spend(faces.work * opening.states)
             forwards, backwards = faces.forwards(leaving), opening(faces.backwards(covered))
         within = floors[tier.fewest : tier.most + 1]
         cost = min(within, default=inf)

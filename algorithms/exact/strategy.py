@@ -48,7 +48,7 @@ def exact(search: Search, *, effort: Positive | None = None, bound_only: bool = 
     elif enumerable:
         _try_every_plan(search, shortest)
     elif tunnel.waits:
-        bound_with_waits(search, Paths(tunnel, spend), shortest)
+        bound_with_waits(search, Paths(tunnel, spend), shortest, effort)
     else:
         Ranges(search, Paths(tunnel, spend), shortest, search.goal.last_day).close_all()
         _conclude(search, reached, OVER_BUDGET)

@@ -22,6 +22,7 @@ MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 200, 5, 12
 # Of the bound: a range is left alone, or split, when less than this is to be gained.
 CLOSE = 1e-4
 SAME_COST = 1e-10
+WORK_PER_PROGRAM = 8e-3
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,14 @@ def lifted(tunnel: Tunnel) -> Tunnel:
     return replace(tunnel, crews=tuple(crews), pilots=tuple(pilots))
 
 
-def bound_with_waits(search: Search, paths: Paths, shortest: float) -> None:
+def bound_with_waits(search: Search, paths: Paths, shortest: float, effort: float | None) -> None:
     """Leaves the bound in `search.proof`, and the paths met on the way in `search.starts`."""
-    free = searched(replace(search.problem, tunnel=lifted(search.tunnel)), "exact")
+    problem = replace(search.problem, tunnel=lifted(search.tunnel))
+    free = searched(problem, "exact", effort=effort, seconds=search.solver.limits.seconds)
     if free.stopped == "interrupted":
         raise KeyboardInterrupt
     if free.proof.bound is None:
-        search.proof = replace(search.proof, complete=True, reason=free.proof.reason)
+        search.proof = replace(search.proof, complete=free.proof.complete, reason=free.proof.reason)
         return
     search.proof = replace(search.proof, bound=free.proof.bound)
     search.starts.append(free.evaluator.best[1])
@@ -186,6 +188,7 @@ class _Pricing:
         """The prices that the paths found so far would give the highest bound, and that bound."""
         from scipy.optimize import linprog
 
+        self._paths.spend(WORK_PER_PROGRAM)
         scale, rows, limits = max(span.bound, 1.0), [], []
         for days, starts, work, rest in self._found[span.tier]:
             if days <= span.high * (1 + SAME_COST):

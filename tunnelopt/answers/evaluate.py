@@ -9,7 +9,6 @@ from tunnelopt.answers.question import (
     Question,
     Settings,
     prepare,
-    warn_of_typed_days,
 )
 from tunnelopt.answers.risk import risk_of
 from tunnelopt.common.notation import plain
@@ -36,7 +35,7 @@ def evaluated(question: Question, plan: PlanLike, risk: Risk | None = None) -> R
     else:
         result = verdict(question.on(placed.tunnel), placed.plan, question.solver.seed, risk)
     if result.faces and risk is None:
-        warn_of_typed_days(faces, placed)
+        question.warn_of_typed_days(faces, placed)
     if result.ok and question.solver.gap and not question.problem.beyond_model:
         proof = exact_search(question.problem, 4 * effort_after(0)).proof
         if beats_bound(result, proof):

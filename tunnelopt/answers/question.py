@@ -90,7 +90,7 @@ class Question:
         where = plan if isinstance(plan, str | PathLike) else "The plan"
         rules = placed.outside or broken_rules(placed.tunnel, placed.plan)
         raise_any(f"{where} cannot be built. {rule}" for rule in rules)
-        warn_of_typed_days(faces, placed)
+        self.warn_of_typed_days(faces, placed)
         return placed
 
     def baseline(self, faces: Sequence[TypedFace]) -> tuple[ScheduledFace, ...]:
@@ -111,32 +111,36 @@ class Question:
                 return schedule(placed.tunnel, placed.plan).faces
         return ()
 
+    def warn_of_typed_days(self, faces: Sequence[TypedFace], placed: Placed) -> None:
+        """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""
+        if self.baseline(faces):
+            return  # The days of a plan from before the progress are bound to differ.
+        computed = {
+            (placed.plan[face][0], placed.plan[face][1] > placed.plan[face][0]): start_day
+            for face, _, start_day, *_ in turns(placed.tunnel, placed.plan)
+        }
+        for face in faces:
+            start = placed.tunnel.boundary_at(face.from_m)
+            day = computed.get((start, face.to_m > face.from_m))
+            is_there = abs(placed.tunnel.chainages[start] - face.from_m) <= MILLIMETRE
+            typed = face.start_day
+            if (
+                is_there
+                and day is not None
+                and typed is not None
+                and abs(typed - day) > SAME_TYPED_DAY
+            ):
+                log.warning(
+                    "%s: start_day is %s, but the face starts on day %s. start_day is worked out, "
+                    "not read: to hold a face back, give it a not_before_day.",
+                    face.origin,
+                    plain(typed, 1),
+                    plain(day, 1),
+                )
+
     def on(self, tunnel: Tunnel) -> Problem:
         """The problem on other boundaries of its tunnel."""
         return replace(self.problem, tunnel=tunnel)
-
-
-def warn_of_typed_days(faces: Sequence[TypedFace], placed: Placed) -> None:
-    """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""
-    if placed.tunnel.works.begun:
-        return  # An old plan's days are then its baseline, and are bound to differ.
-    computed = {
-        (placed.plan[face][0], placed.plan[face][1] > placed.plan[face][0]): start_day
-        for face, _, start_day, *_ in turns(placed.tunnel, placed.plan)
-    }
-    for face in faces:
-        start = placed.tunnel.boundary_at(face.from_m)
-        day = computed.get((start, face.to_m > face.from_m))
-        is_there = abs(placed.tunnel.chainages[start] - face.from_m) <= MILLIMETRE
-        typed = face.start_day
-        if is_there and day is not None and typed is not None and abs(typed - day) > SAME_TYPED_DAY:
-            log.warning(
-                "%s: start_day is %s, but the face starts on day %s. start_day is worked out, not "
-                "read: to hold a face back, give it a not_before_day.",
-                face.origin,
-                plain(typed, 1),
-                plain(day, 1),
-            )
 
 
 def prepare(

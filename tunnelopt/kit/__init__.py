@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tunnelopt.kit.drawing import drawn
     from tunnelopt.kit.files import Folder, read_config
     from tunnelopt.model.goal import Goal
+    from tunnelopt.model.timing import face_days
     from tunnelopt.parallel.tasks import Failure
     from tunnelopt.search.evaluator import LimitReached
     from tunnelopt.search.fitness import Problem
@@ -33,6 +34,7 @@ __all__ = [
     "Proof",
     "Share",
     "drawn",
+    "face_days",
     "problem_of",
     "read_config",
     "result_of",
@@ -47,6 +49,7 @@ _HOMES = {
     "kit.drawing": "drawn",
     "kit.files": "Folder read_config",
     "model.goal": "Goal",
+    "model.timing": "face_days",
     "parallel.tasks": "Failure",
     "search.evaluator": "LimitReached",
     "search.fitness": "Problem",

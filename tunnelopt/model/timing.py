@@ -80,6 +80,11 @@ def turns(tunnel: Tunnel, plan: Plan) -> list[Turn]:
     return taken
 
 
+def face_days(tunnel: Tunnel, plan: Plan) -> list[tuple[float, float]]:
+    """By face: its start day and its finish day."""
+    return [turn[2:4] for turn in sorted(turns(tunnel, plan))]
+
+
 def float_days(tunnel: Tunnel, plan: Plan, taken: list[Turn]) -> list[float]:
     """By face: how much later it could finish, with every crew keeping its round."""
     last = max(turn[3] for turn in taken)
