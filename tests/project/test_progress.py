@@ -132,3 +132,10 @@ def test_dates_need_a_start_date_unless_days_stand_beside_them(tmp_path):
 def test_an_old_reading_is_announced(tmp_path):
     opened = load(tmp_path, {"as_of": 40}, progress="day,face,driven_m\n8,exit,4")
     assert "32 days before the status day" in opened.warnings[0]
+
+
+def test_learn_plans_with_the_pace_shown(tmp_path):
+    slow = "day,face,driven_m\n" + "".join(f"{d},entrance,{d}\n" for d in range(30, 600, 30))
+    ((head_m, pace),) = load(tmp_path, {"learn": True}, progress=slow).tunnel.paces
+    assert (head_m, pace < 0.8) == (1570, True)
+    assert "no reading" in load(tmp_path, {"learn": True}).warnings[0]

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 from tunnelopt.errors import InputError
 
@@ -20,8 +21,7 @@ PLAIN_FORMS = str.maketrans("−’", "-'", "\u200c\u200d")
 # Words of accented letters alone are another alphabet; the pairs are UTF-8 with a stray byte in it.
 NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 WESTERN_ALPHABETS = (
-    "äöüßé",
-    "àâçéèêëîïôœùû",
+    "àâçéèêëîïôœùûäöüß",
     "áéíñóúü¿¡",
     "áàâãçéêíóôõú",
     "àèéìòù",
@@ -36,6 +36,7 @@ EVERYDAY_CODES = {
     "cp932": re.compile(rb"[\x81-\x83\x87-\x98].", re.DOTALL),
 }
 KOREAN_CODES = re.compile(rb"[\xb0-\xc8][\xa1-\xfe]")
+JOINING = str.maketrans("", "", " _-.:*'·")
 FORMULA_START = ("=", "+", "-", "@")
 
 
@@ -95,17 +96,15 @@ def _fallback(data: bytes) -> str:
 
 
 def _reads_as_western(text: str) -> bool:
-    """Accents inside Latin words, each word in the alphabet of one language."""
-    words = [word.lower() for word in re.findall(r"[A-Za-z\x80-\uffff]+", text)]
+    """Accents inside Latin words, all in the alphabet of one language."""
+    words = [word.lower() for word in re.findall(r"[^\x00-@\[-`{-\x7f]+", text)]
     accented = [word for word in words if not word.isascii()]
     for word in accented:
-        signs = {letter for letter in word if not letter.isascii()} - WESTERN_SIGNS
         is_latin = len(word) == 1 or re.search("[a-z]", word)
         if not is_latin or re.search("[^a-z]{4}|[£¥°²³][a-z]{2}", word):
             return False
-        if not any(signs <= set(alphabet) for alphabet in WESTERN_ALPHABETS):
-            return False
-    return bool(accented)
+    letters = {letter for word in accented for letter in word if not letter.isascii()}
+    return bool(letters) and any(letters - WESTERN_SIGNS <= set(a) for a in WESTERN_ALPHABETS)
 
 
 def _reads_as_chinese(text: str) -> bool:
@@ -128,6 +127,7 @@ def tidy(text: str) -> str:
     return " ".join(INVISIBLE.sub("", text).split()).strip("\u200c\u200d ")
 
 
+@lru_cache(maxsize=32_768)
 def normal(text: str) -> str:
     """Text for reading a value: full-width forms and Roman numeral signs become ASCII."""
     if not text.isascii():
@@ -137,7 +137,7 @@ def normal(text: str) -> str:
 
 def compact(text: str) -> str:
     """Text for matching a header or a unit: no case, spaces or joining punctuation."""
-    return re.sub(r"[\s_\-.:*'·]+", "", normal(text).casefold())
+    return normal(text).casefold().translate(JOINING)
 
 
 def guard(text: str) -> str:

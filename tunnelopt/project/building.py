@@ -32,8 +32,10 @@ Rows = TypeVar("Rows")
 
 def usual_notation(table: Table | None) -> Notation | None:
     """The commonest in a table."""
-    used = Counter(chainage.notation for chainage in chainages_in(table))
-    return max(used, key=used.__getitem__, default=None)
+    notations = [chainage.notation for chainage in chainages_in(table)]
+    # Equal notations are one object, and identity is far quicker to count.
+    used = Counter(map(id, notations))
+    return max(notations, key=lambda notation: used[id(notation)], default=None)
 
 
 def day_from(path: Path, config: ProjectConfig, name: str, problems: list[str]) -> float | None:

@@ -11,6 +11,7 @@ from tunnelopt.common.document import read_json
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.limits import MAX_NUMBER
 from tunnelopt.common.text import normal, unicode_form
+from tunnelopt.common.validation import without_numpy
 from tunnelopt.errors import Doubt, InputError, raise_any, suggest
 from tunnelopt.model.plan import Plan, in_order
 from tunnelopt.model.tunnel import Tunnel
@@ -115,7 +116,7 @@ def listed_faces(faces: Any, where: str) -> list[TypedFace]:
     typed = []
     for number, face in enumerate(faces, start=1):
         origin = f"{where}, face {number}"
-        fields = face if isinstance(face, dict) else getattr(face, "__dict__", {})
+        fields = without_numpy(face if isinstance(face, dict) else getattr(face, "__dict__", {}))
         start, stop, mode = (fields.get(key) for key in ("from_m", "to_m", "mode"))
         if not (_is_number(start) and _is_number(stop) and isinstance(mode, str)):
             raise InputError(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tunnelopt.common.files import read_bytes
-from tunnelopt.common.validation import validated
+from tunnelopt.common.validation import validated, without_numpy
 from tunnelopt.errors import InputError
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.building import Builder, day_from, usual_notation
@@ -63,7 +63,7 @@ class ProjectReader:
     """After `read` raises, `config` and `readings` still hold what was understood."""
 
     def __init__(self, path: str | PathLike[str], changes: Mapping[str, Any]) -> None:
-        self.path, self._changes = Path(path), changes
+        self.path, self._changes = Path(path), without_numpy(dict(changes))
         if self.path.is_dir():
             found = [self.path / f"project.{suffix}" for suffix in ("toml", "xlsx", "ods", "xls")]
             self.path = next((file for file in found if file.exists()), found[0])
@@ -85,6 +85,8 @@ class ProjectReader:
             self._check_currencies(config)
             builder = Builder(self.path, config, self._tables, conventions)
             tunnel = builder.tunnel(self._problems)
+            if config.learn:
+                tunnel = self._with_paces(tunnel)
         except InputError as error:
             raise InputError(*(with_remedy(p, self._toml) for p in error.problems)) from None
         of_tables = [warning for table in self._tables.values() for warning in table.warnings]
@@ -158,6 +160,17 @@ class ProjectReader:
             if name == "ground":
                 conventions = replace(conventions, usual=usual_notation(self._tables.get(name)))
         return conventions
+
+    def _with_paces(self, tunnel: Tunnel) -> Tunnel:
+        from tunnelopt.model.pace import with_learned_paces
+
+        learned = with_learned_paces(tunnel)
+        if not learned.paces and learned.other_pace == 1:
+            self._warnings.append(
+                f"{self.path}: learn is true, but no reading up to the status day shows a pace, "
+                "so the planned rates are used."
+            )
+        return learned
 
     def _check_currencies(self, config: ProjectConfig) -> None:
         named = {

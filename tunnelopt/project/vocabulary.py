@@ -1,5 +1,7 @@
 """The words of a project's tables."""
 
+from functools import lru_cache
+
 from tunnelopt.tables.vocabulary import Vocabulary, folded
 
 WORDS = Vocabulary("tunnelopt.project")
@@ -9,10 +11,12 @@ def mentions(topic: str, text: str) -> bool:
     return bool(WORDS.pattern("words", topic).search(folded(text)))
 
 
+@lru_cache(maxsize=1024)
 def speaks_of_a_break(text: str) -> bool:
     return not text.isdigit() and mentions("chain_break", text) and not mentions("no_break", text)
 
 
+@lru_cache(maxsize=1024)
 def bore_in(text: str) -> str | None:
     """The one of twin bores that a text names."""
     found = set(WORDS.pattern("words", "bore").findall(folded(text)))

@@ -126,9 +126,10 @@ class ColumnUnits:
             about = [
                 (match, units)
                 for match, units in read
-                if _is_about(mention, match.column) and match.column.dimension == unit.top.dimension
+                if units and _is_about(mention, match.column)
+                if match.column.dimension == unit.top.dimension
             ]
-            overruled = [m for m, units in about if units and all(map(unit.contradicts, units))]
+            overruled = [m for m, units in about if all(map(unit.contradicts, units))]
             if overruled and len(overruled) == len(about) and unit.top.scale != 1:
                 yield Doubt(
                     f"{note.origin}: the title gives '{mention.text}', but '{overruled[0].header}' "

@@ -102,7 +102,8 @@ class _Parser:
 
         def texts(*matches: Match) -> list[str]:
             cells = self._cells(*matches)
-            return [normal(c.text) for c in cells if c.number is None and not c.text.isdigit()]
+            written = (normal(cell.text) for cell in cells if cell.number is None)
+            return [text for text in written if "." in text or "," in text]
 
         if self._table.source.decimal:
             return self._table.source.decimal

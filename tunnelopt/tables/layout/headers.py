@@ -37,11 +37,11 @@ class Header:
 
 
 def holds_no_values(row: Sequence[Cell]) -> bool:
-    return not any(
-        cell.text[0].isdigit() or VALUE.search(BRACKETS.sub("", normal(cell.text)))
-        for cell in row
-        if cell.text
-    )
+    for cell in row:
+        text = cell.text
+        if text[-1:].isdigit() or (text and VALUE.search(BRACKETS.sub("", normal(text)))):
+            return False
+    return True
 
 
 def top_rows(grid: Grid) -> list[int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from tunnelopt.common.text import normal
@@ -49,8 +49,11 @@ class Namer:
         self.kind, self._currency = kind, currency
         self._mapping = {name: key(h) for name, h in source.columns.items()} if source else {}
         self._ignored = {key(header) for header in source.ignore} if source else set()
-        self._spellings = _spellings(kind)
         self._known: dict[str, Match | None] = {}
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[Spelling]]:
+        return _spellings(self.kind)
 
     def match(self, text: str) -> Match | None:
         if text not in self._known:
@@ -129,7 +132,8 @@ class Namer:
     def _unit(self, column: Column, written: list[str]) -> tuple[Unit, str]:
         unit, unknown = Unit(), ""
         for part in filter(key, written) if column.dimension else ():
-            if key(part) == "/" or WORDS.meaning("grammar", part) in ("optional", "harmless"):
+            role = WORDS.meaning("grammar", part)
+            if key(part) == "/" or role == "optional" or (role == "harmless" and len(part) > 2):
                 continue
             found = self._fitting(column, part)
             if (found and not found.contradicts(unit)) or (

@@ -142,14 +142,14 @@ class RowSorter:
 
     def _is_note(self, header: Header, row: list[Cell], texts: list[str], used: list[Cell]) -> bool:
         first, is_aside = normal(texts[0]), self._namer.kind.is_aside
-        numeric = [
-            row[at] for m in header.matches.values() if m.column.dimension for at in m.places
-        ]
         needed = [row[m.places[0]].text for m in header.matches.values() if m.column.required]
-        if is_aside and any(map(is_aside, texts)) and any(not t or is_aside(t) for t in needed):
+        if is_aside and any(not t or is_aside(t) for t in needed) and any(map(is_aside, texts)):
             return True
         if len(texts) > 2 and all(needed) and ":" not in first and first[0] != "#":
             return False
+        numeric = [
+            row[at] for m in header.matches.values() if m.column.dimension for at in m.places
+        ]
         if _is_labelled(first) or any(map(_is_page_mark, texts)):
             # Not if it has values: the note is then a remark on a row, or the row's name.
             values = (normal(cell.text) for cell in numeric if cell.text != texts[0])
@@ -199,7 +199,11 @@ def _is_page_mark(text: str) -> bool:
 def _total(header: Header, row: list[Cell], texts: list[str]) -> str | None:
     """A total says so, past any running number, or has nothing but the sums."""
     first = next((text for text in texts if not text.isdigit()), "")
-    if first and (label := WORDS.meaning("rows", bare(first))) in ("total", "subtotal"):
-        return label
+    if first and not first[-1].isdigit():
+        label = WORDS.meaning("rows", bare(first))
+        if label in ("total", "subtotal"):
+            return label
+    if any(row[m.places[0]].text for m in header.matches.values() if not m.column.summed):
+        return None
     filled = [m.column for m in header.matches.values() if any(row[at].text for at in m.places)]
     return "total" if filled and all(column.summed for column in filled) else None

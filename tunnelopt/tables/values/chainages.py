@@ -26,6 +26,8 @@ FORMS: dict[Style, str] = {
     "kmkm": rf"{_PREFIX}(?P<whole>\d{{1,5}}) ?[Kk][Mm]? ?{_REST}(?: ?[Mm](?P<cm>\d{{1,3}})?)",
     "km,hm+m": rf"{_PREFIX}(?P<whole>\d{{1,5}}[.,]\d) ?\+ ?{_REST}(?: ?m)?",
 }
+# The commonest form, which needs no second thought.
+KILOMETRES_AND_METRES = re.compile(r"([A-Z]{0,2}K)([0-9]{1,4})\+([0-9]{3}(?:\.[0-9]{1,6})?)")
 LABELLED = re.compile(r"(?P<prefix>\D*?)(?P<number>[+-]?[\d.,]*\d.*)")
 BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 LENGTH_AFTER = re.compile(r"(.+?)[ ,;]+(?:L ?[=:]|长度?[=:]?|(?<=[,;] ))\s*(\d[\d.,]* ?\D*)")
@@ -101,6 +103,9 @@ class ChainageReader:
         """`DK78+731~736` ends at DK78+736."""
         if text.isdigit():
             return Stretch((self._plain(text),))
+        if usual := KILOMETRES_AND_METRES.fullmatch(text):
+            notation = notation_of("km+m", usual[1], ".", 1000.0, False)
+            return Stretch((Chainage(float(usual[2] + usual[3]), notation),))
         if len(text) > LONGEST_CELL:
             raise CellError("is not a chainage. Write 132500 or K132+500.")
         length = None
@@ -152,6 +157,7 @@ class ChainageReader:
         label = match and match["prefix"] and WORDS.meaning("chainage_labels", match["prefix"])
         if match and label:
             prefix, number = match["prefix"], match["number"].lstrip(".")
+            number = number.removeprefix("-") if prefix[-1].isalpha() else number
             if label == "kilometres":
                 return self._kilometres(number, prefix)
             counts = self._stations or self._digits < 3
