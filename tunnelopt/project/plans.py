@@ -1,7 +1,5 @@
 """A planner's own plan, from a result's JSON or from a table."""
 
-from bisect import bisect_left
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +8,9 @@ from typing import Any, NamedTuple
 from tunnelopt.common.document import read_json
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.limits import MAX_NUMBER
-from tunnelopt.common.text import normal, unicode_form
+from tunnelopt.common.text import unicode_form
 from tunnelopt.common.validation import without_numpy
-from tunnelopt.errors import Doubt, InputError, raise_any, suggest
-from tunnelopt.model.plan import Plan, in_order
-from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.errors import Doubt, InputError, raise_any
 from tunnelopt.project.reader import Project, conventions_of
 from tunnelopt.project.remedies import with_remedy
 from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
@@ -25,8 +21,6 @@ from tunnelopt.tables.reader import read_table
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.numbers import CellError
 
-# Chainages are printed to the millimetre, and must read back.
-SNAP_M = 0.001
 DAYS = ("not_before_day", "start_day")
 
 
@@ -133,33 +127,3 @@ def _is_number(value: object) -> bool:
     return (
         isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < MAX_NUMBER
     )
-
-
-def to_plan(tunnel: Tunnel, faces: Iterable[TypedFace]) -> tuple[Plan, list[str]]:
-    """The plan, and the rule it breaks if some chainage is not a boundary."""
-    modes = {normal(mode).casefold(): index for index, mode in enumerate(tunnel.modes)}
-    at, plan, broken, unknown = tunnel.chainages, [], [], []
-
-    def boundary(chainage: float) -> int:
-        after = bisect_left(at, chainage - SNAP_M)
-        if after == len(at) or abs(at[after] - chainage) > SNAP_M:
-            place = tunnel.notation.format(chainage)
-            broken.append(
-                f"{place} is not a unit boundary; the nearest are {tunnel.place(after - 1)} and "
-                f"{tunnel.place(after)}. Faces start and stop on boundaries."
-                if 0 < after < len(at)
-                else f"{place} is outside the tunnel, which runs from {tunnel.place(0)} to "
-                f"{tunnel.place(-1)}."
-            )
-        return min(after, len(at) - 1)
-
-    for face in faces:
-        mode = modes.get(normal(face.mode).casefold())
-        if mode is None:
-            unknown.append(
-                f"{face.origin}: unknown mode '{face.mode}'. {suggest(face.mode, tunnel.modes)}"
-            )
-        else:
-            plan.append((boundary(face.from_m), boundary(face.to_m), mode))
-    raise_any(unknown)
-    return in_order(plan), list(dict.fromkeys(broken))

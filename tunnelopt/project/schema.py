@@ -176,8 +176,7 @@ PLAN = _table(
     _DIRECTION,
     _optional("not_before_day", "not_before", "day"),
     _optional("start_day", "start_day", "day", quiet=True),
-    # Our own plans have it. It is named only so that it is not taken for not_before_day.
-    _optional("start_date", "start_date", "text"),
+    unread=tuple(WORDS.section("headers")["start_date"]),
     many_columns=True,
 )
 PROGRESS_BY_DAY = replace(

@@ -73,6 +73,8 @@ class TableKind:
     """The words in a text, if any, that name one of several tables of this kind."""
     is_aside: Callable[[str], bool] | None = None
     """Whether a text makes a row that lacks a value a note, not a faulty record."""
+    unread: tuple[str, ...] = ()
+    """Headers that are known not to be its columns, however like one they look."""
     many_columns: bool = False
     """Further columns of numbers are usual, and need no warning."""
 

@@ -48,7 +48,7 @@ class Namer:
     def __init__(self, kind: TableKind, source: TableSource | None = None, currency: str = ""):
         self.kind, self._currency = kind, currency
         self._mapping = {name: key(h) for name, h in source.columns.items()} if source else {}
-        self._ignored = {key(header) for header in source.ignore} if source else set()
+        self._ignored = set(map(key, (*kind.unread, *(source.ignore if source else ()))))
         self._known: dict[str, Match | None] = {}
 
     @cached_property
