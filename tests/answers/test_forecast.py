@@ -268,3 +268,11 @@ def test_the_document_has_the_promised_fields_and_opens_again(tmp_path):
     assert [one["faces"] for one in data["breakthroughs"]] == [[0, 1], [2, 3], [4, 5]]
     (tmp_path / "forecast.json").write_text(found.to_json())
     assert tunnelopt.load_result(tmp_path / "forecast.json") == found
+
+
+@pytest.mark.parametrize("reading", [(0, 0, 0), (70, 0, 0), (0, 0, 500)])
+def test_a_reading_that_shows_no_pace_leaves_the_planned_rates(site, reading):
+    found = forecast(site([reading]))
+    assert (found.faces[0].from_m, found.faces[0].pace) == (reading[2], 1)
+    assert found.duration_days.p50 == pytest.approx(reading[0] + (6000 - reading[2]) / 5, rel=0.1)
+    assert any("planned rates alone" in note for note in found.notes)

@@ -122,7 +122,7 @@ def _faces(
         due = np.append(0, np.cumsum(way.planned_days * (way.line < len(tunnel.ground))))
         work = seen.work[index]
         earned = np.interp(abs(seen.stop_m[index, : len(work)] - from_m), metres, due)
-        pace = dict(paced.paces)[record.heading.head_m] if record else paced.other_pace
+        pace = dict(paced.paces).get(record.heading.head_m, 1.0) if record else paced.other_pace
         paces = earned[work > 0] / work[work > 0]
         length = abs(stop.p50 - from_m) or metres[-1]
         planned_rate = float(length / max(np.interp(length, metres, due), 1e-9))
