@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 import tunnelopt
-from tests.cases import FIXED, RAILWAY
+from tests.cases import FIXED, RAILWAY, UNCERTAIN
 from tests.web.serving import files_in
 from tests.web.test_desk import endless
 from tunnelopt.common.limits import MAX_FILE_BYTES
@@ -19,6 +19,7 @@ from tests.web.browsing import BROWSER, DRIVER, Browser  # noqa: E402
 
 pytestmark = pytest.mark.skipif(not (REQUIRED or (BROWSER and DRIVER)), reason="no Chromium")
 MARKUP = "<a href=x><b>M</b></a><img src=x onerror=alert(1)>&amp;%{x}"
+QUICK_AND_UNSURE = b"[risk]\nsamples = 500\nsearch_samples = 100\n[solver]\nevaluations = 600\n"
 UNLABELLED = """return [...document.querySelectorAll("input:not([hidden]), select, button")]
     .filter(one => one.offsetParent && !(one.labels.length || one.ariaLabel))
     .filter(one => !(one.matches("button") && one.innerText))
@@ -158,6 +159,20 @@ def test_a_doubt_is_settled_from_a_list(page):
     page.sees("No problems found")
     page.click("#solve")
     page.sees(cost(RAILWAY))
+
+
+def test_crews_and_confidence(page, tmp_path):
+    files = files_in(UNCERTAIN)
+    keys = files["project.toml"].partition(b"[risk]")[0] + QUICK_AND_UNSURE
+    for name, content in (files | {"project.toml": keys}).items():
+        (tmp_path / name).write_bytes(content)
+    page.open_files("#open-files", *tmp_path.iterdir())
+    page.click("#step-what_if")
+    page.choose("#confidence", "80%")
+    page.type("#crews-0", "6", Keys.ENTER)
+    assert "80% confidence · light crews: 6" in page.sees(
+        cost(tmp_path, **{"risk.confidence": 0.8, "crews": {"light": 6}})
+    )
 
 
 def test_a_running_solve_outlives_a_reload_and_stop_keeps_its_best(page):

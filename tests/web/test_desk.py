@@ -95,10 +95,10 @@ def test_a_change_that_is_refused_is_not_kept(server):
     cost = figures(server.do("solve"))
     state = server.do("what_if", settings={"deadline_days": -5})
     assert "deadline_days" in problems(state)
-    assert (state["what_ifs"], figures(state)) == ({}, cost)
+    assert (state["what_ifs"], figures(server.do("dismiss"))) == ({}, cost)
     state = server.do("readings", rows=[READING, READING | {"at_m": "x"}], follow="plan")
     assert problems(state).startswith("New reading 2: ")
-    assert (state["readings"], figures(state)) == ([], cost)
+    assert (state["readings"], figures(server.do("dismiss"))) == ([], cost)
 
 
 def test_loose_tables_are_told_apart_by_their_columns(server):
@@ -112,6 +112,28 @@ def test_loose_tables_are_told_apart_by_their_columns(server):
         server.do("assign", table="rates", source=None)
     )
     assert not problems(server.do("assign", table="rates", source=1))
+
+
+@pytest.mark.parametrize(
+    ("ground", "breaks", "reading"),
+    [
+        ("from,to,grade\nDK12+000,DK14+234.567,III", "", "DK12+300.5"),
+        ("from (km),to (km),grade\n12,14.234,III", "", "12.3005 km"),
+        ("from (ft),to (ft),grade\n12000,19234.5,III", "", "12300.5 ft"),
+        ("from_m;to_m;grade\n12000;14234,567;III", "", "12300.5"),
+        ("from,to,grade\nK12+000,K14+500,III", "K12+100,K12+200", "K12+300.5"),
+    ],
+)
+def test_faces_and_readings_are_typed_as_the_project_writes_them(server, ground, breaks, reading):
+    files = {name: files_in(RAILWAY)[name] for name in ("rates.csv", "modes.csv")}
+    files["ground.csv"] = ground.encode()
+    server.upload(files | ({"breaks.csv": f"back_m,ahead_m\n{breaks}".encode()} if breaks else {}))
+    solved = server.do("solve")
+    assert figures(server.do("price", faces=solved["plan"]["faces"])) == figures(solved)
+    row = READING | {"from_m": solved["project"]["tunnel"]["ends"][0], "at_m": reading}
+    state = server.do("readings", rows=[row], follow="none")
+    assert not problems(state)
+    assert state["project"]["tunnel"]["heads"][0]["last"].replace(",", ".") == reading
 
 
 def test_the_starter_workbook_solves(server):

@@ -22,7 +22,7 @@ def test_every_template_in_the_source_is_in_the_catalogue():
 
 def test_each_template_keeps_its_values_and_leaves_no_english():
     for english, template in catalogue()["sentences"].items():
-        values = [f"#{number}#" for number in range(english.count("{}"))]
+        values = [f"{number}1,234.5" for number in range(english.count("{}"))]
         parts = zip(english.split("{}"), [*values, ""], strict=True)
         said = chinese("".join(part + value for part, value in parts))
         assert re.search("[\u4e00-\u9fff]", template), english

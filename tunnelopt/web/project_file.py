@@ -6,7 +6,7 @@ leads anywhere else.
 
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 import tomli_w
 
 from tunnelopt.common.files import read_bytes
+from tunnelopt.common.notation import Notation
 from tunnelopt.common.text import tidy
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.project.config import read_toml, with_changes
@@ -94,19 +95,18 @@ class ProjectFile:
             shutil.copyfile(plan, PLAN_FILE)
 
     def _add_readings(self) -> None:
-        self._apply({"as_of": None})
-        rows: list[list[object]] = [list(READING_COLUMNS)]
-        if "progress" in self.keys["tables"]:
-            tunnel = load_project(PROJECT_FILE).tunnel
-            place = tunnel.notation.format
-            rows += [
-                [one.day, place(one.from_m), place(one.at_m), one.pilot or tunnel.mode_read(one)]
-                for one in tunnel.progress
-            ]
+        tunnel = load_project(PROJECT_FILE).tunnel
+        place = tunnel.notation.format
+        rows: list[list[object]] = [list(header_in(tunnel.notation, READING_COLUMNS))]
+        rows += [
+            [one.day, place(one.from_m), place(one.at_m), one.pilot or tunnel.mode_read(one)]
+            for one in tunnel.progress
+        ]
         self.first_new_row = len(rows) + 1
         rows += [[typed[column] for column in READING_COLUMNS] for typed in self.draft.readings]
         READINGS_FILE.write_bytes(csv_text(rows).encode())
-        self._apply({"tables.progress": {"file": READINGS_FILE.name}})
+        source = {"file": READINGS_FILE.name}
+        self._apply({"tables.progress": source, "as_of": None})
         self._dump()
 
     def _dump(self) -> None:
@@ -119,6 +119,14 @@ class ProjectFile:
         lines = read_bytes(self.main).decode("utf-8-sig", "replace").splitlines()
         comment = takewhile(lambda line: line[:1] == "#" and "\ufffd" not in line, lines)
         return "".join(f"{tidy(line)}\n" for line in comment)
+
+
+def header_in(notation: Notation, columns: Iterable[str]) -> list[str]:
+    """For a table whose chainages are typed as the project writes them."""
+    if notation.style not in ("ft", "km"):
+        return list(columns)
+    words = {"from_m": "from", "to_m": "to", "at_m": "chainage"}
+    return [f"{words[name]} ({notation.style})" if name in words else name for name in columns]
 
 
 def keys_in(path: Path) -> tuple[dict[str, Any], list[str]]:

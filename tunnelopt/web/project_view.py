@@ -180,6 +180,7 @@ def _tunnel(project: Project) -> Json:
         "length_m": tunnel.chainages[-1] - tunnel.chainages[0],
         "deadline_days": config.deadline_days,
         "start_date": config.start_date,
+        "as_of_day": tunnel.works.status_day if tunnel.works.begun else None,
         "currency": config.currency,
         "confidence": config.risk.confidence,
         "is_uncertain": bool(tunnel.spreads or tunnel.hazards),

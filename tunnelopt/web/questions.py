@@ -23,6 +23,7 @@ from tunnelopt.tables.writing import csv_text
 from tunnelopt.web import downloads
 from tunnelopt.web.answer_views import forecast_view, plan_view
 from tunnelopt.web.draft import PLAN_FILE, Draft
+from tunnelopt.web.project_file import header_in
 from tunnelopt.web.project_view import Opening
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ def _price(project: Project, job: Json, line: "Line") -> Json:
     plan = Path(PLAN_FILE) if job["faces"] is None else TYPED_PLAN
     if job["faces"] is not None:
         rows = [[face[column] for column in FACE_COLUMNS] for face in job["faces"]]
-        plan.write_bytes(csv_text([FACE_COLUMNS, *rows]).encode())
+        header = header_in(project.tunnel.notation, FACE_COLUMNS)
+        plan.write_bytes(csv_text([header, *rows]).encode())
     with line.stoppable():
         result = tunnelopt.evaluate(project, plan)
     if not result.faces:

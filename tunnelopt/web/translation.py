@@ -27,7 +27,7 @@ class Template:
         # A value at either end takes all that is left there. A sentence ends the last one.
         pattern = "(.*?)".join(map(re.escape, self.parts))
         before = "^" if first == "{" else r"(?<!\w)" if first.isalnum() else ""
-        after = r"(?=[.;]$|[.:;] |$)" if last == "}" else r"(?!\w)" if last.isalnum() else ""
+        after = r"(?=[.;]$|[.:;] |$)" if last == "}" else r"(?!\w)"
         self.within = re.compile(before + pattern + after, re.S)
         self.whole = re.compile(pattern, re.S)
 

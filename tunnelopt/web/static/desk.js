@@ -49,13 +49,15 @@ export async function poll() {
 }
 
 // Another tab may change the project, and the server may be ended.
-export const watch = () => setInterval(() => document.hidden || state.refusal?.about === "server" || poll(), IDLE_POLL_MS);
+export const watch = () =>
+  setInterval(() => document.hidden || state.refusal?.about === "server" || poll(), IDLE_POLL_MS);
 
 // Actions go one after another, so that the last one made is the last one heard.
 let queue = Promise.resolve();
 const inTurn = (path, body) => (queue = queue.then(() => exchange(path, { method: "POST", body })));
 
-export const act = (what, more = {}) => inTurn("/api/action", JSON.stringify({ do: what, ...more }));
+export const act = (what, more = {}) =>
+  inTurn("/api/action", JSON.stringify({ do: what, ...more }));
 
 export function upload(files, purpose) {
   const [mostFiles, mostBytes, mostInAll] = state.limits;
@@ -91,7 +93,8 @@ export async function download(what) {
 
 // What is typed but not yet sent lives here, so that neither a redraw nor a reload loses it.
 const slot = (name) => `${state.opened}/${name}`;
-export const recall = (name, otherwise) => JSON.parse(sessionStorage.getItem(slot(name))) ?? otherwise;
+export const recall = (name, otherwise) =>
+  JSON.parse(sessionStorage.getItem(slot(name))) ?? otherwise;
 export const remember = (name, value) => sessionStorage.setItem(slot(name), JSON.stringify(value));
 
 export function go(step) {

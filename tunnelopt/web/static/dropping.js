@@ -29,13 +29,21 @@ function ask(files, purposes) {
     upload(files, purpose);
     if (purpose !== "progress") go("project");
   };
-  const dialog = h("dialog", { "aria-labelledby": "dropped", onclose: () => dialog.remove() },
+  const dialog = h(
+    "dialog",
+    { "aria-labelledby": "dropped", onclose: () => dialog.remove() },
     h("h2.minor", { id: "dropped" }, say("dropped")),
     h("p", {}, files.map((file) => file.name).join(", ")),
     state.plan && h("p.muted", {}, say("dropped_warning")),
-    h("div.row", {},
-      purposes.map((purpose, index) => button(`drop-${purpose}`, say(`drop_${purpose}`), take(purpose), { primary: index === 0 })),
-      button("drop-cancel", say("cancel"), () => dialog.close(), { quiet: true })));
+    h(
+      "div.row",
+      {},
+      purposes.map((purpose, index) =>
+        button(`drop-${purpose}`, say(`drop_${purpose}`), take(purpose), { primary: index === 0 }),
+      ),
+      button("drop-cancel", say("cancel"), () => dialog.close(), { quiet: true }),
+    ),
+  );
   document.body.append(dialog);
   dialog.showModal();
 }

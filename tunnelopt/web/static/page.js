@@ -14,24 +14,42 @@ import { whatIfStep } from "./step-what-if.js";
 import { figure, language, say, speak } from "./words.js";
 
 const STEPS = {
-  project: projectStep, plan: planStep, what_if: whatIfStep,
-  edit: editStep, progress: progressStep, download: downloadStep,
+  project: projectStep,
+  plan: planStep,
+  what_if: whatIfStep,
+  edit: editStep,
+  progress: progressStep,
+  download: downloadStep,
 };
-const SHOWN_IN_PLACE = { price: "edit", readings: "progress" };
+const SHOWN_IN_PLACE = ["price", "readings"];
 const byId = (id) => document.getElementById(id);
-let pressed = false, composing = false, overdue = false, drawing = false, wasBusy = false;
+let pressed = false,
+  composing = false,
+  overdue = false,
+  drawing = false,
+  wasBusy = false;
 
 const currentStep = () => (state.project?.tunnel ? recall("step", "project") : "project");
 
 function top() {
   const steps = Object.keys(STEPS).map((step, index) => {
     const off = step !== "project" && !state.project?.tunnel;
-    const link = button(`step-${step}`, [h("b", {}, index + 1), say(`step_${step}`)], () => go(step), { off });
+    const link = button(
+      `step-${step}`,
+      [h("b", {}, index + 1), say(`step_${step}`)],
+      () => go(step),
+      { off },
+    );
     if (step === currentStep()) link.setAttribute("aria-current", "step");
     return link;
   });
   const other = language === "zh" ? "en" : "zh";
-  const swap = button("language", other === "zh" ? "中文" : "English", () => act("speak", { language: other }), { quiet: true });
+  const swap = button(
+    "language",
+    other === "zh" ? "中文" : "English",
+    () => act("speak", { language: other }),
+    { quiet: true },
+  );
   swap.lang = other;
   return [
     h("h1", {}, h("img", { src: "/static/icon.svg", alt: "" }), "tunnelopt"),
@@ -48,19 +66,25 @@ function draw(isNewStep = false) {
   drawing = true;
   speak(state.language ?? language);
   const { id, selectionStart, selectionEnd } = document.activeElement ?? {};
-  const step = currentStep(), main = byId("main"), scrolled = scrollY;
-  const inPlace = SHOWN_IN_PLACE[state.refusal?.about] === step;
+  const step = currentStep(),
+    main = byId("main"),
+    scrolled = scrollY;
+  const inPlace = SHOWN_IN_PLACE.includes(state.refusal?.about);
   // Taking out a box that is being typed in would count as leaving it.
   const mute = (event) => event.stopPropagation();
   addEventListener("change", mute, true);
   try {
     byId("top").replaceChildren(...present(top()));
-    main.replaceChildren(...present([state.refusal && !inPlace && refusal(), "opened" in state && STEPS[step]()]));
+    main.replaceChildren(
+      ...present([state.refusal && !inPlace && refusal(), "opened" in state && STEPS[step]()]),
+    );
   } finally {
     removeEventListener("change", mute, true);
     drawing = false;
   }
-  document.title = [say(`step_${step}`), state.project?.settings.name, "tunnelopt"].filter(Boolean).join(" · ");
+  document.title = [say(`step_${step}`), state.project?.settings.name, "tunnelopt"]
+    .filter(Boolean)
+    .join(" · ");
   main.dataset.version = state.version;
   scrollTo(0, isNewStep ? 0 : scrolled);
   const focused = (id && byId(id)) || ((id || isNewStep) && main);
@@ -82,21 +106,45 @@ function showJob() {
       say("seconds", { seconds: figure(job.seconds) }),
       job.evaluations && say("plans_tried", { count: figure(job.evaluations) }),
       job.best_cost && say("best_so_far", { cost: figure(job.best_cost) }),
-    ].filter(Boolean).join(" · ");
-    byId("stop").textContent = say(job.stopping ? "give_up" : job.best_cost ? "stop_and_keep" : "stop");
+    ]
+      .filter(Boolean)
+      .join(" · ");
+    byId("stop").textContent = say(
+      job.stopping ? "give_up" : job.best_cost ? "stop_and_keep" : "stop",
+    );
   } else if (wasBusy) {
-    const figures = said(wasBusy === "forecast" || wasBusy === "readings" ? state.forecast : state.plan)?.headline;
-    byId("announcer").textContent = [say("done"), ...(figures ?? []).map((pair) => pair.join(" "))].join(" ");
+    const figures = said(
+      wasBusy === "forecast" || wasBusy === "readings" ? state.forecast : state.plan,
+    )?.headline;
+    byId("announcer").textContent = [
+      say("done"),
+      ...(figures ?? []).map((pair) => pair.join(" ")),
+    ].join(" ");
     if (hadFocus) byId("main").focus({ preventScroll: true });
   }
   wasBusy = job?.do;
 }
 
-const release = () => setTimeout(() => { pressed = false; if (overdue) draw(); });
-addEventListener("pointerdown", (event) => { pressed = !event.target.closest("select") && event.button === 0; }, true);
+const release = () =>
+  setTimeout(() => {
+    pressed = false;
+    if (overdue) draw();
+  });
+addEventListener(
+  "pointerdown",
+  (event) => {
+    pressed = !event.target.closest("select") && event.button === 0;
+  },
+  true,
+);
 for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, release);
-addEventListener("compositionstart", () => { composing = true; });
-addEventListener("compositionend", () => { composing = false; release(); });
+addEventListener("compositionstart", () => {
+  composing = true;
+});
+addEventListener("compositionend", () => {
+  composing = false;
+  release();
+});
 
 acceptDrops(currentStep);
 byId("stop").addEventListener("click", () => act("stop"));

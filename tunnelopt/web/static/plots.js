@@ -7,7 +7,8 @@ const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2730" };
 const HOVER = { bgcolor: "white", bordercolor: "#5b6873", font: FONT, align: "left" };
 const AXIS = { gridcolor: "#edf0f2", zeroline: false, linecolor: "#b9c2ca" };
-const TICK_PIXELS = 85, LETTER_PIXELS = 7;
+const TICK_PIXELS = 85,
+  LETTER_PIXELS = 7;
 const plots = new Map();
 let waiting = [];
 
@@ -37,7 +38,11 @@ export function drawPlots() {
   waiting = [];
 }
 
-export function diagram(id, chart, { title, startDate, latestDay = chart.latest_day, size = "tall" }) {
+export function diagram(
+  id,
+  chart,
+  { title, startDate, latestDay = chart.latest_day, size = "tall" },
+) {
   const plot = canvas(id, say("diagram_label"));
   const margin = (chart.ends[1] - chart.ends[0]) / 60;
   const whole = { x: [chart.ends[0] - margin, chart.ends[1] + margin], y: [latestDay * 1.05, 0] };
@@ -48,20 +53,37 @@ export function diagram(id, chart, { title, startDate, latestDay = chart.latest_
     plot.drawn = null;
     plot.redraw();
   };
-  later(plot, () => content + JSON.stringify([plot.view, say("day")]), (frame) => {
-    Plotly.react(plot, tracesOf(chart, startDate), layoutOf(chart, plot.view, frame, startDate), CONFIG);
-    plot.removeAllListeners("plotly_relayout");
-    plot.on("plotly_relayout", (change) => {
-      if (Object.keys(change).some((key) => key.includes(".range"))) {
-        setTimeout(() => plot.show({ x: plot.layout.xaxis.range, y: plot.layout.yaxis.range }));
-      }
-    });
-  });
-  const move = (scale, across = 0, down = 0) => () =>
-    plot.show({ x: moved(plot.view.x, scale, across), y: moved(plot.view.y, scale, -down) });
+  later(
+    plot,
+    () => content + JSON.stringify([plot.view, say("day")]),
+    (frame) => {
+      Plotly.react(
+        plot,
+        tracesOf(chart, startDate),
+        layoutOf(chart, plot.view, frame, startDate),
+        CONFIG,
+      );
+      plot.removeAllListeners("plotly_relayout");
+      plot.on("plotly_relayout", (change) => {
+        if (Object.keys(change).some((key) => key.includes(".range"))) {
+          setTimeout(() => plot.show({ x: plot.layout.xaxis.range, y: plot.layout.yaxis.range }));
+        }
+      });
+    },
+  );
+  const move =
+    (scale, across = 0, down = 0) =>
+    () =>
+      plot.show({ x: moved(plot.view.x, scale, across), y: moved(plot.view.y, scale, -down) });
   const keys = {
-    "+": move(0.6), "=": move(0.6), "-": move(1 / 0.6), 0: () => plot.show(whole),
-    ArrowLeft: move(1, -0.2), ArrowRight: move(1, 0.2), ArrowUp: move(1, 0, -0.2), ArrowDown: move(1, 0, 0.2),
+    "+": move(0.6),
+    "=": move(0.6),
+    "-": move(1 / 0.6),
+    0: () => plot.show(whole),
+    ArrowLeft: move(1, -0.2),
+    ArrowRight: move(1, 0.2),
+    ArrowUp: move(1, 0, -0.2),
+    ArrowDown: move(1, 0, 0.2),
   };
   plot.tabIndex = 0;
   plot.ondblclick = keys[0];
@@ -70,15 +92,25 @@ export function diagram(id, chart, { title, startDate, latestDay = chart.latest_
     event.preventDefault();
     keys[event.key]();
   };
-  return h(`section.card.diagram.${size}`, {},
-    h("div.bar", {},
+  return h(
+    `section.card.diagram.${size}`,
+    {},
+    h(
+      "div.bar",
+      {},
       h("h3", {}, title),
       size === "tall" && h("small", {}, say("diagram_hint")),
       button(`${id}-in`, "+", keys["+"], { quiet: true, name: say("zoom_in") }),
       button(`${id}-out`, "−", keys["-"], { quiet: true, name: say("zoom_out") }),
-      button(`${id}-whole`, say("zoom_whole"), keys[0], { quiet: true })),
+      button(`${id}-whole`, say("zoom_whole"), keys[0], { quiet: true }),
+    ),
     plot,
-    h("ul.legend", {}, chart.legend.filter(({ shape }) => size === "tall" || shape !== "ground").map(key)));
+    h(
+      "ul.legend",
+      {},
+      chart.legend.filter(({ shape }) => size === "tall" || shape !== "ground").map(key),
+    ),
+  );
 }
 
 function key({ name, colour, shape, width }) {
@@ -89,7 +121,8 @@ function key({ name, colour, shape, width }) {
 }
 
 function moved([from, to], scale, shift) {
-  const middle = (from + to) / 2 + shift * (to - from), half = (scale * (to - from)) / 2;
+  const middle = (from + to) / 2 + shift * (to - from),
+    half = (scale * (to - from)) / 2;
   return [middle - half, middle + half];
 }
 
@@ -108,7 +141,8 @@ function tracesOf(chart, startDate) {
 
 function layoutOf(chart, view, frame, startDate) {
   const perPixel = (view.x[1] - view.x[0]) / Math.max(frame.width - 80, 100);
-  const ticks = chart.ticks.findLast(({ step }) => step >= TICK_PIXELS * perPixel) ?? chart.ticks[0];
+  const ticks =
+    chart.ticks.findLast(({ step }) => step >= TICK_PIXELS * perPixel) ?? chart.ticks[0];
   const days = roundValues(...view.y, 7);
   const dayAxis = { ...AXIS, range: [...view.y], tickvals: days, tickformat: ",~f" };
   return {
@@ -116,11 +150,26 @@ function layoutOf(chart, view, frame, startDate) {
     margin: { l: 58, r: startDate ? 78 : 16, t: 22, b: 24 },
     hovermode: "closest",
     showlegend: false,
-    xaxis: { ...AXIS, range: [...view.x], tickvals: ticks.at, ticktext: ticks.text, tickangle: 0, anchor: "y" },
+    xaxis: {
+      ...AXIS,
+      range: [...view.x],
+      tickvals: ticks.at,
+      ticktext: ticks.text,
+      tickangle: 0,
+      anchor: "y",
+    },
     yaxis: { ...dayAxis, domain: [0, 0.955], title: { text: say("day"), standoff: 4 } },
     yaxis2: { domain: [0.962, 1], range: [0, 1], visible: false, fixedrange: true },
     ...(startDate && {
-      yaxis3: { ...dayAxis, overlaying: "y", matches: "y", side: "right", showgrid: false, ticktext: days.map((day) => dateOf(startDate, day)), tickfont: { size: 11 } },
+      yaxis3: {
+        ...dayAxis,
+        overlaying: "y",
+        matches: "y",
+        side: "right",
+        showgrid: false,
+        ticktext: days.map((day) => dateOf(startDate, day)),
+        tickfont: { size: 11 },
+      },
     }),
     shapes: structuredClone(chart.shapes),
     annotations: accessLabels(chart.accesses, view.x, perPixel),
@@ -154,32 +203,68 @@ export function curve(points, { deadline, plan, baseline, choose }) {
   const plot = canvas("curve", say("curve"));
   const hover = ([days, cost]) => `${say("days", { days: figure(days, 1) })}<br>${figure(cost)}`;
   const trace = (shown, style) => ({
-    x: shown.map((point) => point[0]), y: shown.map((point) => point[1]),
-    hoverinfo: "text", hovertext: shown.map(hover), mode: "markers", cliponaxis: false, ...style,
+    x: shown.map((point) => point[0]),
+    y: shown.map((point) => point[1]),
+    hoverinfo: "text",
+    hovertext: shown.map(hover),
+    mode: "markers",
+    cliponaxis: false,
+    ...style,
   });
-  const last = points.at(-1), flat = [Math.max(last[0], deadline ?? 0) * 1.03, last[1]];
+  const last = points.at(-1),
+    flat = [Math.max(last[0], deadline ?? 0) * 1.03, last[1]];
   const traces = [
-    trace([...points, flat], { mode: "lines", line: { shape: "hv", color: "#0b5c8f", width: 2 }, showlegend: false }),
-    trace(baseline ? [baseline] : [], { name: say("baseline"), marker: { size: 13, color: "white", line: { color: "#5b6873", width: 2 } } }),
+    trace([...points, flat], {
+      mode: "lines",
+      line: { shape: "hv", color: "#0b5c8f", width: 2 },
+      showlegend: false,
+    }),
+    trace(baseline ? [baseline] : [], {
+      name: say("baseline"),
+      marker: { size: 13, color: "white", line: { color: "#5b6873", width: 2 } },
+    }),
     trace(plan ? [plan] : [], { name: say("this_plan"), marker: { size: 9, color: "#d55e00" } }),
   ];
   const costs = roundValues(points[0][1], last[1], 4);
-  const line = { type: "line", x0: deadline, x1: deadline, yref: "paper", y0: 0, y1: 1, line: { color: "#b2182b", dash: "dash", width: 1.3 } };
-  later(plot, () => JSON.stringify([traces, deadline, say("curve")]), (frame) => {
-    Plotly.react(plot, structuredClone(traces), {
-      ...frame,
-      font: { ...FONT, size: 11 },
-      margin: { l: 50, r: 14, t: 6, b: 22 },
-      hovermode: "closest",
-      hoverdistance: 60,
-      showlegend: true,
-      legend: { x: 1, xanchor: "right", y: 1, bgcolor: "rgba(255,255,255,0.8)", itemclick: false },
-      xaxis: { ...AXIS, fixedrange: true, tickformat: ",~f" },
-      yaxis: { ...AXIS, fixedrange: true, tickvals: costs, ticktext: costs.map(rough) },
-      shapes: deadline ? [line] : [],
-    }, CONFIG);
-    plot.removeAllListeners("plotly_click");
-    plot.on("plotly_click", (event) => choose(Math.ceil(event.points[0].x)));
-  });
+  const line = {
+    type: "line",
+    x0: deadline,
+    x1: deadline,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    line: { color: "#b2182b", dash: "dash", width: 1.3 },
+  };
+  later(
+    plot,
+    () => JSON.stringify([traces, deadline, say("curve")]),
+    (frame) => {
+      Plotly.react(
+        plot,
+        structuredClone(traces),
+        {
+          ...frame,
+          font: { ...FONT, size: 11 },
+          margin: { l: 50, r: 14, t: 6, b: 22 },
+          hovermode: "closest",
+          hoverdistance: 60,
+          showlegend: true,
+          legend: {
+            x: 1,
+            xanchor: "right",
+            y: 1,
+            bgcolor: "rgba(255,255,255,0.8)",
+            itemclick: false,
+          },
+          xaxis: { ...AXIS, fixedrange: true, tickformat: ",~f" },
+          yaxis: { ...AXIS, fixedrange: true, tickvals: costs, ticktext: costs.map(rough) },
+          shapes: deadline ? [line] : [],
+        },
+        CONFIG,
+      );
+      plot.removeAllListeners("plotly_click");
+      plot.on("plotly_click", (event) => choose(Math.ceil(event.points[0].x)));
+    },
+  );
   return plot;
 }

@@ -7,16 +7,37 @@ import { say } from "./words.js";
 
 export function downloadStep() {
   const hasPlan = Boolean(state.plan?.faces);
-  const ready = { report: hasPlan, workbook: hasPlan, ms_project: hasPlan, project: true, diagram: hasPlan, forecast: Boolean(state.forecast) };
-  const card = ([what, isReady]) => h("section.card.download", {},
-    h("h3", {}, say(`file_${what}`)),
-    h("p", {}, say(`about_file_${what}`)),
-    !isReady && h("small", {}, say(what === "forecast" ? "forecast_first" : "solve_first")),
-    button(`get-${what}`, say(preparing.has(what) ? "preparing" : `get_${what}`), () => download(what),
-      { off: !isReady || preparing.has(what), primary: what === "report" || what === "project" }));
+  const ready = {
+    report: hasPlan,
+    workbook: hasPlan,
+    ms_project: hasPlan,
+    project: true,
+    diagram: hasPlan,
+    forecast: Boolean(state.forecast),
+  };
+  const card = ([what, isReady]) =>
+    h(
+      "section.card.download",
+      {},
+      h("h3", {}, say(`file_${what}`)),
+      h("p", {}, say(`about_file_${what}`)),
+      !isReady && h("small", {}, say(what === "forecast" ? "forecast_first" : "solve_first")),
+      button(
+        `get-${what}`,
+        say(preparing.has(what) ? "preparing" : `get_${what}`),
+        () => download(what),
+        { off: !isReady || preparing.has(what), primary: what === "report" || what === "project" },
+      ),
+    );
   return [
     outdated(),
-    hasPlan && h("section.card", {}, headline(state.plan), suppositions() && h("p.muted", {}, suppositions())),
+    hasPlan &&
+      h(
+        "section.card",
+        {},
+        headline(state.plan),
+        suppositions() && h("p.muted", {}, suppositions()),
+      ),
     h("div.downloads", {}, Object.entries(ready).map(card)),
     h("p.muted", {}, say("nothing_is_kept")),
   ];

@@ -7,21 +7,35 @@ import { diagram } from "./plots.js";
 import { say } from "./words.js";
 
 export function planStep() {
-  const { plan } = state, startDate = state.project.tunnel.start_date;
+  const { plan } = state,
+    startDate = state.project.tunnel.start_date;
   if (!plan) return notYet();
   const next = button("to-what-if", say("to_what_if"), () => go("what_if"), { primary: true });
   if (!plan.faces) return [outdated(), noPlan(plan), h("div.row", {}, next)];
-  const shown = said(plan), origin = [plan.by !== "solve" && say(`by_${plan.by}`), suppositions()].filter(Boolean);
+  const shown = said(plan),
+    origin = [plan.by !== "solve" && say(`by_${plan.by}`), suppositions()].filter(Boolean);
   return [
     outdated(),
-    h("section.card.answer", {},
-      h("div.bar", {}, headline(plan),
-        (plan.by !== "solve" || plan.was_stopped) && button("solve", say("solve_again"), () => act("solve")), next),
+    h(
+      "section.card.answer",
+      {},
+      h(
+        "div.bar",
+        {},
+        headline(plan),
+        (plan.by !== "solve" || plan.was_stopped) &&
+          button("solve", say("solve_again"), () => act("solve")),
+        next,
+      ),
       standing(plan),
-      origin.length > 0 && h("p.muted", {}, origin.join(" · "))),
-    h("div.columns.wide-first.answer", {},
+      origin.length > 0 && h("p.muted", {}, origin.join(" · ")),
+    ),
+    h(
+      "div.columns.wide-first.answer",
+      {},
       diagram("diagram", shown.diagram, { title: say("diagram"), startDate }),
-      shown.cost.map(reportTable)),
+      shown.cost.map(reportTable),
+    ),
     shown.tables.map(reportTable),
     notes("plan-notes", plan),
   ];

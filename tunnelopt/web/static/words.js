@@ -20,7 +20,8 @@ export function figure(value, decimals = 0, signDisplay = "auto") {
   return value.toLocaleString("en", { ...digits, signDisplay }).replace("-", "−");
 }
 
-export const rough = (value) => value.toLocaleString(language, { notation: "compact", maximumSignificantDigits: 4 });
+export const rough = (value) =>
+  value.toLocaleString(language, { notation: "compact", maximumSignificantDigits: 4 });
 
 export function dateOf(startDate, day) {
   const moment = new Date(Date.parse(startDate) + day * 86_400_000);
