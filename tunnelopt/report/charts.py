@@ -67,7 +67,7 @@ def scatter(say: Voice, durations: Array, costs: Array, deadline: float | None) 
     _deadline(say, axes, deadline)
     _cost_axis(say, axes)
     if deadline:
-        axes.legend(markerscale=3, loc="upper left")
+        axes.legend(markerscale=3, loc="lower right" if late.mean() > 0.5 else "upper left")
     return figure
 
 

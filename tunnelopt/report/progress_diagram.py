@@ -46,10 +46,12 @@ def draw_progress(sheet: Sheet, progress: Progress | None) -> None:
 
 def _driven(sheet: Sheet, heading: Heading, colour: str | None = None) -> None:
     tunnel, before = sheet.say.tunnel, heading.readings[0]
-    # When the face began is not known, so its line starts at the first reading.
-    sheet.line(
-        None, [heading.from_m, before.at_m], [before.day] * 2, color="#8A8A8A", lw=0.7, ls=":"
-    )
+    # Neither when the face began is known, nor what it has done since its last reading.
+    unread = {"color": "#8A8A8A", "lw": 0.9, "ls": ":"}
+    sheet.line(None, [heading.from_m, before.at_m], [before.day] * 2, **unread)
+    if heading in tunnel.open_headings and heading.readings[-1].day < tunnel.works.status_day:
+        since = [heading.readings[-1].day, tunnel.works.status_day]
+        sheet.line(sheet.say("unread"), [heading.head_m] * 2, since, **unread)
     every = 1 + len(heading.readings) // MOST_MARKS
     for mode, group in groupby(heading.readings, tunnel.mode_read):
         readings = [before, *group]
