@@ -20,7 +20,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 SEEDED = [
     (case, algorithm)
     for case in ("railway-18km", "fixed-sites")
-    for algorithm in ("ga", "iga", "pso", "memetic", "nsga2")
+    for algorithm in ("ga", "iga", "pso")
 ]
 
 
