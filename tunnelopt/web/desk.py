@@ -68,7 +68,7 @@ class Desk:
         answers = {
             name: one.view
             | {"is_current": one.draft == draft, "by": one.asked["do"]}
-            | {"follow": one.asked.get("follow", {}).get("name")}
+            | {"follow": one.asked.get("follow", {}).get("name"), "what_ifs": one.draft.what_ifs}
             for name, one in self._answers.items()
         }
         plan, baseline = map(self._answers.get, ("plan", "baseline"))

@@ -160,8 +160,13 @@ export function difference() {
   );
 }
 
-export function suppositions() {
-  const { deadline_days: days, "risk.confidence": share, ruled_out: adits, crews } = state.what_ifs;
+export function suppositions(answer) {
+  const {
+    deadline_days: days,
+    "risk.confidence": share,
+    ruled_out: adits,
+    crews,
+  } = answer.what_ifs;
   return [
     days !== undefined && (days === null ? say("no_deadline") : say("with_deadline", { days })),
     share !== undefined &&

@@ -36,7 +36,7 @@ export function downloadStep() {
         "section.card",
         {},
         headline(state.plan),
-        suppositions() && h("p.muted", {}, suppositions()),
+        suppositions(state.plan) && h("p.muted", {}, suppositions(state.plan)),
       ),
     h("div.downloads", {}, Object.entries(ready).map(card)),
     h("p.muted", {}, say("nothing_is_kept")),

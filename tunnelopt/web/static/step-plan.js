@@ -13,7 +13,7 @@ export function planStep() {
   const next = button("to-what-if", say("to_what_if"), () => go("what_if"), { primary: true });
   if (!plan.faces) return [outdated(), noPlan(plan), h("div.row", {}, next)];
   const shown = said(plan),
-    origin = [plan.by !== "solve" && say(`by_${plan.by}`), suppositions()].filter(Boolean);
+    origin = [plan.by !== "solve" && say(`by_${plan.by}`), suppositions(plan)].filter(Boolean);
   return [
     outdated(),
     h(

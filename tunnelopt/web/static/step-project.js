@@ -1,11 +1,12 @@
 // Step 1: opening a project, and seeing how it was read.
 
-import { act, download, go, preparing, recall, remember, state } from "./desk.js";
-import { button, field, form, grid, h, select } from "./dom.js";
+import { act, go, recall, remember, state } from "./desk.js";
+import { button, field, grid, h, select } from "./dom.js";
 import { empty, filePicker, folded, forget, notice, solve, typed } from "./parts.js";
+import { problem } from "./problems.js";
+import { welcome } from "./welcome.js";
 import { figure, own, say, sayOr } from "./words.js";
 
-const FIRST_EXAMPLE = "railway-18km";
 const KINDS = { name: "text", currency: "text", start_date: "date" };
 
 export function projectStep() {
@@ -29,59 +30,6 @@ export function projectStep() {
       project.is_loose && tablesCard(project),
       settingsCard(project),
       filesCard(project),
-    ),
-  );
-}
-
-function welcome() {
-  const names = Object.keys(state.examples).toSorted(
-    (a, b) => (b === FIRST_EXAMPLE) - (a === FIRST_EXAMPLE),
-  );
-  const [files, each, inAll] = state.limits;
-  const example = (name) =>
-    button(
-      `example-${name}`,
-      [
-        h("strong", {}, sayOr(`example_${name}`, name)),
-        h("small", {}, sayOr(`about_${name}`, state.examples[name])),
-      ],
-      () => act("example", { name }),
-    );
-  return h(
-    "div.welcome",
-    {},
-    h("h2", {}, say("welcome")),
-    h("p.lead", {}, say("welcome_lead")),
-    h(
-      "div.columns.narrow-first",
-      {},
-      h(
-        "div",
-        {},
-        h(
-          "section.card.drop",
-          {},
-          h("h3", {}, say("own_project")),
-          h("p", {}, say("drop_here")),
-          filePicker("open-files", say("choose_files"), "new", true),
-          h("small", {}, say("limits", { files, each: each / 1e6, all: inAll / 1e6 })),
-        ),
-        h(
-          "section.card",
-          {},
-          h("h3", {}, say("from_nothing")),
-          h("p", {}, say("starter_help")),
-          button("get-starter", say(preparing.has("starter") ? "preparing" : "get_starter"), () =>
-            download("starter"),
-          ),
-        ),
-      ),
-      h(
-        "section.card",
-        {},
-        h("h3", {}, say("examples")),
-        h("div.examples", {}, names.map(example)),
-      ),
     ),
   );
 }
@@ -115,73 +63,6 @@ function verdict({ tunnel, problem_count: count, problems, settings }) {
       ),
     ),
     next,
-  );
-}
-
-function problem({ text, choices, excerpt }, index, all) {
-  // One choice may settle many cells.
-  const isFirst =
-    all.findIndex((one) => JSON.stringify(one.choices) === JSON.stringify(choices)) === index;
-  const id = `choice-${index}`;
-  const list = select(
-    { id, required: true },
-    [["", say("choose")], ...choices.map((one, at) => [String(at), own(one.label)])],
-    "",
-  );
-  const settle = () => act("settle", { problem: index, choice: Number(list.value) });
-  return h(
-    "section.card.problem",
-    {},
-    h("p", {}, own(text)),
-    excerpt && cells(excerpt),
-    choices.length > 0 &&
-      isFirst &&
-      form(
-        { class: "row" },
-        settle,
-        field(say("which_is_it"), list),
-        h("button.primary", { id: `settle-${index}` }, say("settle")),
-      ),
-  );
-}
-
-function cells({ first, rows, marked }) {
-  const width = Math.max(
-    ...rows.map(([, texts]) => texts.length),
-    ...marked.map((at) => at + 1 - first),
-  );
-  const columns = Array.from({ length: width }, (_, at) => at + first);
-  const letters = (at) =>
-    (at >= 26 ? letters(Math.floor(at / 26) - 1) : "") + String.fromCharCode(65 + (at % 26));
-  const line = ([number, texts], index) =>
-    h(
-      "tr",
-      {},
-      h("th", { scope: "row" }, number),
-      columns.map((at) => {
-        const isMarked = index === rows.length - 1 && marked.includes(at),
-          text = texts[at - first];
-        return isMarked ? h("td.marked", {}, h("mark", {}, text)) : h("td", {}, text);
-      }),
-    );
-  return h(
-    "div.scroll",
-    {},
-    h(
-      "table.sheet",
-      {},
-      h(
-        "thead",
-        {},
-        h(
-          "tr",
-          {},
-          h("td"),
-          columns.map((at) => h("th", { scope: "col" }, letters(at))),
-        ),
-      ),
-      h("tbody", {}, rows.map(line)),
-    ),
   );
 }
 

@@ -237,7 +237,7 @@ function comparison({ start_date: startDate }) {
         "div.answer",
         {},
         diagram("what-if", said(plan).diagram, {
-          title: suppositions() || say("diagram"),
+          title: suppositions(plan) || say("diagram"),
           startDate,
         }),
       ),
@@ -249,7 +249,11 @@ function comparison({ start_date: startDate }) {
       "div",
       {},
       h("section.card.compact", {}, h("div.bar", {}, h("h3", {}, title), buttons), headline(one)),
-      diagram(id, said(one).diagram, { title: say("diagram"), latestDay, size: "half" }),
+      diagram(id, said(one).diagram, {
+        title: suppositions(one) || say(one.by === "price" ? "by_price" : "as_opened"),
+        latestDay,
+        size: "half",
+      }),
     );
   return [
     plan.faces && h("section.card.answer", {}, difference(), !plan.ok && standing(plan)),
