@@ -13,7 +13,7 @@ loop_strategy(
     crossover_probability=0.7,
     mutation="reshape",
     mutation_probability=0.3,
-    local_search={"name": "climb", "steps": 20},
+    local_search="climb_hastily",
     replacement="niches",
     restart={"name": "start_over", "after": 5},
 )

@@ -5,10 +5,11 @@ This uses the tunnel's rates and nothing else: what a plan costs is the evaluato
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tunnelopt import Plan, Tunnel
 
-BISECTIONS = 5
+BISECTIONS, REMEMBERED_PLANS = 7, 256
 
 
 @dataclass(slots=True)
@@ -40,13 +41,15 @@ class Draft:
 class Fitter:
     def __init__(self, tunnel: Tunnel) -> None:
         self._drives, self._accesses = tunnel.drives, tunnel.accesses
+        self.last_day = lru_cache(REMEMBERED_PLANS)(self._last_day)
         self.reach = tunnel.drives.reach
         inner = list(range(1, tunnel.units))
         two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
         self.places = (inner, tunnel.sites, two_faced)
         """Where a joint may lie, by the number of faces that start there."""
 
-    def last_day(self, plan: Plan) -> float:
+    def _last_day(self, plan: Plan) -> float:
+        """Each plan is asked for many times, as its moves are tried."""
         finish, accesses = self._drives.earliest_finish, self._accesses
         return max([finish(face) for face in plan if accesses[face[0]]], default=0.0)
 

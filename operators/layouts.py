@@ -45,7 +45,7 @@ class LayoutMoves:
             + self._leaps
         )
 
-    def step(self, plan: Plan, score: Score, *, free: bool = False) -> Plan:
+    def step(self, plan: Plan, score: Score, *, free: bool = False, hasty: bool = False) -> Plan:
         """A near neighbour."""
         return self._neighbour(plan, score, self._steps)
 

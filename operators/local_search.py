@@ -19,7 +19,13 @@ def none(search: Search, population: Population) -> Population:
 @operator("local_search")
 def climb(search: Search, population: Population, *, steps: Count = 30) -> Population:
     """Shift breakthroughs and adits, change modes and rebalance; keep what is no worse."""
-    return _climb(search, population, steps, lambda new, old, first: new <= old, free=False)
+    return _climb(search, population, steps, lambda new, old, first: new <= old)
+
+
+@operator("local_search")
+def climb_hastily(search: Search, population: Population, *, steps: Count = 20) -> Population:
+    """The same, but a move that cannot keep the plan's pace is seldom priced."""
+    return _climb(search, population, steps, lambda new, old, first: new <= old, hasty=True)
 
 
 @operator("local_search")
@@ -43,12 +49,13 @@ def _climb(
     steps: int,
     better: Callable[[Score, Score, Score], bool],
     *,
-    free: bool,
+    free: bool = False,
+    hasty: bool = False,
 ) -> Population:
     moves = Moves.of(search)
     current = [(search.decode(individual), individual.score) for individual in population]
     for _ in range(steps):
-        tried = [moves.step(plan, score, free=free) for plan, score in current]
+        tried = [moves.step(plan, score, free=free, hasty=hasty) for plan, score in current]
         for index, (plan, score) in enumerate(zip(tried, search.score(tried), strict=True)):
             if better(score, current[index][1], population[index].score):
                 current[index] = (plan, score)

@@ -46,13 +46,16 @@ class Moves:
             + [lambda draft: self._rng.choice(self._leaps)(draft)] * 3
         )
 
-    def step(self, plan: Plan, score: Score, *, free: bool = False) -> Plan:
-        """A near neighbour. With `free`, the deadline has no say in how long it takes."""
-        return self._neighbour(plan, score, self._steps, free)
+    def step(self, plan: Plan, score: Score, *, free: bool = False, hasty: bool = False) -> Plan:
+        """A near neighbour. With `free`, the deadline has no say in how long it takes.
+
+        With `hasty`, most moves that cannot be fitted are dropped unpriced.
+        """
+        return self._neighbour(plan, score, self._steps, free, hasty)
 
     def leap(self, plan: Plan, score: Score) -> Plan:
         """A neighbour with other adits or faces."""
-        return self._neighbour(plan, score, self._leaps, False)
+        return self._neighbour(plan, score, self._leaps, False, False)
 
     def fresh(self) -> Plan:
         tunnel, rng = self._tunnel, self._rng
@@ -90,34 +93,30 @@ class Moves:
             day = min(day, self._latest(left, score))
         return self._refit(draft, day, 0, True)
 
-    def _neighbour(self, plan: Plan, score: Score, moves: list[Move], free: bool) -> Plan:
+    def _neighbour(
+        self, plan: Plan, score: Score, moves: list[Move], free: bool, hasty: bool
+    ) -> Plan:
         for _ in range(TRIES):
             draft = Draft.of(plan)
             pinned = moves[self._any(len(moves))](draft)
             if self._uncertain and self._rng.random() < UNFITTED_SHARE:
                 changed = self._repair(draft.plan())
             else:
-                # Within the limits, a move that cannot be fitted is seldom worth pricing.
-                insist = free or score.violation > 0 or self._rng.random() < INSISTING_SHARE
+                insist = not hasty or score.violation > 0 or self._rng.random() < INSISTING_SHARE
                 changed = self._refit(draft, self._target(plan, score, free), pinned, insist)
             if changed and changed != plan:
                 return changed
         return plan
 
-    def _last_day(self, plan: Plan, score: Score) -> float:
-        if self._uncertain or score.breach:
-            return self._fitter.last_day(plan)
-        return score.duration_days - self._tunnel.finishing_days
-
     def _latest(self, plan: Plan, score: Score) -> float:
         """The last day for the faces that should just meet the deadline, going by the score."""
-        day = self._last_day(plan, score)
+        day = self._fitter.last_day(plan)
         if self._goal.deadline_days is None or score.breach:
             return 2 * day
         return day + self._goal.deadline_days - score.duration_days
 
     def _target(self, plan: Plan, score: Score, free: bool) -> float:
-        day, chance = self._last_day(plan, score), self._rng.random()
+        day, chance = self._fitter.last_day(plan), self._rng.random()
         latest = 2 * day if free else self._latest(plan, score)
         if chance < 0.15:
             return min(latest, day - 1e-6 - day * 0.03 * self._rng.random() ** 3)

@@ -20,8 +20,12 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 SEEDED = [
     (case, algorithm)
     for case in ("railway-18km", "fixed-sites")
-    for algorithm in ("ga", "iga", "pso")
+    for algorithm in ("ga", "iga", "pso", "memetic", "nsga2")
 ]
+
+
+# The defaults of the first release, as its results store them.
+FIRST_MEMETIC = {"population": 32, "local_search": "climb", "restart.after": 6}
 
 
 def parameters(function):
@@ -55,6 +59,7 @@ def registered():
 
 def seeded_run(case, algorithm):
     settings = {"gap": False, "evaluations": 4000, "seed": 3}
+    settings |= FIRST_MEMETIC if algorithm == "memetic" else {}
     result = tunnelopt.solve(EXAMPLES / case, algorithm=algorithm, settings=settings)
     return {
         "evaluations": [step.evaluations for step in result.history],
