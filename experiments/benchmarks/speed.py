@@ -175,13 +175,16 @@ def compare(bench: Bench) -> Rows:
 
 def crews(bench: Bench) -> Rows:
     case = record_of("crews-24km").case
-    unlimited = tuple(replace(crew, crews=None) for crew in case.tunnel.crews)
+    unlimited = tuple(
+        replace(crew, crews=None, setup_days=None, move_days=None, move_cost=None)
+        for crew in case.tunnel.crews
+    )
     plain = Case(replace(case.tunnel, crews=unlimited), case.deadline_days)
     paths = [write_case(one, bench.folder()) for one in (plain, case)]
     for name in ("ga", "memetic"):
         limits = [1], {"evaluations": 30_000}
         free, waiting = (bench.new.probe("searches", p, name, *limits)["rate"] for p in paths)
-        work = f"`{name}` on crews-24km against its limits lifted, evaluations a second"
+        work = f"`{name}` on crews-24km against the plain model, evaluations a second"
         yield row(work, f"{free:,.0f}", f"{waiting:,.0f}", waiting / free)
 
 

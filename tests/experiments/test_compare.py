@@ -11,7 +11,7 @@ from tests.experiments.small import experiment, table
 from tunnelopt import InputError
 from tunnelopt.experiments import compare
 from tunnelopt.experiments.benchmarks.milp import least_cost
-from tunnelopt.experiments.design import read_design
+from tunnelopt.experiments.design import BOUND, read_design
 from tunnelopt.experiments.generator import paper_case, shortest_days, varied_case, write_case
 
 
@@ -136,7 +136,8 @@ def test_the_benchmark_s_integer_program_agrees_with_exact():
 
 
 @pytest.mark.usefixtures("no_figures")
-def test_cases_with_crews_and_progress_have_gaps_to_a_valid_bound(tmp_path):
+def test_cases_with_crews_and_progress_have_gaps_to_a_valid_bound(tmp_path, monkeypatch):
+    monkeypatch.setitem(BOUND, "effort", 0.1)
     cases = [ROOT / "examples" / name for name in ("few-crews", "replan")]
     runs = compare(
         experiment(tmp_path, "[algorithms.memetic]", cases, 1, 3000), tmp_path / "out"
