@@ -12,6 +12,8 @@ from .common import print_table
 
 READINGS = Path(__file__).parent / "readings"
 PICTURE = Path("docs/images/backtest.png")
+# Matplotlib's.
+EPOCH = date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ TUNNELS = (
         {"Eyjafjordur": date(2013, 7, 3), "Fnjoskadalur": date(2014, 9, 6)},
         6.1,
         date(2017, 4, 28),
-        ((date(2014, 2, 15), "hot water"), (date(2015, 4, 17), "collapse and flood")),
+        ((date(2014, 2, 15), "hot water"), (date(2015, 4, 17), "collapse")),
     ),
 )
 Forecasts = dict[date, tuple[date, ...]]
@@ -95,15 +97,18 @@ def hits(real: Real, found: Forecasts) -> int:
     return sum(early <= real.through <= late for early, _, late in found.values())
 
 
+def _on_axis(when: date) -> int:
+    return (when - EPOCH).days
+
+
 def draw(results: list[tuple[Real, Forecasts]], path: Path) -> None:
-    from matplotlib.dates import DateFormatter, date2num
     from matplotlib.figure import Figure
 
     figure = Figure((11, 5), dpi=100, layout="constrained")
     for axes, (real, found) in zip(figure.subplots(1, len(results)), results, strict=True):
         for is_hit, colour, marker in ((True, "#0072b2", "o"), (False, "#d55e00", "D")):
             rows = [
-                date2num([when, *days])
+                [_on_axis(one) for one in (when, *days)]
                 for when, days in found.items()
                 if (days[0] <= real.through <= days[2]) == is_hit
             ]
@@ -112,14 +117,14 @@ def draw(results: list[tuple[Real, Forecasts]], path: Path) -> None:
                 label = "P10, P50, P90" + ("" if is_hit else ": missed")
                 axes.vlines(when, early, late, colour, linewidth=2)
                 axes.plot(when, middle, marker, color=colour, markersize=5, label=label)
-        axes.axhline(date2num(real.through), color="black", label=f"Breakthrough, {real.through}")
+        axes.axhline(_on_axis(real.through), color="black", label=f"Breakthrough, {real.through}")
         for on, event in real.events:
-            axes.axvline(date2num(on), color="grey", linestyle=":")
+            axes.axvline(_on_axis(on), color="grey", linestyle=":")
             place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
-            axes.annotate(event, (date2num(on), 0.02), (4, 0), color="dimgrey", **place)
+            axes.annotate(event, (_on_axis(on), 0.02), (4, 0), color="dimgrey", **place)
         for axis in (axes.xaxis, axes.yaxis):
             axis.axis_date()
-            axis.set_major_formatter(DateFormatter("%Y-%m"))
+            axis.set_major_formatter(lambda day, _: f"{EPOCH + timedelta(day):%Y-%m}")
         axes.tick_params("x", labelrotation=30)
         axes.set(
             title=f"{real.name}: {hits(real, found)} of {len(found)} inside the band",
