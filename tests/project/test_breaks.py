@@ -115,6 +115,9 @@ def test_every_place_reads_back_as_it_is_printed(tmp_path):
             "adits.csv, row 2.*skipped by the chain break 2900=3100",
         ),
         ({"breaks": "back,ahead\n2550,2430"}, "ground.csv, row 2: to_m '2500' is repeated"),
+        ({"ground": "from,to,grade,断链\n1000,6000,V,120"}, "the column '断链' speaks of"),
+        ({"ground": "from,to,grade,note\n1000,6000,V,Ch 2000 = Ch 1880"}, "row 2000,1880"),
+        ({"ground": "from,to,grade,note\n1000,6000,V,km 2.000 = km 1.880"}, "row 2000,1880"),
         ({"breaks": "back,ahead\n9000,9100"}, "breaks.csv, row 2: the chain break is not inside"),
         ({"breaks": "back,ahead\n1500,1400\n1500,1400"}, "chain breaks overlap"),
         (

@@ -70,3 +70,10 @@ def test_a_second_column_of_grades_is_asked(tmp_path, design, other):
     text = f"from,to,{design},{other}\n1000,2500,V,\n2500,4000,IV,III\n4000,6000,IV,-"
     assert ground_of(settled(tmp_path, f"use '{other}'", ground=text)) == GROUND
     assert ground_of(settled(tmp_path, f"leave out '{other}'", ground=text))[1][2] == "IV"
+
+
+def test_another_classification_is_no_revision(tmp_path):
+    text = (
+        "from,to,grade,Support class,Block\n1000,2500,V,IV,A\n2500,4000,III,II,B\n4000,6000,IV,V,C"
+    )
+    assert ground_of(load(tmp_path, ground=text)) == GROUND

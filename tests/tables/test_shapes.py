@@ -67,6 +67,7 @@ OTHER = ("1000,3000,III", "3000,6000,V")
             "右洞",
             "起点,终点,左洞围岩级别,右洞围岩级别\n1000,2500,IV,V\n2500,4000,IV,III\n4000,6000,V,IV",
         ),
+        ("right", "Left\nlength,grade\n5000,V\nRight\nlength,grade\n1500,V\n1500,III\n2000,IV"),
         ("block 2", f"{HEAD},,{HEAD}\n{OTHER[0]},,{V}\n{OTHER[1]},,{III}\n,,,,{IV}"),
         (
             "southbound",
@@ -101,6 +102,7 @@ RATES = {
         + "\nlight,6,4,2,5,3,1,100,200,300",
         "Rates\nmode,item,III,IV,V\nlight,Portal rate (m/day),6,4,2\n,Adit rate (m/week),35,21,7\n,Material,100,200,300",
         "mode,item,unit,III,IV,V\nlight,Portal rate,m/day,6,4,2\nlight,Adit rate,m/day,5,3,1\nlight,Material,EUR/m,100,200,300",
+        "Portal rate (m/day)\nmode,III,IV,V\nlight,6,4,2\n\nAdit rate (m/day)\nmode,III,IV,V\nlight,5,3,1\n\nMaterial\nmode,III,IV,V\nlight,100,200,300",
         "grade,material,light,\n,,portal (m/d),adit (m/d)\nIII,100,6,5\nIV,200,4,3\nV,300,2,1",
         "mode,grade,rate (m/d),adit rate (m/d),material\nlight,III,6,5,100\nditto,IV,4,3,200\n-do-,V,2,1,300",
     ],

@@ -255,7 +255,6 @@ def test_the_risk_tables_go_through_the_same_reader(read):
             )
             for title in (
                 "万元",
-                "x 1000 EUR",
                 "Costs in zorkmids",
             )
         ),

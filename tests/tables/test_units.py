@@ -34,6 +34,10 @@ def figures(opened):
         ("Currency: kEUR", 60, 8400),
         ("(単位：百万円)", 60, 8.4),
         ("單位：新臺幣仟元", 60, 8400),
+        ("Costs × 10³ EUR", 60, 8400),
+        ("Costs in EUR (thousands)", 60, 8400),
+        ("x 1000 EUR", 60, 8400),
+        ("Költségek (millió Ft)", 60, 8.4),
         ("金额：万元", 60, 840),
         ("本表费用以亿元计，工期以月计", 2, 0.084),
         ("단위: 백만원", 60, 8.4),
@@ -51,6 +55,9 @@ def test_a_title_s_unit(tmp_path, title, ready, cost):
     "title",
     [
         "Costs in Xyz EUR",
+        "Kustannukset milj. €",
+        "Valores em R$ mil",
+        "All in talers",
         "Angaben in Talern",
         "单位：贯",
         "Durations in working days",
@@ -124,3 +131,15 @@ def test_the_line_that_a_refusal_shows_can_be_pasted(tmp_path):
     path = tmp_path / "project.toml"
     path.write_text(path.read_text().replace('adits = "adits.csv"', line))
     assert figures(load_project(path)) == (60, 8_400_000)
+
+
+@pytest.mark.parametrize(
+    ("ground", "message"),
+    [
+        ("from,to,grade\nrods,rods,\n1000,6000,V", "'rods' is not a unit"),
+        ("From (Sta.),To (Sta.),grade\n10,6000,V", "could be metres or stations"),
+        ("from,to,grade\n1000',6000',V", "runs from 1000 ft to 6000 ft"),
+    ],
+)
+def test_a_chainage_s_unit_is_not_passed_over(tmp_path, ground, message):
+    refusal(tmp_path, message, ground=ground)

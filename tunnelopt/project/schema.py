@@ -1,6 +1,7 @@
 """A project's tables and their columns. The words for them are in `words/`."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from tunnelopt.model.inputs import BARRED
@@ -20,6 +21,15 @@ def _optional(name: str, headers: str, kind: str, per: str | None = None, **rule
 
 def _table(name: str, *columns: Column, **layout: Any) -> TableKind:
     return TableKind(name, tuple(WORDS.section("sheets")[name]), columns, **layout)
+
+
+def _metres(name: str, headers: str, when: str) -> Column:
+    """Its own headers, and each word for metres with one that says when: "Advance this week"."""
+    column = _optional(name, headers, "length", quiet=True)
+    nouns = [word.lstrip("?") for word in WORDS.section("headers")["metres"]] + ["driven"]
+    pairs = product(nouns, WORDS.section("words")[when])
+    both = (text for noun, time in pairs for text in (f"{noun} {time}", f"{time} {noun}"))
+    return replace(column, spellings=(*column.spellings, *both))
 
 
 def _rate(name: str, headers: str, **rules: Any) -> Column:
@@ -143,8 +153,8 @@ _KINDS = (
         _optional("from_m", "from", "chainage", or_text=True, fills_down=True, quiet=True),
         _optional("face", "face", "chainage", or_text=True, fills_down=True, quiet=True),
         _optional("at_m", "position head chainage to", "chainage", quiet=True),
-        _optional("driven_m", "driven", "length", quiet=True),
-        _optional("period_m", "period", "length", quiet=True),
+        _metres("driven_m", "driven", "to_date"),
+        _metres("period_m", "period", "in_the_period"),
         _optional("metres", "metres", "chainage", quiet=True),
         _optional("direction", "direction", "text"),
         _optional("mode", "mode", "text"),

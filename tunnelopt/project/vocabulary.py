@@ -19,5 +19,7 @@ def speaks_of_a_break(text: str) -> bool:
 @lru_cache(maxsize=1024)
 def bore_in(text: str) -> str | None:
     """The one of twin bores that a text names."""
+    if folded(text) in WORDS.section("words")["side"]:
+        return folded(text)
     found = set(WORDS.pattern("words", "bore").findall(folded(text)))
     return found.pop() if len(found) == 1 else None

@@ -94,6 +94,9 @@ class ColumnUnits:
             if mention.declared and not note.distant and mention.unit and _is_about(mention, column)
             if mention.unit.fits(column.dimension or "", column.per)
         ]
+        if any(_bears_on(mention, column, Unit()) for _, mention in self._noted):
+            # A currency alone does not rule out a multiple that stands elsewhere.
+            fitting = [mention for mention in fitting if not _is_a_currency(mention)]
         fitting = [mention for mention in fitting if mention.subject == column.kind] or fitting
         units = [m.unit for m in fitting if m.unit and not m.unit.contradicts(unit)]
         if not any(one.contradicts(other) for one in set(units) for other in set(units)):
@@ -136,6 +139,11 @@ class ColumnUnits:
                     "has another unit. Correct one of them.",
                     unit_choices(self._kind, [overruled[0].column], overruled[0].unit),
                 )
+
+
+def _is_a_currency(mention: Mention) -> bool:
+    top = mention.unit.top if mention.unit and not mention.unit.bottom else None
+    return bool(top and top.currency and top.scale == 1)
 
 
 def _is_about(mention: Mention, column: Column) -> bool:

@@ -27,6 +27,7 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
             "Rename the one that is not to be used.",
             [kind.choice(text, f"columns.{name}", text) for text in texts if len(texts) > 1],
         )
+    yield from _whole_stations(header)
     unused = {
         text: [row[at].text for row in header.grid.rows[header.last_row + 1 :] if at < len(row)]
         for at, text in header.ignored.items()
@@ -67,6 +68,21 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
             [kind.choice(text, f"columns.{group[0]}", text) for text in unused],
         )
     yield from _revisions(header, namer, source, unused)
+
+
+def _whole_stations(header: Header) -> Iterator[str]:
+    for match in header.matches.values():
+        labels = {
+            WORDS.meaning("chainage_labels", t) for t in BRACKETS.findall(normal(match.header))
+        }
+        rows, at = header.grid.rows[header.last_row + 1 :], match.places[0]
+        if labels & {"stations", "pegs"} and not match.unit.top:
+            cells = (row[at] for row in rows if at < len(row))
+            if any(NUMBER.fullmatch(c.text[:80]) and "+" not in c.number_format for c in cells):
+                yield (
+                    f"{header.origin}: the numbers under '{match.header}' could be metres or "
+                    "stations. Write (m) or (ft) in the header, or the stations as 12+00."
+                )
 
 
 def _near_misses(

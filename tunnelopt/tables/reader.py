@@ -139,6 +139,7 @@ def _header(grids: list[Grid], namer: Namer, table: Table) -> Header:
         long = find_header([grid for one in grids if (grid := unfolded(one, namer))], namer)
         if long and not kind.lacking(long.matches):
             table.notes.append(f"{long.origin}: the matrix is read as one row for each heading.")
+            table.is_matrix = True
             return long
     if header is None:
         raise InputError(

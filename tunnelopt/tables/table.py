@@ -53,6 +53,7 @@ class Table:
     source: TableSource
     where: str
     described: str
+    is_matrix: bool = False
     records: list[Record] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
     """By column."""

@@ -31,7 +31,7 @@ def chainages_named(text: str, conventions: Conventions) -> list[Chainage]:
     found = []
     for written in IN_TEXT.findall(normal(text)[:600]):
         with suppress(CellError):
-            found.append(read_chainage(re.sub(r"^[a-z]+ ", "", written.strip()), conventions))
+            found.append(read_chainage(re.sub(r"^(?!km)[a-z]+ ", "", written.strip()), conventions))
     return found
 
 
@@ -88,6 +88,9 @@ def _in_order(breaks: list[Break]) -> bool:
 def check_remarks(table: Table, alignment: Alignment, conventions: Conventions) -> None:
     """Refuses a remark or a note that gives a break which is not declared."""
     remarks = [(origin, "the note", text) for origin, text in table.titles]
+    remarks += [
+        (table.where, "the column", title) for title in _filled(table) if speaks_of_a_break(title)
+    ]
     remarks += [(r.origin, *other) for r in table.records for other in r.others.items()]
     declared = {frozenset(pair) for pair in alignment.notation.breaks}
     for origin, header, text in remarks:
@@ -112,11 +115,20 @@ def check_remarks(table: Table, alignment: Alignment, conventions: Conventions) 
             )
 
 
+def _filled(table: Table) -> set[str]:
+    """The unused columns that hold a number but no equation, which would speak for itself."""
+    cells = [other for record in table.records for other in record.others.items()]
+    numeric = {title for title, text in cells if re.search("[1-9]", text)}
+    return numeric - {title for title, text in cells if "=" in normal(text)}
+
+
 def _equations(
     text: str, alignment: Alignment, conventions: Conventions, says_so: bool
 ) -> list[tuple[float, float]]:
     sides = [chainages_named(side, conventions) for side in normal(text).split("=")]
     pairs = [(left[-1], right[0]) for left, right in pairwise(sides) if left and right]
+    if not says_so and not re.search(r"\d\D{0,8}=\D{0,8}\d", normal(text)):
+        pairs = []
     if says_so and len(sides) == 1 and len(sides[0]) == 2:
         pairs = [(sides[0][0], sides[0][1])]
     return [

@@ -227,7 +227,7 @@ def _bores(placed: list[tuple[Reach, Span]]) -> list[str]:
         if (
             adjoin
             and 1 < len(groups) <= MOST_BORES
-            and len(groups) < len(spans)
+            and (len(groups) < len(spans) or slot[0] == "(")
             and "" not in groups
         ):
             return list(groups)

@@ -106,7 +106,8 @@ class ProgressReader:
         styles = {record.values["metres"].ends[0].notation.style for record in holding}
         if styles and not styles & {"m", "ft", "km"}:
             return "chainage"
-        titles = " ".join(text for _, text in self._table.titles)
+        # A "weekly advance report" may well give metres to date.
+        titles = " ".join(text for _, text in self._table.titles if not mentions("report", text))
         named = [m for m in MEASURES if titles and mentions(m.replace(" ", "_"), titles)]
         return named[0] if len(named) == 1 else None
 
@@ -184,6 +185,7 @@ class ProgressReader:
                 f"{place} is a zone, or the name of several accesses. Give the chainage where the "
                 "face started in a column from_m, or add the adit as a row of its own."
             )
+        is_heading = self._table.is_matrix
         hint = suggest(text, [start.name for start in self._names.starts])
         raise _FaultyError(
             Doubt(
@@ -191,7 +193,8 @@ class ProgressReader:
                 [
                     Choice(f"it is the {end}", {f"portals.{end}.name": text})
                     for end in ("entrance", "exit")
-                ],
+                ]
+                + [ignoring(self._table.kind, self._source, text)] * is_heading,
             )
         )
 

@@ -11,6 +11,7 @@ from tunnelopt.common.text import normal
 from tunnelopt.errors import Doubt
 from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, written_ends
 from tunnelopt.project.rows.grades import grade_key, looks_like_a_grade
+from tunnelopt.project.vocabulary import mentions
 from tunnelopt.tables.doubts import ignoring
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.chainages import Chainage
@@ -74,7 +75,7 @@ def reaches_of(table: Table, rated: Collection[str]) -> list[Reach | None]:
     for reach in filter(None, reaches):
         if len(reach.parts) == 1:
             grade, share = reach.parts[0]
-            is_used = shared or table.headers.get("share", "").startswith("share")
+            is_used = shared or table.is_matrix
             reach.parts = _in_one_cell(table, reach.record, grade, rated) or [
                 (grade, share if is_used else None)
             ]
@@ -165,7 +166,10 @@ def _check_revisions(table: Table) -> None:
     grades = {grade_key(grade) for r in table.records if (grade := r.values["grade"])}
 
     def is_grade(text: str) -> bool:
-        return grade_key(text) in grades or looks_like_a_grade(text)
+        """On the same scale: in numerals, or in letters."""
+        kinds = {grade[:1] in "iv" for grade in grades}
+        is_alike = looks_like_a_grade(text) and (grade_key(text)[:1] in "iv") in kinds
+        return grade_key(text) in grades or is_alike
 
     for title in dict.fromkeys(table.ignored):
         cells = [
@@ -176,8 +180,10 @@ def _check_revisions(table: Table) -> None:
         is_revised = WORDS.pattern("grammar", "revised").search(folded(title))
         in_words = all(not text.isdigit() for _, text in cells)
         is_grades = all(is_grade(text) for _, text in cells) and (in_words or is_revised)
-        if is_revised and any(is_grade(text) for _, text in cells) and in_words:
-            is_grades = True
+        if is_revised and in_words:
+            is_grades = any(is_grade(text) for _, text in cells)
+        elif not is_revised and mentions("other_scale", title):
+            is_grades = False
         for record, text in cells:
             own = grade_key(record.values["grade"] or text)
             if is_grades and grade_key(text) != own:

@@ -12,9 +12,7 @@ from tunnelopt.tables.table import Record, Table
 
 
 def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> list[Adit]:
-    costs: list[Any] = [record.values["cost"] for record in table.records]
-    if None not in costs:
-        table.check_totals("cost", costs)
+    _check_total_cost(table)
     for record in table.records:
         values = record.values
         if "junction_m" in values and "from_m" in values:
@@ -38,6 +36,12 @@ def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> l
         if "begun_day" in values:
             values["begun_day"] = day_of(table, record, "begun_day", conventions.first_date)
     return simple_rows(table, Adit)
+
+
+def _check_total_cost(table: Table) -> None:
+    costs: list[Any] = [record.values.get("cost", 0.0) for record in table.records]
+    if None not in costs:
+        table.check_totals("cost", costs)
 
 
 def _check_not_its_own(
@@ -77,6 +81,7 @@ def _check_not_its_own(
 
 
 def pilot_rows(table: Table, alignment: Alignment) -> list[Pilot]:
+    _check_total_cost(table)
     for record in table.records:
         ends = alignment.ends(table, record)
         if ends and len(ends) < 2:
@@ -87,6 +92,7 @@ def pilot_rows(table: Table, alignment: Alignment) -> list[Pilot]:
 
 
 def hazard_rows(table: Table, alignment: Alignment) -> list[Hazard]:
+    _check_total_cost(table)
     for record in table.records:
         ends = alignment.ends(table, record, "at_m")
         if ends and len(ends) > 1:

@@ -56,9 +56,18 @@ def find_header(grids: Sequence[Grid], namer: Namer) -> Header | None:
     found = (header_at(grid, at, namer) for grid in grids for at in top_rows(grid))
     return max(
         filter(None, found),
-        key=lambda header: (not namer.kind.lacking(header.matches), len(header.matches)),
+        key=lambda header: (
+            not namer.kind.lacking(header.matches),
+            len(header.matches),
+            _is_wide(header),
+        ),
         default=None,
     )
+
+
+def _is_wide(header: Header) -> bool:
+    """A title may be a column's name too."""
+    return len(set(header.texts) - {""}) > 1
 
 
 def header_at(grid: Grid, at: int, namer: Namer) -> Header | None:
@@ -80,10 +89,13 @@ def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
     if not holds_no_values(lower):
         return False
     texts = [cell.text for cell in lower if cell.text]
-    return len({cell.text for cell in upper} - {""}) > 1 and (
-        # One text alone heads a section, unless it is a unit.
-        len(set(texts)) > 1 or any(parse_unit(text.strip("()（）")) for text in texts)
-    )
+    heads = [cell.text for cell in upper if cell.text]
+    if len(set(heads)) < 2 or len(set(texts)) != 1:
+        return len(set(heads)) > 1 and bool(texts)
+    # One text alone heads a section, unless it is a unit or stands where one would.
+    is_repeated = 1 < len(texts) < len(heads) and " " not in texts[0] and texts[0].isascii()
+    is_bracketed = not lower[0].text and BRACKETS.fullmatch(normal(texts[0]))
+    return bool(is_repeated or is_bracketed or parse_unit(texts[0].strip("()（）")))
 
 
 def stacked(upper: list[Cell], lower: list[Cell]) -> Iterator[tuple[str, Cell]]:
@@ -106,8 +118,9 @@ def _two_rows(upper: list[Cell], lower: list[Cell]) -> tuple[list[list[str]], di
             readings.append([f"{top} ({unit})"])
         else:
             groups[len(readings)] = top
+            inside = BRACKETS.sub(r"\1", bottom)
             units = "".join(f"({unit})" for unit in BRACKETS.findall(top))
-            readings.append([f"{top} {bottom}", f"{bottom} {units}".strip(), f"{top} ({bottom})"])
+            readings.append([f"{top} {bottom}", f"{bottom} {units}".strip(), f"{top} ({inside})"])
     return readings, groups
 
 

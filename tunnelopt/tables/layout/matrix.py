@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 from tunnelopt.common.text import normal
@@ -27,6 +28,7 @@ class Heading(NamedTuple):
 def unfolded(grid: Grid, namer: Namer) -> Grid | None:
     """None if the grid is no such matrix. Rows keep their numbers."""
     matrix = namer.kind.matrix
+    grid = _titles_as_items(grid, namer)
     for at in top_rows(grid)[:SEARCHED_ROWS] if matrix else ():
         for last in (at + 1, at):
             if matrix and last < len(grid.rows) - 1:
@@ -34,6 +36,30 @@ def unfolded(grid: Grid, namer: Namer) -> Grid | None:
                 if found:
                     return found
     return None
+
+
+def _titles_as_items(grid: Grid, namer: Namer) -> Grid:
+    """Several small matrices, each under its quantity's name, as one with those in a column."""
+    matrix, rows, item = namer.kind.matrix, [], None
+    measures: set[str] = set()
+    header: list[Cell] = []
+    for row in grid.rows if matrix and not matrix.default else ():
+        texts = {cell.text for cell in row} - {""}
+        match = namer.match(min(texts)) if len(texts) == 1 else None
+        if match and matrix and match.column.name in matrix.measures:
+            item = Cell(match.header)
+            measures.add(match.column.name)
+            rows.append([])
+        elif item is None or len(texts) < 2:
+            rows.append(row)
+        elif not header or [cell.text for cell in row] == [cell.text for cell in header]:
+            header = row
+            rows.append([Cell("item"), *row])
+        elif row[0].text == header[0].text:
+            return grid  # Its columns are in another order.
+        else:
+            rows.append([item, *row])
+    return replace(grid, rows=rows) if len(measures) > 1 else grid
 
 
 class _Unfolder:
@@ -135,9 +161,7 @@ class _Unfolder:
             of_key = places.setdefault(heading.key.text if heading.key else "", {})
             if name in of_key and self._matrix.is_key and self._matrix.default:
                 continue  # The same again, as a share beside the metres.
-            if name in of_key or (
-                first.match and heading.match and first.match.unit != heading.match.unit
-            ):
+            if name in of_key or (_size(first) != _size(heading)):
                 raise InputError(
                     f"{self._grid.origin(self._last)}: '{first.text}' and '{heading.text}' repeat "
                     "a heading of the matrix, or differ in unit. Give each once, in one unit."
@@ -207,6 +231,10 @@ class _Unfolder:
         above = [(grid.number(at), row) for at, row in enumerate(grid.rows[: self._first])]
         rows = [*above, (grid.number(self._last), list(map(Cell, header))), *body]
         return replace(grid, rows=[row for _, row in rows], numbers=[n for n, _ in rows])
+
+
+def _size(heading: Heading) -> Decimal | None:
+    return heading.match.unit.convert(Decimal(1), Decimal(30)) if heading.match else None
 
 
 def _units(text: str) -> list[str]:

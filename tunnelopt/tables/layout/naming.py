@@ -87,6 +87,12 @@ class Namer:
     def _spelt(self, text: str, only: Column | None = None) -> Match | None:
         if text[0].isdigit():
             return None
+        # Words in brackets may be part of the name, as in "Driven (this week)".
+        joined = BRACKETS.sub(lambda m: m[0] if parse_unit(m[1]) else f" {m[1]}", normal(text))
+        if bare(joined) != bare(text) and bare(joined) in self._spellings:
+            match = self._spelt(joined, only)
+            if match:
+                return match._replace(header=text)
         name = bare(text)
         for end in range(len(name), 0, -1):
             for column, implied, rank in self._spellings.get(name[:end], ()):

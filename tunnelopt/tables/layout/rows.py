@@ -203,7 +203,6 @@ def _total(header: Header, row: list[Cell], texts: list[str]) -> str | None:
         label = WORDS.meaning("rows", bare(first))
         if label in ("total", "subtotal"):
             return label
-    if any(row[m.places[0]].text for m in header.matches.values() if not m.column.summed):
-        return None
-    filled = [m.column for m in header.matches.values() if any(row[at].text for at in m.places)]
-    return "total" if filled and all(column.summed for column in filled) else None
+    filled = [m.column for m in header.matches.values() if row[m.places[0]].text]
+    is_unnamed = all(column.dimension and column.kind != "chainage" for column in filled)
+    return "total" if is_unnamed and any(column.summed for column in filled) else None

@@ -22,8 +22,9 @@ _PREFIX = (
 )
 FORMS: dict[Style, str] = {
     "km+m": rf"{_PREFIX}(?P<whole>\d{{1,9}}) ?\+ ?{_REST}(?: ?(?P<unit>m|ft|'))?",
-    "kmK+m": rf"{_PREFIX}(?P<whole>\d{{1,5}}) ?[Kk][Mm]? ?\+ ?{_REST}(?: ?[Mm])?",
-    "kmkm": rf"{_PREFIX}(?P<whole>\d{{1,5}}) ?[Kk][Mm]? ?{_REST}(?: ?[Mm](?P<cm>\d{{1,3}})?)",
+    "kmK+m": rf"{_PREFIX}(?P<whole>\d{{1,5}}) ?(?:[Kk][Mm]?|公里) ?\+ ?{_REST}(?: ?[Mm])?",
+    "kmkm": rf"{_PREFIX}(?P<whole>\d{{1,5}}) ?[Kk][Mm]? ?{_REST}"
+    r"(?: ?[Mm](?P<cm>\d{1,3})?|(?<=\dk\d{3})(?<![A-Z]\dk\d{3})|(?<=\dkm\d{3}))",
     "km,hm+m": rf"{_PREFIX}(?P<whole>\d{{1,5}}[.,]\d) ?\+ ?{_REST}(?: ?m)?",
 }
 # The commonest form, which needs no second thought.
@@ -31,8 +32,11 @@ KILOMETRES_AND_METRES = re.compile(r"([A-Z]{0,2}K)([0-9]{1,4})\+([0-9]{3}(?:\.[0
 LABELLED = re.compile(r"(?P<prefix>\D*?)(?P<number>[+-]?[\d.,]*\d.*)")
 BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 LENGTH_AFTER = re.compile(r"(.+?)[ ,;]+(?:L ?[=:]|长度?[=:]?|(?<=[,;] ))\s*(\d[\d.,]* ?\D*)")
+LENGTH = re.compile(r"(?:l|len|length|长|长度|全长|共|计)?[ .=:]*(\d[\d.,' ]*\D*)", re.IGNORECASE)
 IN_TEXT = re.compile(
     r"(?:[A-Za-z]+\d{0,2}[A-Za-z]{0,3}[Kk]|[A-Za-z]*\.? ?)\d+(?:[.,]\d)?[Kk]? ?\+ ?\d+(?:\.\d+)?"
+    r"|(?i:\bkm ?\d+[.,]\d+|\b(?:ch|sta|rd)\.? ?\d+(?:\.\d+)?"
+    r"|(?<![\w.+])\d{3,}(?:\.\d+)?(?![\w.+]| ?m))"
 )
 STATION_CHOICES = ("100 ft", "100 m", "20 m", "1000 m")
 
@@ -110,7 +114,7 @@ class ChainageReader:
             raise CellError("is not a chainage. Write 132500 or K132+500.")
         length = None
         tail = BRACKETED.fullmatch(text) or LENGTH_AFTER.fullmatch(text)
-        if tail and (amount := re.fullmatch(r"[^\d#+]*(\d[\d.,' ]*\D*)", tail[2])):
+        if tail and (amount := LENGTH.fullmatch(tail[2])):
             text, length = tail[1], float(self._number(amount[1])[0])
         parts = [part for part in _range_mark().split(text) if part]
         if len(parts) > 2 or not parts or (length is not None and len(parts) < 2):

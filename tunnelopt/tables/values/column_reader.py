@@ -191,7 +191,8 @@ class ColumnReader:
 
     def _with(self, words: str) -> Unit:
         """The column's unit, with what a cell adds to it."""
-        own, column = parse_unit(words, self._conventions.currency), self.column
+        column, in_feet = self.column, words in ("'", "′")
+        own = parse_unit("ft" if in_feet else words, self._conventions.currency)
         if own is None or not own.fits(column.dimension or "", column.per):
             raise CellError(f"holds '{words}', which is not a unit of {column.name}. Remove it.")
         if own.contradicts(self.unit):

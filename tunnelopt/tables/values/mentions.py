@@ -10,6 +10,8 @@ from tunnelopt.tables.vocabulary import IDEOGRAPH, LETTER, WORDS, folded, key
 
 LONGEST_PHRASE = 7
 LONGEST_TEXT = 600
+SEPARATORS = (",", "、", ";")
+TIMES = ("x", "×", "*")
 CLAUSE_ENDS = (",", ";", "、", "。", "(", ")", "[", "]", "【", "】", ":")
 
 
@@ -30,49 +32,81 @@ def mentions(text: str, currency: str = "") -> tuple[Mention, ...]:
 
 @lru_cache(maxsize=1024)
 def _mentions(text: str, currency: str) -> tuple[Mention, ...]:
-    tokens, found = _tokens(text), []
-    subject, expecting, labelled, at = "", False, False, 0
-    while at < len(tokens):
-        token = tokens[at]
-        before = tokens[at - 1] if at else ""
-        role, named = WORDS.meaning("grammar", token), WORDS.meaning("subjects", token)
-        mention, end = (None, at + 1) if role in ("in", "unit") else _phrase(tokens, at, currency)
-        after = tokens[end] if end < len(tokens) else ""
-        if mention and (expecting or not _is_incidental(mention, before, after, tokens[at:end])):
-            bracketed = before in ("(", "[", "【") and after in (")", "]", "】")
-            follows = WORDS.meaning("subjects", before)
-            declared = "words" if expecting or follows else "brackets" if bracketed else ""
-            if mention.unit and subject:
-                mention = mention._replace(subject=subject)
-            # "in 100 m stations" and "in 3 months" are amounts after all.
-            if not (
-                _is_number(before)
-                or (
-                    len(mention.text) == 1 and not subject and len(before) == 1 and before.isalpha()
-                )
-            ):
-                found.append(mention._replace(declared=declared))
-            expecting, subject = labelled and after in (",", "、", ";"), ""
-        elif named:
-            subject, expecting = named, after == ":"
-        elif role == "unit" and (subject or not _is_ideograph(before)):
+    return tuple(_Scanner(_tokens(text), currency).scan())
+
+
+class _Scanner:
+    """Reads a text from left to right, and remembers whether its words announce a unit."""
+
+    def __init__(self, tokens: list[str], currency: str) -> None:
+        self._tokens, self._currency = tokens, currency
+        self._subject = ""
+        self._expecting = False
+        """The next word should be a unit, as after "in"."""
+        self._listing = False
+        """Several may follow, as after "Units:"."""
+        self._stranger = ""
+        """The word before, if it is unknown and could be a multiple."""
+
+    def _token(self, at: int) -> str:
+        return self._tokens[at] if 0 <= at < len(self._tokens) else ""
+
+    def scan(self) -> Iterator[Mention]:
+        at = 0
+        while at < len(self._tokens):
+            role = WORDS.meaning("grammar", self._token(at))
+            if self._token(at) in TIMES and _is_number(self._token(at + 1)):
+                role = "in"
+            mention, end = None, at + 1
+            if role not in ("in", "unit"):
+                mention, end = _phrase(self._tokens, at, self._currency)
+            around = self._token(at - 1), self._token(end)
+            if mention and (self._expecting or not _is_incidental(mention, *around)):
+                yield from self._unit(mention, *around)
+            else:
+                yield from self._word(at, role)
+            at = end
+
+    def _unit(self, mention: Mention, before: str, after: str) -> Iterator[Mention]:
+        top = mention.unit and mention.unit.top
+        if top and top.currency and top.scale == 1 and self._stranger:
+            yield Mention(self._stranger, None, "money")
+        in_words = self._expecting or WORDS.meaning("subjects", before)
+        declared = "words" if in_words else "brackets" if _encloses(before, after) else ""
+        is_initial = (
+            len(mention.text) == len(before) == 1 and before.isalpha() and not self._subject
+        )
+        if not (_is_number(before) or is_initial):
+            subject = self._subject if mention.unit and self._subject else mention.subject
+            yield mention._replace(subject=subject, declared=declared)
+        self._expecting = self._listing and after in SEPARATORS
+        self._subject = self._stranger = ""
+
+    def _word(self, at: int, role: str | None) -> Iterator[Mention]:
+        before, token, after = (self._token(at + step) for step in (-1, 0, 1))
+        self._stranger = self._stranger if token == "." else ""
+        if subject := WORDS.meaning("subjects", token):
+            self._subject = self._subject or subject if subject == "any" else subject
+            self._expecting = after == ":"
+        elif role == "unit" and (self._subject or not _is_ideograph(before)):
             # After most words, 单位 means an organisation, as in 建设单位.
-            expecting = labelled = after == ":" or _is_ideograph(token)
-            subject = subject or ("any" if expecting else "")
+            self._expecting = self._listing = after in (":", "-", "=") or _is_ideograph(token)
+            self._subject = self._subject or ("any" if self._listing else "")
         elif role == "in":
-            expecting = True
+            self._expecting = True
         elif (
             role != "harmless"
-            and token not in (":", ".", "'")
-            and not (labelled and token in ",、;")
+            and token not in ":.'-="
+            and not (self._listing and token in SEPARATORS)
         ):
-            if expecting and subject and token[0].isalpha() and (labelled or before != ":"):
-                word = "".join(tokens[at : at + 4]) if _is_ideograph(token) else token
-                found.append(Mention(word, None, subject, "words"))
-            expecting = labelled = False
-            subject = subject if token in ("(", "[") else ""
-        at = end
-    return tuple(found)
+            is_announced = self._expecting and self._subject and (self._listing or before != ":")
+            if is_announced and token[0].isalpha():
+                word = "".join(self._tokens[at : at + 4]) if _is_ideograph(token) else token
+                yield Mention(word, None, self._subject, "words")
+            elif token.isalpha() and at and not _is_ideograph(token):
+                self._stranger = token
+            self._expecting = self._listing = False
+            self._subject = self._subject if token in ("(", "[") else ""
 
 
 def in_header(text: str, currency: str = "") -> tuple[list[Mention], list[str]]:
@@ -93,6 +127,8 @@ def in_header(text: str, currency: str = "") -> tuple[list[Mention], list[str]]:
         elif not mention and token.isalpha() and not _is_ideograph(token):
             if compound := next(_in_compound(token), None):
                 found.append(compound)
+            elif at and tokens[at - 1] == "/" and not WORDS.meaning("subjects", token):
+                unknown.append(f"/{token}")
             elif at and not (WORDS.meaning("grammar", token) or WORDS.meaning("subjects", token)):
                 unknown.append(token)
         at = end
@@ -126,16 +162,21 @@ def _phrase(tokens: list[str], at: int, currency: str) -> tuple[Mention | None, 
     return None, at + 1
 
 
-def _is_incidental(mention: Mention, before: str, after: str, tokens: list[str]) -> bool:
-    if before in ("(", "[", "【") and after in (")", "]", "】"):
+def _is_incidental(mention: Mention, before: str, after: str) -> bool:
+    """Whether it is more likely an amount, a name or an everyday word."""
+    if _encloses(before, after):
         return False
-    if _is_number(tokens[0]):
-        return (before, tokens[0]) != ("'", "000")
+    if _is_number(mention.text):
+        return not (before == "'" and mention.text.startswith("000"))
     if _is_number(after) or (before and before in "一二三四五六七八九十两半"):
         return True
-    if len(mention.text) == 1:
+    if len(mention.text) == 1 and mention.text.isalpha():
         return not _is_ideograph(mention.text) or _is_ideograph(before) or _is_ideograph(after)
     return mention.text in WORDS.section("grammar")["everyday"]
+
+
+def _encloses(before: str, after: str) -> bool:
+    return before in ("(", "[", "【") and after in (")", "]", "】")
 
 
 def _is_number(token: str) -> bool:
