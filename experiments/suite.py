@@ -21,8 +21,8 @@ EXPERIMENT = """# tunnelopt compare experiment.toml --out runs --plugin rivals.p
 format = 1
 cases = [
 {cases}]
-seeds = 6
-evaluations = 20000
+seeds = 3    # enough for the tests across cases; those within a case need 6
+evaluations = 10000
 
 [algorithms.iga]
 [algorithms.ga]

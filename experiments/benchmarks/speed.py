@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
@@ -158,7 +159,7 @@ def ga(bench: Bench) -> Rows:
 def compare(bench: Bench) -> Rows:
     cases = [(bench.source / case).as_posix() for case in (RAILWAY, FIXED)]
     (experiment := bench.scratch / "experiment.toml").write_text(
-        f"cases = {json.dumps(cases)}\nseeds = 20\n[algorithms.iga]\n[algorithms.ga]\n"
+        f"cases = {json.dumps(cases)}\nseeds = 15\n[algorithms.iga]\n[algorithms.ga]\n"
     )
     times, tables = [], []
     for workers in (1, 2):
@@ -205,12 +206,14 @@ def others(bench: Bench) -> Rows:
 
 
 def memory(bench: Bench) -> Rows:
-    for example in sorted(file.parent for file in Path("examples").glob("*/project.toml")):
-        work = partial(bench.new.probe, "command", "solve", example, "--out", bench.folder())
-        seconds, answer = timed(work)
-        fits = check(answer["megabytes"] < 2**30 / 1e6, "under 1 GiB")
-        now = f"{answer['megabytes']:.0f} MB, {seconds:.1f} s"
-        yield row(f"Peak memory of `solve --out`, {example.name}", "", now, checks=fits)
+    def peak(example: Path) -> dict[str, object]:
+        used = bench.new.probe("command", "solve", example, "--out", bench.folder())["megabytes"]
+        work, fits = f"Peak memory of `solve --out`, {example.name}", used < 2**30 / 1e6
+        return row(work, "", f"{used:.0f} MB", checks=check(fits, "under 1 GiB"))
+
+    # Nothing here is timed, so they may share the machine.
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(peak, sorted(f.parent for f in Path("examples").glob("*/project.toml")))
 
 
 def _near(one: float, other: float, within: float = 1e-9) -> bool:

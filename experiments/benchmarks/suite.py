@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from scipy.stats import binomtest
+
 import tunnelopt
 
 from .. import compare
@@ -34,7 +36,6 @@ def main() -> None:
         for name, record in known.items()
     )
     ranks = dict(zip(found.ranks["algorithm"], found.ranks["mean_rank"], strict=True))
-    tests = found.tests[found.tests["first"] == "iga"]
     medians = found.summary.pivot(index="case", columns="algorithm", values="median_cost")
     print_table(
         {
@@ -43,14 +44,20 @@ def main() -> None:
             "On time": f"{own['cost'].notna().mean():.0%}",
             "Above the best known, when on time": f"{own['above'].mean():.2%}",
             "At the best known": f"{own['at_best'].mean():.0%}",
-            "Median below `iga`'s": (medians[name] < medians["iga"] - CENT).sum(),
-            "Beats `iga`": ((tests["second"] == name) & (tests["better"] == name)).sum(),
-            "Loses to `iga`": ((tests["second"] == name) & (tests["better"] == "iga")).sum(),
+            **_against(medians[name].tolist(), medians["iga"].tolist()),
         }
         for name, own in runs.groupby("algorithm", sort=False)
     )
     first = found.ranks.iloc[0]
     print(f"\nFriedman's p {first.friedman_p:.2g}; Nemenyi's CD {first.critical_difference:.2f}")
+
+
+def _against(medians: list[float], iga_s: list[float]) -> dict[str, str]:
+    """The cases in which its median is better and worse than iga's, with a two-sided sign test."""
+    better = sum(own < other - CENT for own, other in zip(medians, iga_s, strict=True))
+    worse = sum(own > other + CENT for own, other in zip(medians, iga_s, strict=True))
+    p_value = f"{binomtest(better, better + worse).pvalue:.2g}" if better + worse else ""
+    return {"Better / worse than `iga`": f"{better} / {worse}" if p_value else "", "p": p_value}
 
 
 def _cell(gaps: list[float], runs: int) -> str:
