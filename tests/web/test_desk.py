@@ -82,6 +82,8 @@ def test_a_downloaded_project_opens_again_with_its_plan_and_readings(server):
     head = server.settled()["project"]["tunnel"]["heads"][0]
     row = {"day": "600", "from_m": "0", "at_m": str(float(head["last"]) + 50), "mode": "standard"}
     server.do("readings", rows=[row], follow="plan")
+    without_replanning = server.request("/api/download/project").body
+    assert "plan.csv" in zipfile.ZipFile(io.BytesIO(without_replanning)).namelist()
     before = server.do("solve")
     after = server.upload({"project.zip": server.request("/api/download/project").body})
     assert after["project"]["tunnel"] == before["project"]["tunnel"]
@@ -99,6 +101,14 @@ def test_a_change_that_is_refused_is_not_kept(server):
     state = server.do("readings", rows=[READING, READING | {"at_m": "x"}], follow="plan")
     assert problems(state).startswith("New reading 2: ")
     assert (state["readings"], figures(server.do("dismiss"))) == ([], cost)
+
+
+def test_a_what_if_that_new_files_contradict_can_be_undone(server):
+    server.do("example", name="railway-18km")
+    server.do("what_if", settings={"ruled_out": ["Z4"]})
+    renamed = files_in(RAILWAY)["adits.csv"].replace(b"Z4", b"Y4")
+    assert "'Z4', which is no adit" in problems(server.upload({"adits.csv": renamed}, "more"))
+    assert not problems(server.do("as_opened"))
 
 
 def test_loose_tables_are_told_apart_by_their_columns(server):

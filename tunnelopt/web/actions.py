@@ -27,7 +27,18 @@ class _Form(BaseModel):
 
 
 class Simple(_Form):
-    do: Literal["solve", "stop", "curve", "keep", "forget", "restore", "reset", "close", "dismiss"]
+    do: Literal[
+        "solve",
+        "stop",
+        "curve",
+        "keep",
+        "forget",
+        "restore",
+        "reset",
+        "as_opened",
+        "close",
+        "dismiss",
+    ]
 
 
 class Speak(_Form):

@@ -15,6 +15,7 @@ from tunnelopt.web.translation import in_both
 from tunnelopt.web.worker import Json, Stopped, Worker
 
 LONGEST_WAIT_SECONDS = 0.3
+MOST_PROBLEMS = 20
 PLANNING = ("solve", "replan", "price")
 
 
@@ -88,8 +89,9 @@ class Desk:
         }
 
     def refuse(self, error: InputError, about: str = "files") -> None:
+        problems = list(map(in_both, error.problems[:MOST_PROBLEMS]))
         with self._changed:
-            self._refusal = {"about": about, "problems": list(map(in_both, error.problems))}
+            self._refusal = {"about": about, "problems": problems}
             self._version += 1
 
     def open_path(self, path: Path) -> None:
@@ -152,6 +154,8 @@ class Desk:
             self._ask("read", replace(draft, what_ifs=kept.draft.what_ifs))
         elif what == "reset":
             self._ask("solve", replace(draft, what_ifs={}))
+        elif what == "as_opened":
+            self._ask("read", replace(draft, what_ifs={}, readings=[]))
         elif what == "close":
             self._clear()
 
@@ -239,15 +243,16 @@ class Desk:
                 self._draft,
                 self._answers.get("forecast" if what == "forecast" else "plan"),
             )
-            if what == "project" and answer and answer.draft != draft:
-                answer = None
-            elif what != "project":
+            if what != "project":
                 draft = answer.draft if answer else None
             if what != "starter":
                 if draft is None:
                     raise InputError("There is nothing to download yet. Solve a project first.")
                 job["draft"] = asdict(draft)
-                job["answer"] = answer and {"asked": answer.asked, "document": answer.document}
+                job["answer"] = answer and {
+                    "asked": answer.asked if answer.draft == draft else None,
+                    "document": answer.document,
+                }
         try:
             written = Path(self._writer.ask(job | {"into": str(self._folder)})["path"])
         except Stopped:

@@ -8,7 +8,7 @@ from typing import Any
 
 from tunnelopt.answers.question import settings_problems
 from tunnelopt.common.notation import plain
-from tunnelopt.errors import InputError
+from tunnelopt.errors import Choice, InputError
 from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.report.progress_tables import status_sentence
@@ -20,7 +20,7 @@ from tunnelopt.web.sources import NEEDED, TABLES, grid_of, sources_among
 from tunnelopt.web.translation import LANGUAGES, in_both, term_in_both
 
 Json = dict[str, Any]
-MOST_PROBLEMS, MOST_CELLS, LONGEST_CELL = 100, 30, 60
+MOST_PROBLEMS, MOST_CELLS, LONGEST_CELL, LOWEST_HEADER = 100, 30, 60, 50
 SETTINGS = (
     "name",
     "currency",
@@ -33,6 +33,7 @@ SETTINGS = (
 )
 # The page has a list in its place.
 REMEDY = " Or put in the project: "
+NAMING_KEY = re.compile(r"^tables\.\w+\.(columns|sheet|only|modes)")
 PLACE = re.compile(r"(?P<file>.+?)(?:, sheet '(?P<sheet>.*?)')?, row (?P<row>\d+)\b(?P<rest>.*)")
 
 
@@ -102,7 +103,7 @@ class Opening:
 
     def _problem(self, problem: str) -> Json:
         choices = [
-            {"label": term_in_both(choice.label), "settings": dict(choice.settings)}
+            {"label": _label(choice), "settings": dict(choice.settings)}
             for choice in getattr(problem, "choices", ())
         ]
         text = self.familiar(problem.rsplit(REMEDY, 1)[0] if choices else problem)
@@ -118,7 +119,8 @@ class Opening:
             return None
         if not (place and grid and 0 < (number := int(place["row"])) <= len(grid.rows)):
             return None
-        rows = {at: [cell.text for cell in grid.rows[at - 1]] for at in range(1, number + 1)}
+        above = range(1, min(number, LOWEST_HEADER))
+        rows = {at: [cell.text for cell in grid.rows[at - 1]] for at in (*above, number)}
         known = {column[0] for one in self._reader.readings for column in one.columns}
         top = max(rows, key=lambda at: (len(known.intersection(rows[at])), -at))
         marked = _named_cells(place["rest"], rows[top], rows[number])
@@ -131,6 +133,13 @@ class Opening:
             ],
             "marked": marked,
         }
+
+
+def _label(choice: Choice) -> dict[str, str]:
+    """The user's own header, sheet or mode stays as it is, even if it reads like a term of ours."""
+    names = (value for key, value in choice.settings.items() if NAMING_KEY.search(key))
+    is_own = choice.label in names
+    return dict.fromkeys(LANGUAGES, choice.label) if is_own else term_in_both(choice.label)
 
 
 def _named_cells(message: str, headers: list[str], texts: list[str]) -> list[int]:

@@ -11,7 +11,7 @@ import webbrowser
 from contextlib import closing, suppress
 from pathlib import Path
 
-from waitress import create_server
+from waitress.server import create_server
 
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.errors import InputError

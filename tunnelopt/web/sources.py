@@ -46,6 +46,7 @@ def _names_of(table: str) -> tuple[str, ...]:
     return (table, *WORDS.section("sheets").get(table, ()))
 
 
+@lru_cache(maxsize=2)
 def grid_of(file: Path, sheet: str | None) -> Grid | None:
     """A source's cells, as nearly as they can be told without its header."""
     if not is_text(file):

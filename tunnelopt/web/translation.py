@@ -100,7 +100,7 @@ def _read(text: str) -> Reading:
 def _matches(text: str) -> Iterator[tuple[Template, re.Match[str]]]:
     """Earliest first, and never one that begins inside a user's quoted text."""
     quoted = [one.span() for one in QUOTED.finditer(text)]
-    found = []
+    found: list[tuple[int, int, int, Template, re.Match[str]]] = []
     for template in _templates("sentences"):
         if template.longest in text and (match := template.within.search(text)):
             start = match.start() if template.parts[0] else match.end(1)

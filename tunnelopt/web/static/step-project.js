@@ -202,6 +202,9 @@ function filesCard(project) {
     !project.is_loose &&
       project.problem_count > 0 &&
       folded("assign", say("which_table"), tablesCard(project)),
+    project.problem_count > 0 &&
+      Object.keys(state.what_ifs).length + state.readings.length > 0 &&
+      h("div.row", {}, button("as-opened", say("undo_additions"), () => act("as_opened"))),
     h("div.row", {}, filePicker("more-files", say("more_files"), "more"), closer()),
   );
 }
