@@ -142,7 +142,7 @@ def test_what_a_break_leaves_open_is_refused(tmp_path, tables, message):
     ],
 )
 def test_the_row_that_a_refusal_shows_declares_the_break(tmp_path, ground):
-    (problem,) = refusal(tmp_path, "chain break", ground=ground).problems
+    (problem,) = refusal(tmp_path, 'chain break.*breaks = "breaks.csv"', ground=ground).problems
     row = re.search(r"K\d\+\d+,K\d\+\d+", problem)[0]
     opened = load(tmp_path, ground=ground, breaks=f"back_m,ahead_m\n{row}")
     assert ground_of(opened) == [(1000, 2500, "V"), (2500, 6000, "IV")]

@@ -145,6 +145,16 @@ def test_a_struck_row_is_left_out_and_a_struck_cell_refused(tmp_path, book):
     refusal(tmp_path, "row 2: name 'A1' is struck out", settings)
 
 
+def test_a_hidden_column_is_asked(tmp_path):
+    write_xlsx(path := tmp_path / "a.xlsx", [[*HEADER, "rate factor"], [*A1, 0.5]])
+    book = openpyxl.load_workbook(path)
+    book.active.column_dimensions["E"].hidden = True
+    book.save(path)
+    for label, factor in (("leave it out", 1), ("it counts", 0.5)):
+        opened = settled(tmp_path, label, {"tables.adits": "a.xlsx"})
+        assert opened.tunnel.adits[0].rate_factor == factor
+
+
 def test_a_cell_that_is_partly_struck_out_is_refused(tmp_path):
     cell = CellRichText(TextBlock(InlineFont(strike=True), "150"), " 180")
     write_xlsx(tmp_path / "a.xlsx", [HEADER, ["A1", 3000, cell, 5]])

@@ -143,3 +143,8 @@ def test_the_line_that_a_refusal_shows_can_be_pasted(tmp_path):
 )
 def test_a_chainage_s_unit_is_not_passed_over(tmp_path, ground, message):
     refusal(tmp_path, message, ground=ground)
+
+
+def test_a_price_that_may_be_in_thousands_is_asked(tmp_path):
+    text = "name;from_m;ready_days;cost\nA1;3000.5;60;41.000"
+    assert settled(tmp_path, "decimal point", adits=text).tunnel.adits[0].cost == 41

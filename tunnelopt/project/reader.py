@@ -14,7 +14,7 @@ from tunnelopt.errors import InputError
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.building import Builder, day_from, usual_notation
 from tunnelopt.project.config import ProjectConfig, read_toml, stations, with_changes
-from tunnelopt.project.remedies import with_remedy
+from tunnelopt.project.remedies import with_breaks_table, with_remedy
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.schema import PROGRESS_BY_DAY, TABLES
 from tunnelopt.project.workbook import read_workbook_project
@@ -88,7 +88,10 @@ class ProjectReader:
             if config.learn:
                 tunnel = self._with_paces(tunnel)
         except InputError as error:
-            raise InputError(*(with_remedy(p, self._toml) for p in error.problems)) from None
+            problems = [with_remedy(problem, self._toml) for problem in error.problems]
+            if self.config and not self.config.tables.breaks:
+                problems = [with_breaks_table(problem, self._toml) for problem in problems]
+            raise InputError(*problems) from None
         of_tables = [warning for table in self._tables.values() for warning in table.warnings]
         return Project(
             self.path,
@@ -165,7 +168,7 @@ class ProjectReader:
         from tunnelopt.model.pace import with_learned_paces
 
         learned = with_learned_paces(tunnel)
-        if not learned.paces and learned.other_pace == 1:
+        if not learned.has_learned:
             self._warnings.append(
                 f"{self.path}: learn is true, but no reading up to the status day shows a pace, "
                 "so the planned rates are used."

@@ -19,6 +19,17 @@ def with_remedy(problem: str, keys: Mapping[str, Any] | None) -> str:
     return Doubt(f"{problem} Or put in the project: {lines}", problem.choices)
 
 
+def with_breaks_table(problem: str, keys: Mapping[str, Any] | None) -> str:
+    """For a project that has no table of chain breaks yet, how to add the one that is asked for."""
+    if "table `breaks`" not in problem:
+        return problem
+    if keys is None:
+        return f"{problem} It is a sheet named breaks."
+    return (
+        f'{problem} Save it as breaks.csv, and put in the project: [tables] breaks = "breaks.csv"'
+    )
+
+
 def _line(choice: Choice, keys: Mapping[str, Any] | None) -> str:
     first, *rest = next(iter(choice.settings)).split(".")
     if keys is None or not rest:

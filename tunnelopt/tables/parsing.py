@@ -115,9 +115,13 @@ class _Parser:
         if len(used) == 1 and in_km and not match.column.per:
             return str(used.pop())  # No tunnel lies at 135,649 km.
         numeric = [m for m in self._header.matches.values() if m.column.dimension]
-        if len(in_table := marks_shown(texts(*numeric))) == 1:
+        in_table = marks_shown(texts(*numeric))
+        delimiter = self._header.grid.delimiter
+        if delimiter == ";" and match.column.kind == "money" and used == in_table == {"."}:
+            return None  # Where semicolons are the custom, a price of 41.000 is in thousands.
+        if len(in_table) == 1:
             return in_table.pop()
-        return "." if self._header.grid.delimiter in (",", "，") and not in_table else None
+        return "." if delimiter in (",", "，") and not in_table else None
 
     def record(self, line: Line, labels: dict[str, str]) -> Record:
         row, values, cells = self._with_repeats(line), dict[str, Any](), {}

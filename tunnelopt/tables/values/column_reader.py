@@ -114,7 +114,8 @@ class ColumnReader:
     @property
     def unit_text(self) -> str:
         column, month = self.column, self._conventions.days_per_month
-        if not column.dimension or (column.kind == "day" and not self.units):
+        may_be_words = column.kind == "day" or column.or_text
+        if not column.dimension or (may_be_words and not (self.units or self.notations)):
             return ""
         forms = {
             f"stations of {plain(n.station)} {'ft' if n.in_feet else 'm'}"
