@@ -141,6 +141,20 @@ def test_a_frozen_worker_or_broker_loses_no_task(kind, frozen, monkeypatch, capl
     assert has_ended(process)
 
 
+def test_a_worker_that_freezes_as_it_starts_is_left_behind(monkeypatch, caplog):
+    class FirstFreezes(PipePool):
+        def _launch(self, *arguments):
+            node = super()._launch(*arguments)
+            if len(self._nodes) == 1:
+                psutil.Process(node._process.pid).suspend()
+            return node
+
+    monkeypatch.setattr(watched_pool, "FROZEN_SECONDS", 1.5)
+    with closing(FirstFreezes({"localhost": 2})) as pool:
+        assert list(pool.map_unordered(abs, [-1, -2])) == [(0, 1), (1, 2)]
+    assert "is lost" in caplog.text
+
+
 def test_a_task_that_never_lets_its_worker_speak_fails_alone(monkeypatch):
     monkeypatch.setattr(watched_pool, "FROZEN_SECONDS", 2)
     with closing(PipePool({"localhost": 1})) as pool:

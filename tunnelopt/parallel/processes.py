@@ -126,13 +126,18 @@ class Node:
     def order(self, **orders: object) -> None:
         self._orders.put(json.dumps(orders).encode() + b"\n")
 
-    def ready(self) -> dict[str, Any]:
+    def ready(self, most_silence: float = START_SECONDS) -> dict[str, Any]:
         """Wait for the facts that the node gives once it can work."""
         greeting: dict[str, Any] = {}
+        heard, heard_at = self.reports, 0
         # In short waits: on Windows, Ctrl-C does not end a long one.
-        for _ in range(START_SECONDS):
+        for second in range(1, START_SECONDS + 1):
             with suppress(Empty):
                 greeting = self._greetings.get(timeout=1)
+                break
+            if self.reports != heard:
+                heard, heard_at = self.reports, second
+            elif second - heard_at >= most_silence:
                 break
         if greeting.get("tunnelopt") == __version__:
             return dict(greeting["ready"])

@@ -120,10 +120,13 @@ class WatchedPool(ABC):
         for worker in workers:
             worker.order(**orders(worker), path=sys.path if is_local(worker.host) else [])
         for worker in workers:
+            # Another host may be slow to log in, but silence here means that it has frozen.
+            spare = len(self._hosts) > 1 and is_local(worker.host)
             try:
-                worker.ready()
+                worker.ready(2 * FROZEN_SECONDS if spare else inf)
             except InputError:
-                if not self._started_once or len(self._hosts) == 1:
+                frozen = spare and worker.alive
+                if not (self._started_once or frozen) or len(self._hosts) == 1:
                     raise
                 log.warning("A worker on '%s' is lost. The others go on.", worker.host)
                 self._hosts.remove(worker.host)
