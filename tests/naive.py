@@ -5,6 +5,7 @@ projects with progress, the accesses.
 """
 
 from collections import Counter
+from functools import cache
 from itertools import pairwise
 
 
@@ -139,6 +140,7 @@ def is_buildable(tunnel, plan):
 
 
 def every_plan(tunnel):
+    @cache
     def from_boundary(low):
         low += low in tunnel.driven_units
         if low == tunnel.units:

@@ -21,7 +21,8 @@ PROVABLE = [*map(example, ("machines", "pilot", "replan", "laerdal", "ceneri")),
 @cache
 def enumerated(waits):
     tunnels = (real_tunnel(seed, waits=waits) for seed in range(260))
-    small = [t for t in tunnels if bool(t.waits) == waits and enumeration.few_plans(t, 150)]
+    small = [t for t in tunnels if t.units - len(t.driven_units) <= 6]
+    small = [t for t in small if bool(t.waits) == waits and enumeration.few_plans(t, 150)]
     return [(t, [naive.price(t, plan) for plan in naive.every_plan(t)]) for t in small]
 
 

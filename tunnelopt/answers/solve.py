@@ -79,7 +79,7 @@ def solve(
         logbook=logbook,
         starts=starts,
     )
-    result = result_of(search)
+    result = result_of(search, then_stop=False)
     if question.solver.refine and search.stopped != INTERRUPTED:
         result = refined(search, result)
     if given:
@@ -112,9 +112,10 @@ def _on_the_grid(question: Question, given: Placed) -> Plan:
     return Repair(tunnel)(plan) if given.tunnel.cuts else plan
 
 
-def result_of(search: Search) -> Result:
+def result_of(search: Search, *, then_stop: bool = True) -> Result:
+    """Ctrl-C waits until the plan is priced. Without `then_stop` it is then taken as answered."""
     evaluator = search.evaluator
-    with uninterrupted(then_stop=False):
+    with uninterrupted(then_stop=then_stop):
         result = _best_within_limits(search)
     if search.proof.complete:
         result = replace(result, status="optimal" if result.ok else "infeasible")
