@@ -63,9 +63,8 @@ def timetable(tunnel, plan):
         ]
         if not has_new_crew(mode):
             days.append(min(crews[mode]) + of_mode(tunnel, mode, "move_days", 0))
-        if not goes_on(face):
-            ordered = 0 if tunnel.modes[mode] in read else status
-            days.append(ordered + of_mode(tunnel, mode, "delivery_days", 0))
+        elif tunnel.modes[mode] not in read:
+            days.append(status + of_mode(tunnel, mode, "delivery_days", 0))
         if access.pilot is not None:
             pilot = tunnel.pilots[access.pilot]
             if not tunnel.works.begun:

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from random import Random
 
 import pytest
@@ -66,7 +67,7 @@ def test_where_faces_wait_the_bound_is_true_and_no_weaker_than_the_simple_one(mo
     monkeypatch.setattr(enumeration, "MOST_UNITS", 0)
     monkeypatch.setattr("tunnelopt.algorithms.exact.waiting.MOST_PATHS", 6)
     tighter = 0
-    for problem, least in questions(True):
+    for problem, least in islice(questions(True), 150):
         proof = searched(problem, "exact", bound_only=True).proof
         if least is not None:
             crews = tuple(

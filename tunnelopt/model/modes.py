@@ -40,14 +40,16 @@ def kinds_in(text: str | None) -> frozenset[str]:
     return frozenset(kind.strip().casefold() for kind in re.split("[;；]", text or "")) - {""}
 
 
-def mode_of(name: str, crews: Sequence[Crew], ordered_on_day: float) -> Mode:
+def mode_of(name: str, crews: Sequence[Crew], ordered_on_day: float | None) -> Mode:
+    """`ordered_on_day` is None for a mode that is on site already."""
+
     def given(column: str, default: Any) -> Any:
         values = (getattr(row, column) for row in crews if row.mode == name)
         return next((value for value in values if value not in (None, "")), default)
 
     return Mode(
         name,
-        ordered_on_day + given("delivery_days", 0.0),
+        0.0 if ordered_on_day is None else ordered_on_day + given("delivery_days", 0.0),
         given("setup_days", 0.0),
         given("crews", None),
         given("move_days", 0.0),

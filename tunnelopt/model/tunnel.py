@@ -84,7 +84,7 @@ class Tunnel:
         works = self.works
         on_site = {self.mode_read(r) for heading in works.headings for r in heading.readings}
         return [
-            mode_of(m, self.crews, 0.0 if m in on_site else works.status_day) for m in self.modes
+            mode_of(m, self.crews, None if m in on_site else works.status_day) for m in self.modes
         ]
 
     @cached_property
