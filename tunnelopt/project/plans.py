@@ -119,7 +119,7 @@ def listed_faces(faces: Any, where: str) -> list[TypedFace]:
         days = [fields.get(key) for key in DAYS]
         if not all(day is None or (_is_number(day) and day >= 0) for day in days):
             raise InputError(f"{origin}: not_before_day and start_day are days. Give 0 or more.")
-        typed.append(TypedFace(origin, start, stop, mode, *days))  # type: ignore[arg-type]
+        typed.append(TypedFace(origin, start, stop, mode, *days))
     return typed
 
 

@@ -40,7 +40,8 @@ def unfolded(grid: Grid, namer: Namer) -> Grid | None:
 
 def _titles_as_items(grid: Grid, namer: Namer) -> Grid:
     """Several small matrices, each under its quantity's name, as one with those in a column."""
-    matrix, rows, item = namer.kind.matrix, [], None
+    matrix, item = namer.kind.matrix, None
+    rows: list[list[Cell]] = []
     measures: set[str] = set()
     header: list[Cell] = []
     for row in grid.rows if matrix and not matrix.default else ():
