@@ -10,6 +10,8 @@ from .exact.waiting import lifted
 
 # Nominal seconds for the exact plans that a search starts from.
 STARTS_EFFORT = 10
+# So many of them are kept for when the search starts over.
+GOOD_STARTS = 16
 LIMITS_WITH_WAITS = {"evaluations": 200_000, "patience": 120_000}
 # A plan is dear to simulate, and the exact plans are a near start.
 PATIENCE_WITH_A_CONFIDENCE = 4_000
@@ -74,3 +76,4 @@ def _start_from(search: Search, side: Search, plans: list[Plan], count: int) -> 
         raise KeyboardInterrupt
     ranked = sorted(zip(search.score(plans), plans, strict=True))
     search.starts += [plan for _, plan in ranked[:count]]
+    search.state["good_starts"] = [plan for _, plan in ranked[:GOOD_STARTS]]

@@ -32,7 +32,8 @@ def catastrophe(
 def start_over(search: Search, population: Population, *, after: Count = 6) -> Population:
     """After `after` generations with one best, new balanced plans replace everyone.
 
-    The best of each earlier population returns for the last fifth of the run.
+    The best of each earlier population returns for the last fifth of the run. Where `auto` has
+    left good plans to start from, most of the new ones are drawn from those.
     """
     champions: Population = search.state.setdefault("champions", [])
     if search.progress > 0.8:
@@ -42,7 +43,10 @@ def start_over(search: Search, population: Population, *, after: Count = 6) -> P
     if not _stalled(search, population, after):
         return population
     champions.append(min(population, key=lambda one: one.score))
-    return [search.encode(Moves.of(search).fresh()) for _ in population]
+    good = search.state.get("good_starts", [])
+    plans = search.rng.sample(good, min(len(good), 2 * len(population) // 3))
+    plans += [Moves.of(search).fresh() for _ in population[len(plans) :]]
+    return [search.encode(plan) for plan in plans]
 
 
 def _stalled(search: Search, population: Population, after: int) -> bool:

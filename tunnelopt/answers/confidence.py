@@ -18,7 +18,7 @@ from tunnelopt.search.search import Search
 
 # With this margin, in standard errors, a plan that passes seldom fails on the reported scenarios.
 MARGIN = 2.0
-NEAREST, LATE, STARTS = 24, 4, 6
+LIKELIEST, NEAREST, LATE, STARTS = 7, 24, 4, 6
 MAX_SCREEN_SAMPLES = 200_000
 
 
@@ -31,8 +31,16 @@ def shortlist(search: Search) -> list[Plan]:
     safer = [within[NEAREST * 2**step] for step in range(12) if NEAREST * 2**step < len(within)]
     scored = [(search.evaluator.scorer(plan), plan) for plan in search.starts]
     starts = [plan for score, plan in sorted(scored) if not score.breach][:STARTS]
-    plans = list(dict.fromkeys(within[:NEAREST] + safer + within[-1:] + late[:LATE] + starts))
-    ranked = sorted(zip(_screen(problem, plans, search.solver.seed), plans, strict=True))
+    likeliest = within[:LIKELIEST] + late[:1] + starts[:2]
+    ranked: list[tuple[Score, Plan]] = []
+    for group in (likeliest, within[:NEAREST] + safer + within[-1:] + late[:LATE] + starts):
+        screened = {plan for _, plan in ranked}
+        plans = [plan for plan in dict.fromkeys(group) if plan not in screened]
+        ranked = sorted(
+            [*ranked, *zip(_screen(problem, plans, search.solver.seed), plans, strict=True)]
+        )
+        if sum(not score.violation for score, _ in ranked) > 1:
+            break
     # A plug-in's term, and the order of crews, may depend on where faces are planned to meet.
     keep = problem.terms or problem.tunnel.waits
     return [plan if keep else centred(problem.tunnel, plan) for _, plan in ranked]
