@@ -51,8 +51,8 @@ def edited(tmp_path):
         for name, content in files.items():
             path = folder / ("project.toml" if name == "project" else f"{name}.csv")
             if isinstance(content, tuple):
-                assert content[0] in path.read_text()
-                content = path.read_text().replace(*content, 1)
+                assert content[0] in path.read_text("utf-8")
+                content = path.read_text("utf-8").replace(*content, 1)
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         return folder
 
