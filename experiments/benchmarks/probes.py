@@ -79,15 +79,9 @@ def to_optimum(optima: dict[str, float], seeds: Sequence[int], most: int) -> dic
         for seed in seeds:
             seconds, result = _solved(project, "memetic", stop_there, seed=seed, evaluations=most)
             count = next((s.evaluations for s in result.history if s.cost <= target), None)
-            if count is None:
-                missed += 1
-            elif count < 0.95 * result.evaluations:
-                # Progress is reported ten times a second, which is too coarse for a short run.
-                seconds, again = _solved(project, "memetic", seed=seed, evaluations=count)
-                assert _cost(again) <= target
-            else:
-                seconds *= count / result.evaluations
-            times.append(seconds)
+            missed += count is None
+            # Progress is reported ten times a second, so a run goes on a little past the optimum.
+            times.append(seconds * (count or result.evaluations) / result.evaluations)
     return {"times": times, "missed": missed}
 
 

@@ -22,6 +22,7 @@ from .milp import least_cost
 from .releases import Release, first_release
 
 Rows = Iterator[dict[str, object]]
+SEEDS = [1, 2, 3, 4, 5]
 _folders = count()
 
 
@@ -137,9 +138,7 @@ def memetic(bench: Bench) -> Rows:
     cases = [bench.source / case for case in (RAILWAY, FIXED, TIGHT, BASE)]
     cases += [write_case(varied_case(seed), bench.folder()) for seed in range(1000, 1008)]
     proofs = {str(case): tunnelopt.solve(case, algorithm="exact").bound for case in cases}
-    old, new = (
-        side.probe("to_optimum", proofs, [1, 2], 100_000) for side in (bench.old, bench.new)
-    )
+    old, new = (side.probe("to_optimum", proofs, SEEDS, 100_000) for side in (bench.old, bench.new))
     typical = geometric_mean(a / b for a, b in zip(old["times"], new["times"], strict=True))
     checks = f"geometric mean {typical:.2f}; {new['missed']} missed, and {old['missed']} before"
     work = f"`memetic` to the optimum, {len(new['times'])} runs"

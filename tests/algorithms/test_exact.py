@@ -109,7 +109,7 @@ def test_too_few_adits_are_told_from_too_few_sites():
 
 
 def test_a_solve_cut_short_gives_a_plan_and_a_true_bound():
-    result = tunnelopt.solve(BASE, algorithm="exact", settings={"effort": 0.25})
+    result = tunnelopt.solve(BASE, algorithm="exact", settings={"effort": 0.02})
     assert (result.status, result.stopped, result.bound_is_optimum) == ("feasible", "effort", False)
     assert result.bound <= expected(BASE)["optimum"]["cost"]["total"] <= result.cost.total + 0.01
 
