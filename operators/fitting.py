@@ -6,10 +6,13 @@ This uses the tunnel's rates and nothing else: what a plan costs is the evaluato
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf
 
 from tunnelopt import Plan, Tunnel
 
-BISECTIONS, REMEMBERED_PLANS = 7, 256
+BISECTIONS, REMEMBERED_PLANS, REMEMBERED_FACES = 7, 256, 200_000
+SAME_DAY = 1e-10
+Face = tuple[int, int, int]
 
 
 @dataclass(slots=True)
@@ -38,11 +41,27 @@ class Draft:
         return self.backwards[joint - 1] + (not self.backwards[joint])
 
 
+class Finishes(dict[Face, float]):
+    """The day that each face ends, or infinity if it cannot. Fitting asks little else."""
+
+    def __init__(self, tunnel: Tunnel) -> None:
+        self._drives, self._accesses = tunnel.drives, tunnel.accesses
+
+    def __missing__(self, face: Face) -> float:
+        if len(self) > REMEMBERED_FACES:
+            self.clear()
+        start, stop, mode = face
+        own = self._drives.starts(start)[mode] if self._accesses[start] else None
+        allowed = own and own.first <= stop <= own.last
+        day = self[face] = self._drives.earliest_finish(face) - SAME_DAY if allowed else inf
+        return day
+
+
 class Fitter:
     def __init__(self, tunnel: Tunnel) -> None:
         self._drives, self._accesses = tunnel.drives, tunnel.accesses
         self.last_day = lru_cache(REMEMBERED_PLANS)(self._last_day)
-        self.reach = tunnel.drives.reach
+        self.reach, self._finishes = tunnel.drives.reach, Finishes(tunnel)
         inner = list(range(1, tunnel.units))
         two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
         self.places = (inner, tunnel.sites, two_faced)
@@ -56,10 +75,10 @@ class Fitter:
     def fit(self, draft: Draft, day: float, rightwards: bool, pinned: int = 0) -> bool:
         """Pass overlong faces' excess along one way and then back. True if all is absorbed.
 
-        The `pinned` joint stays put; -1 pins every adit.
+        The `pinned` joint stays put; -1 pins every adit. A draft that does not fit is spoilt.
         """
-        clean = self._sweep(draft, day, rightwards, pinned)
-        return clean or self._sweep(draft, day, not rightwards, pinned)
+        clean = self._sweep(draft, day, rightwards, pinned, False)
+        return clean or self._sweep(draft, day, not rightwards, pinned, True)
 
     def balance(self, draft: Draft, low: float, high: float, rightwards: bool) -> None:
         """Fit the draft to the earliest day between `low` and `high` that it can meet."""
@@ -70,34 +89,37 @@ class Fitter:
             else:
                 low, draft.joints = day, joints
 
-    def _sweep(self, draft: Draft, day: float, rightwards: bool, pinned: int) -> bool:
-        joints, backwards, modes, reach = draft.joints, draft.backwards, draft.modes, self.reach
-        count, clean = len(modes), True
-        step = 1 if rightwards else -1
+    def _sweep(self, draft: Draft, day: float, rightwards: bool, pinned: int, last: bool) -> bool:
+        joints, backwards, modes = draft.joints, draft.backwards, draft.modes
+        count, clean, finishes = len(modes), True, self._finishes
         for face in range(count) if rightwards else range(count - 1, -1, -1):
-            near, far = (face, face + 1) if rightwards else (face + 1, face)
-            fixed, moving, mode = joints[near], joints[far], modes[face]
-            starts_at_fixed = backwards[face] != rightwards
-            if starts_at_fixed:
-                limit = reach(fixed, mode, day, not rightwards)
-                if (limit - moving) * step >= 0:
-                    continue
-            else:
-                if (fixed - reach(moving, mode, day, rightwards)) * step >= 0:
-                    continue
-                limit = moving - step
-            served = draft.faces_from(far) if 0 < far < count else -1
-            if served < 0 or far == pinned or (served and pinned < 0):
-                clean = False
+            low, high, mode, back = joints[face], joints[face + 1], modes[face], backwards[face]
+            if low >= high or finishes[(high, low, mode) if back else (low, high, mode)] <= day:
                 continue
-            places = self.places[served]
-            index = bisect_right(places, limit) - 1 if rightwards else bisect_left(places, limit)
-            while 0 <= index < len(places) and (places[index] - fixed) * step > 0:
-                place = places[index]
-                if starts_at_fixed or (fixed - reach(place, mode, day, rightwards)) * step >= 0:
-                    joints[far] = place
-                    break
-                index -= step
-            else:
-                clean = False
+            far = face + rightwards
+            if 0 < far < count and far != pinned:
+                served = backwards[far - 1] + (not backwards[far])
+                if not (served and pinned < 0):
+                    place = self._pulled_in(low, high, mode, back, served, day, rightwards)
+                    if place:
+                        joints[far] = place
+                        continue
+            if last:
+                return False
+            clean = False
         return clean
+
+    def _pulled_in(
+        self, low: int, high: int, mode: int, back: bool, served: int, day: float, rightwards: bool
+    ) -> int:
+        """Where a late face's far joint must go for it to finish by the day, or 0."""
+        places, finishes = self.places[served], self._finishes
+        fixed, moving, step = (low, high, 1) if rightwards else (high, low, -1)
+        starts_at_fixed = back != rightwards
+        limit = self.reach(fixed, mode, day, back) if starts_at_fixed else moving - step
+        index = bisect_right(places, limit) - 1 if rightwards else bisect_left(places, limit)
+        while 0 <= index < len(places) and ((place := places[index]) - fixed) * step > 0:
+            if starts_at_fixed or finishes[place, fixed, mode] <= day:
+                return place
+            index -= step
+        return 0
