@@ -15,5 +15,5 @@ loop_strategy(
     mutation_probability=0.3,
     local_search="climb_hastily",
     replacement="niches",
-    restart={"name": "start_over", "after": 5},
+    restart={"name": "start_over", "after": 8},
 )

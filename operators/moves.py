@@ -11,7 +11,7 @@ from .layouts import LayoutMoves
 TRIES = 8
 # Under uncertainty the best plan is not balanced at nominal rates, and refitting would hide it.
 UNFITTED_SHARE = 0.4
-INSISTING_SHARE = 0.2
+INSISTING_SHARE = 0.1
 Move = Callable[[Draft], int]
 """Edits a draft, and returns a joint that refitting must leave alone, or 0."""
 
@@ -138,11 +138,11 @@ class Moves:
                 draft.joints = joints.copy()
                 if fitter.fit(draft, day, rightwards, pinned):
                     break
+                if not insist:
+                    return ()
                 if attempt < 2:
                     self._speed_up(draft)
             else:
-                if not insist:
-                    return ()
                 draft.joints = joints
                 fitter.balance(draft, day, day * 1.3, rightwards)
         return self._repair(draft.plan())
