@@ -8,6 +8,7 @@ NAMES = (
     "peers",
     "exact",
     "quality",
+    "real_tunnels",
     "workers",
     "simulation",
     "worth",

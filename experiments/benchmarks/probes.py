@@ -54,6 +54,12 @@ def exact(path: str, unit_length_m: float, rounds: int) -> dict[str, Any]:
     return {"seconds": median(times), "cost": _cost(result), "units": project.tunnel.units}
 
 
+def refined(path: str) -> dict[str, Any]:
+    tunnelopt.catalogue()
+    seconds, result = _solved(tunnelopt.load_project(path), "auto", refine=True)
+    return {"seconds": seconds, "cost": _cost(result)}
+
+
 def searches(path: str, algorithm: str, seeds: Sequence[int], limits: dict[str, int]) -> Any:
     project, runs = tunnelopt.load_project(path), []
     if algorithm.startswith("deap-"):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -15,8 +15,7 @@ from tempfile import TemporaryDirectory
 
 import tunnelopt
 
-from ..generator import Case, varied_case, write_case
-from ..suite import record_of
+from ..generator import varied_case, write_case
 from .common import BASE, FIXED, RAILWAY, TIGHT, UNCERTAIN, print_table, timed
 from .milp import least_cost
 from .releases import Release, first_release
@@ -173,19 +172,14 @@ def compare(bench: Bench) -> Rows:
     yield faster(work, times[0], times[1], "1.9", same)
 
 
-def crews(bench: Bench) -> Rows:
-    case = record_of("crews-24km").case
-    unlimited = tuple(
-        replace(crew, crews=None, setup_days=None, move_days=None, move_cost=None)
-        for crew in case.tunnel.crews
-    )
-    plain = Case(replace(case.tunnel, crews=unlimited), case.deadline_days)
-    paths = [write_case(one, bench.folder()) for one in (plain, case)]
-    for name in ("ga", "memetic"):
-        limits = [1], {"evaluations": 30_000}
-        free, waiting = (bench.new.probe("searches", p, name, *limits)["rate"] for p in paths)
-        work = f"`{name}` on crews-24km against the plain model, evaluations a second"
-        yield row(work, f"{free:,.0f}", f"{waiting:,.0f}", waiting / free)
+def refine(bench: Bench) -> Rows:
+    for case, target in ((RAILWAY, "5"), (FIXED, "")):
+        old = bench.old.probe("exact", bench.source / case, 10, 1)
+        new = bench.new.probe("refined", bench.source / case)
+        dearer = new["cost"] / old["cost"] - 1
+        near = check(dearer <= 0.0001, f"within 0.01%: cost {dearer:+.4%}")
+        work = f"`--refine` against 10 m units, {Path(case).name}"
+        yield faster(work, old["seconds"], new["seconds"], target, near)
 
 
 def others(bench: Bench) -> Rows:
@@ -219,7 +213,7 @@ def _near(one: float, other: float, within: float = 1e-9) -> bool:
     return abs(one - other) <= within * abs(other)
 
 
-EVERY = (uncertain, frontier, report, highs, units, memetic, ga, compare, crews, others, memory)
+EVERY = (uncertain, frontier, report, highs, units, refine, memetic, ga, compare, others, memory)
 ROWS = {measure.__name__: measure for measure in EVERY}
 
 
