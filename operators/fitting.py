@@ -5,12 +5,11 @@ This uses the tunnel's rates and nothing else: what a plan costs is the evaluato
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import lru_cache
 from math import inf
 
 from tunnelopt import Plan, Tunnel
 
-BISECTIONS, REMEMBERED_PLANS, REMEMBERED_FACES = 7, 256, 200_000
+BISECTIONS, REMEMBERED_FACES = 7, 200_000
 SAME_DAY = 1e-10
 Face = tuple[int, int, int]
 
@@ -31,10 +30,18 @@ class Draft:
             [mode for _, _, mode in plan],
         )
 
+    def copy(self) -> "Draft":
+        return Draft(self.joints.copy(), self.backwards.copy(), self.modes.copy())
+
     def plan(self) -> Plan:
         """Faces that have shrunk to nothing are left out."""
-        faces = zip(self.joints, self.joints[1:], self.backwards, self.modes, strict=False)
-        return tuple([(b, a, m) if back else (a, b, m) for a, b, back, m in faces if a < b])
+        faces, joints, backwards, modes = [], self.joints, self.backwards, self.modes
+        for face in range(len(modes)):
+            low, high = joints[face], joints[face + 1]
+            if low < high:
+                mode = modes[face]
+                faces.append((high, low, mode) if backwards[face] else (low, high, mode))
+        return tuple(faces)
 
     def faces_from(self, joint: int) -> int:
         """How many faces start at an inner joint: 0 at a breakthrough."""
@@ -60,15 +67,13 @@ class Finishes(dict[Face, float]):
 class Fitter:
     def __init__(self, tunnel: Tunnel) -> None:
         self._drives, self._accesses = tunnel.drives, tunnel.accesses
-        self.last_day = lru_cache(REMEMBERED_PLANS)(self._last_day)
         self.reach, self._finishes = tunnel.drives.reach, Finishes(tunnel)
         inner = list(range(1, tunnel.units))
         two_faced = [s for s in tunnel.sites if (a := tunnel.accesses[s]) and a.max_faces == 2]
         self.places = (inner, tunnel.sites, two_faced)
         """Where a joint may lie, by the number of faces that start there."""
 
-    def _last_day(self, plan: Plan) -> float:
-        """Each plan is asked for many times, as its moves are tried."""
+    def last_day(self, plan: Plan) -> float:
         finish, accesses = self._drives.earliest_finish, self._accesses
         return max([finish(face) for face in plan if accesses[face[0]]], default=0.0)
 
@@ -114,12 +119,16 @@ class Fitter:
     ) -> int:
         """Where a late face's far joint must go for it to finish by the day, or 0."""
         places, finishes = self.places[served], self._finishes
-        fixed, moving, step = (low, high, 1) if rightwards else (high, low, -1)
-        starts_at_fixed = back != rightwards
-        limit = self.reach(fixed, mode, day, back) if starts_at_fixed else moving - step
-        index = bisect_right(places, limit) - 1 if rightwards else bisect_left(places, limit)
-        while 0 <= index < len(places) and ((place := places[index]) - fixed) * step > 0:
-            if starts_at_fixed or finishes[place, fixed, mode] <= day:
-                return place
-            index -= step
+        if back != rightwards:
+            # It starts at the joint that stays, so its reach says where it must stop.
+            if rightwards:
+                index = bisect_right(places, self.reach(low, mode, day, back)) - 1
+                return places[index] if index >= 0 and places[index] > low else 0
+            index = bisect_left(places, self.reach(high, mode, day, back))
+            return places[index] if index < len(places) and places[index] < high else 0
+        between = places[bisect_right(places, low) : bisect_left(places, high)]
+        stop = low if rightwards else high
+        for start in reversed(between) if rightwards else between:
+            if finishes[start, stop, mode] <= day:
+                return start
         return 0

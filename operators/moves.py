@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import lru_cache
 
 from tunnelopt import Plan, Score, Search
 
 from .fitting import Draft, Fitter
 from .layouts import LayoutMoves
 
-TRIES = 8
+TRIES, REMEMBERED_PLANS = 8, 256
 # Under uncertainty the best plan is not balanced at nominal rates, and refitting would hide it.
 UNFITTED_SHARE = 0.4
 INSISTING_SHARE = 0.1
@@ -27,6 +28,10 @@ class Moves:
     def __init__(self, search: Search) -> None:
         self._tunnel, self._goal, self._rng = search.tunnel, search.goal, search.rng
         self._fitter, self._repair = Fitter(search.tunnel), search.repair
+        # A climb tries many moves on each plan.
+        self._outline = lru_cache(REMEMBERED_PLANS)(
+            lambda plan: (Draft.of(plan), self._fitter.last_day(plan))
+        )
         self._uncertain = search.problem.confidence is not None
         self._leaps: list[Move] = [
             self._add_adit,
@@ -88,36 +93,37 @@ class Moves:
             one.backwards[:cut] + other.backwards[resume:],
             one.modes[:cut] + other.modes[resume:],
         )
-        day = max(self._target(left, score, False), self._fitter.last_day(right))
+        latest = self._latest(own_day := self._fitter.last_day(left), score)
+        day = max(self._target(own_day, latest), self._fitter.last_day(right))
         if score.violation or self._goal.deadline_days:
-            day = min(day, self._latest(left, score))
+            day = min(day, latest)
         return self._refit(draft, day, 0, True)
 
     def _neighbour(
         self, plan: Plan, score: Score, moves: list[Move], free: bool, hasty: bool
     ) -> Plan:
+        original, day = self._outline(plan)
+        latest = 2 * day if free else self._latest(day, score)
         for _ in range(TRIES):
-            draft = Draft.of(plan)
+            draft = original.copy()
             pinned = moves[self._any(len(moves))](draft)
             if self._uncertain and self._rng.random() < UNFITTED_SHARE:
                 changed = self._repair(draft.plan())
             else:
                 insist = not hasty or score.violation > 0 or self._rng.random() < INSISTING_SHARE
-                changed = self._refit(draft, self._target(plan, score, free), pinned, insist)
+                changed = self._refit(draft, self._target(day, latest), pinned, insist)
             if changed and changed != plan:
                 return changed
         return plan
 
-    def _latest(self, plan: Plan, score: Score) -> float:
-        """The last day for the faces that should just meet the deadline, going by the score."""
-        day = self._fitter.last_day(plan)
+    def _latest(self, day: float, score: Score) -> float:
+        """The faces end on `day` for that score. On this one they would just meet the deadline."""
         if self._goal.deadline_days is None or score.breach:
             return 2 * day
         return day + self._goal.deadline_days - score.duration_days
 
-    def _target(self, plan: Plan, score: Score, free: bool) -> float:
-        day, chance = self._fitter.last_day(plan), self._rng.random()
-        latest = 2 * day if free else self._latest(plan, score)
+    def _target(self, day: float, latest: float) -> float:
+        chance = self._rng.random()
         if chance < 0.15:
             return min(latest, day - 1e-6 - day * 0.03 * self._rng.random() ** 3)
         if chance < 0.5:
@@ -131,7 +137,7 @@ class Moves:
         repaired = self._repair(plan)
         if repaired is not plan or len(plan) != len(draft.modes):
             draft, pinned = Draft.of(repaired), 0
-        joints, rightwards = draft.joints, rng.random() < 0.5
+        joints, modes, rightwards = draft.joints, draft.modes.copy(), rng.random() < 0.5
         draft.joints = joints.copy()
         if not (rng.random() < 0.3 and fitter.fit(draft, day, rightwards, -1)):
             for attempt in range(3):
@@ -143,9 +149,10 @@ class Moves:
                 if attempt < 2:
                     self._speed_up(draft)
             else:
-                draft.joints = joints
+                draft.joints = joints.copy()
                 fitter.balance(draft, day, day * 1.3, rightwards)
-        return self._repair(draft.plan())
+        unmoved = repaired is plan and draft.joints == joints and draft.modes == modes
+        return plan if unmoved else self._repair(draft.plan())
 
     def _any(self, count: int) -> int:
         return int(self._rng.random() * count)
@@ -203,9 +210,11 @@ class Moves:
         joints[joint] = place = places[max(0, min(index, len(places) - 1))]
         # Joints in the way are pushed ahead of it.
         for other in range(joint + 1, len(joints) - 1):
-            joints[other] = min(max(joints[other], place + other - joint), joints[-1])
+            if joints[other] < place + other - joint:
+                joints[other] = min(place + other - joint, joints[-1])
         for other in range(1, joint):
-            joints[other] = max(min(joints[other], place + other - joint), 0)
+            if joints[other] > place + other - joint:
+                joints[other] = max(place + other - joint, 0)
 
     def _turn_face(self, draft: Draft) -> int:
         face = self._any(len(draft.modes))
