@@ -14,7 +14,7 @@ STARTS_EFFORT = 10
 GOOD_STARTS = 16
 LIMITS_WITH_WAITS = {"evaluations": 200_000, "patience": 120_000}
 # A plan is dear to simulate, and the exact plans are a near start.
-PATIENCE_WITH_A_CONFIDENCE = 4_000
+PATIENCE_WITH_A_CONFIDENCE = 6_000
 
 
 @strategy(frontier=True, settings_of="memetic")

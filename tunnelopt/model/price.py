@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.timing import NOBODY, Turn, turns
+from tunnelopt.model.timing import NOBODY, turns
 from tunnelopt.model.tunnel import Tunnel
 
 
@@ -25,15 +25,13 @@ class Cost:
         return replace(self, total=self.total + extra, extra=self.extra + extra)
 
 
-def arrival_costs(tunnel: Tunnel, plan: Plan, taken: Sequence[Turn]) -> list[float]:
+def arrival_costs(tunnel: Tunnel, plan: Plan) -> list[float]:
     """By face: what it costs to bring its crew there."""
-    prices, costs = tunnel.crews_for(len(plan)), [0.0] * len(plan)
-    for face, _, _, _, crew_from, _ in taken:
-        start, _, mode = plan[face]
+    prices, starts = tunnel.crews_for(len(plan)), tunnel.drives.starts
+    costs = [0.0 if starts(at)[mode].goes_on else prices[mode].mobilisation for at, _, mode in plan]
+    for face, _, _, _, crew_from, _ in turns(tunnel, plan) if tunnel.waits else ():
         if crew_from != NOBODY:
-            costs[face] = tunnel.mode_rules[mode].move_cost
-        elif not tunnel.drives.starts(start)[mode].goes_on:
-            costs[face] = prices[mode].mobilisation
+            costs[face] = tunnel.mode_rules[plan[face][2]].move_cost
     return costs
 
 
@@ -56,7 +54,7 @@ def cost_of(
         sum(crew.labour_per_day * days for crew, days in paid),
         sum(crew.equipment_per_day * days for crew, days in paid),
         material,
-        sum(arrival_costs(tunnel, plan, turns(tunnel, plan))),
+        sum(arrival_costs(tunnel, plan)),
         access_cost(tunnel, plan),
         tunnel.overhead(duration_days),
     )

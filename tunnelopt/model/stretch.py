@@ -62,7 +62,7 @@ class Stretch:
         self.line = np.array([line for _, _, line in pieces])
         figures = np.array([[_figures(tunnel, face, *p) for p in pieces] for face in faces])
         self.days, self.material = figures[:, :, 0], figures[:, :, 1]
-        self._hazard_pieces = np.flatnonzero(self.length_m == 0)
+        self._hazard_pieces = {index for index, (a, b, _) in enumerate(pieces) if a == b}
         self._first_alone = int(np.sum(self.from_m < shared_from))
         self._second_from = int(np.sum(self.from_m + self.length_m <= shared_to))
 

@@ -65,7 +65,7 @@ def by_period(
     for pilot in priced.pilots:
         passages = sum(tunnel.access_at(tunnel.boundary_at(at)).cost for at in pilot.passages)
         items.append((pilot.start_day, pilot.finish_day, 0.0, pilot.cost - passages))
-    arrivals = arrival_costs(tunnel, plan, turns(tunnel, plan))
+    arrivals = arrival_costs(tunnel, plan)
     items += [
         (f.start_day, f.start_day, 0.0, paid)
         for f, paid in zip(priced.faces, arrivals, strict=True)

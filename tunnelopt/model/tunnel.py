@@ -324,9 +324,15 @@ class Tunnel:
 
     def crews_for(self, faces: int) -> list[Crew]:
         """By mode, the prices in a plan of that many faces."""
-        ordered = sorted(self.crews, key=lambda crew: crew.min_faces)
-        applying = {crew.mode: crew for crew in ordered if crew.min_faces <= max(faces, 1)}
-        return [applying[mode] for mode in self.modes]
+        if faces not in self._crews_by_faces:
+            ordered = sorted(self.crews, key=lambda crew: crew.min_faces)
+            applying = {crew.mode: crew for crew in ordered if crew.min_faces <= max(faces, 1)}
+            self._crews_by_faces[faces] = [applying[mode] for mode in self.modes]
+        return self._crews_by_faces[faces].copy()
+
+    @cached_property
+    def _crews_by_faces(self) -> dict[int, list[Crew]]:
+        return {}
 
     def row_at(self, chainage_m: float) -> int:
         return bisect_right(self.ground, chainage_m, key=lambda row: row.from_m) - 1
