@@ -1,5 +1,6 @@
-"""Set the project up in .venv, then run its demo, tests or linters, on any system.
+"""Set the project up in .venv, then run its page, demo, tests or linters, on any system.
 
+python run.py serve [PROJECT]
 python run.py demo
 python run.py test [pytest's arguments]
 python run.py lint
@@ -15,6 +16,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 LEAST_PYTHON = (3, 11)
+
+
+def serve(arguments):
+    install("web")
+    # From the user's own folder, so that a relative PROJECT is found.
+    call(SCRIPTS / "tunnelopt", "serve", *arguments, folder=None)
 
 
 def demo(arguments):
@@ -59,14 +66,14 @@ def python(*arguments):
     call(SCRIPTS / "python", *arguments)
 
 
-def call(*command):
-    status = subprocess.call([str(part) for part in command], cwd=ROOT)
+def call(*command, folder=ROOT):
+    status = subprocess.call([str(part) for part in command], cwd=folder)
     if status:
         sys.exit(status)
 
 
 if __name__ == "__main__":
-    tasks = {"demo": demo, "test": test, "lint": lint}
+    tasks = {"serve": serve, "demo": demo, "test": test, "lint": lint}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     try:

@@ -150,6 +150,11 @@ def test_a_problem_is_shown_at_its_cell_in_either_language(page):
     page.sees("已证明最优")
 
 
+def test_the_page_brings_a_chinese_font(page):
+    loading = "document.fonts.load('1em tunnelopt-cjk', '隧').then(f => arguments[0](f[0].status))"
+    assert page.driver.execute_async_script(loading) == "loaded"
+
+
 def test_a_doubt_is_settled_from_a_list(page):
     files = files_in(RAILWAY)
     drop(page, files | {"adits.csv": files["adits.csv"].replace(b"ready_days", b"when")})

@@ -53,7 +53,7 @@ def test_nothing_is_served_without_the_token_or_to_a_stranger(server, path, body
 
 
 def test_static_files_need_no_token_and_give_nothing_away(server):
-    for path in ("/static/page.js", "/static/plotly.min.js", "/static/index.html"):
+    for path in (f"/static/{n}" for n in ("page.js", "plotly.min.js", "index.html", "chinese.otf")):
         response = server.request(path, token=None)
         assert response.status == 200
         assert server.token.encode() not in response.body

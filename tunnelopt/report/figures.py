@@ -1,6 +1,5 @@
 """Drawing with matplotlib: one style, a font that has Chinese, and text that is never markup."""
 
-import base64
 import io
 import re
 import warnings
@@ -15,18 +14,17 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from noto_cjk_sans_otc import FONT_PATH
 
+from tunnelopt.report.fonts import CARRIED_FONT, CHINESE_FONT, font_face
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
 INK, ALERT = "#222222", "#B2182B"
 PILOT = "#5E3C99"
 WAITING: dict[str, Any] = {"color": "#555555", "lw": 1.6, "ls": (0, (1, 1.2))}
 SETTING_UP: dict[str, Any] = {"lw": 6, "alpha": 0.4, "solid_capstyle": "butt"}
-CHINESE_FONT, CHINESE_FACE = "Noto Sans CJK SC", 2
-CARRIED_FONT = "tunnelopt-cjk"
 # Ours is first: as a fallback, Chromium draws boxes before it has loaded the font.
 FAMILIES = f"font-family: '{CARRIED_FONT}', 'DejaVu Sans', '{CHINESE_FONT}', Verdana, sans-serif"
 NOT_STYLE = ("backend", "interactive")
-FIRST_CJK = "\u2e80"
 
 
 @contextmanager
@@ -103,23 +101,3 @@ def svg_file(inline: str, font: str) -> str:
 
 def styled(markup: str, css: str) -> str:
     return markup.replace("</style>", css + "</style>", 1)
-
-
-def font_face(text: str) -> str:
-    """CSS that carries the text's Chinese characters, for a reader who has no such font."""
-    letters = "".join(sorted({letter for letter in text if letter >= FIRST_CJK}))
-    if not letters:
-        return ""
-    from fontTools import subset, ttLib
-
-    font = ttLib.TTFont(str(FONT_PATH), fontNumber=CHINESE_FACE, lazy=True, recalcTimestamp=False)
-    options = subset.Options(layout_features=[], hinting=False, desubroutinize=True)
-    options.drop_tables += ["GSUB", "GPOS", "GDEF", "BASE", "VORG", "vhea", "vmtx"]
-    subsetter = subset.Subsetter(options)
-    subsetter.populate(text=letters)
-    subsetter.subset(font)
-    font.flavor, stream = "woff", io.BytesIO()
-    font.save(stream)
-    font.close()
-    data = base64.b64encode(stream.getvalue()).decode()
-    return f"@font-face{{font-family:'{CARRIED_FONT}';src:url(data:font/woff;base64,{data})}}"

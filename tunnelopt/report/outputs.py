@@ -76,12 +76,12 @@ def result_files(project: Project, study: Study) -> Contents:
 
 
 def _pictured(diagram: "Figure", page_around: Callable[[str], str]) -> Contents:
-    from tunnelopt.report import figures
+    from tunnelopt.report import figures, fonts
 
     inline = figures.inline_svg(diagram)
     page = page_around(inline)
     # Cutting a Chinese font down is slow, so the diagram shares the page's.
-    font = figures.font_face(page)
+    font = fonts.font_face(page)
     return {
         "diagram.svg": figures.svg_file(inline, font),
         "diagram.png": figures.as_png(diagram),

@@ -12,6 +12,7 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import ValidationError
 
 from tunnelopt.errors import InputError
+from tunnelopt.report.fonts import whole_font
 from tunnelopt.web.actions import ACTION
 from tunnelopt.web.desk import Desk
 from tunnelopt.web.downloads import DOWNLOADS
@@ -19,7 +20,7 @@ from tunnelopt.web.guards import guard
 from tunnelopt.web.translation import in_both
 from tunnelopt.web.uploads import MAX_REQUEST_BYTES
 
-MAX_ACTION_BYTES = 1_000_000
+MAX_ACTION_BYTES, FONT_SECONDS = 1_000_000, 86_400
 
 
 def create_app(desk: Desk, token: str, port: int) -> Flask:
@@ -45,6 +46,10 @@ def create_app(desk: Desk, token: str, port: int) -> Flask:
     @app.get("/static/plotly.min.js")
     def plotly() -> Response:
         return send_file(_plotly_script())
+
+    @app.get("/static/chinese.otf")
+    def font() -> Response:
+        return send_file(BytesIO(whole_font()), "font/otf", max_age=FONT_SECONDS)
 
     @app.get("/api/state")
     def state() -> Response:

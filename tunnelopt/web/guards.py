@@ -4,14 +4,14 @@ from secrets import compare_digest
 
 from flask import Flask, Response, request
 
-OPEN_TO_ALL = ("static", "plotly")
+OPEN_TO_ALL = ("static", "plotly", "font")
 # Plotly adds an empty style element and fills it through the object model.
 EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 HEADERS = {
     "Content-Security-Policy": (
         f"default-src 'none'; script-src 'self'; style-src 'self' {EMPTY_STYLE}; "
-        "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; "
-        "frame-ancestors 'none'"
+        "img-src 'self' data:; font-src 'self'; connect-src 'self'; base-uri 'none'; "
+        "form-action 'none'; frame-ancestors 'none'"
     ),
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
