@@ -21,7 +21,7 @@ EXPERIMENT = """# tunnelopt compare experiment.toml --out runs --plugin rivals.p
 format = 1
 cases = [
 {cases}]
-seeds = 3    # enough for the tests across cases; those within a case need 6
+seeds = 6    # the fewest at which a test within a case can tell two of six algorithms apart
 evaluations = 10000
 
 [algorithms.iga]

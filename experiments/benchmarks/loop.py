@@ -1,39 +1,26 @@
-"""The loop's speed beside DEAP's eaSimple, its memory, and how it scales with the units."""
+"""The loop's memory, how it scales with the units, and the paper's three algorithms' times."""
 
 from functools import partial
 from statistics import median
 
 from tunnelopt.kit import searched
 
-from . import rivals  # noqa: F401
 from .common import RAILWAY, peak_megabytes, print_table, problem_at, timed
 
 SEEDS = range(1, 6)
 
 
-def run_ga(unit_length_m: int, seed: int = 1) -> tuple[float, int]:
+def run_ga(unit_length_m: int, seed: int = 1) -> float:
     problem = problem_at(RAILWAY, unit_length_m=unit_length_m)
-    seconds, search = timed(lambda: searched(problem, "ga", seed=seed))
-    return seconds, search.evaluator.evaluations
-
-
-def run_ea_simple(seed: int) -> tuple[float, int]:
-    problem = problem_at(RAILWAY)
-    seconds, search = timed(lambda: searched(problem, "deap-eaSimple", generations=1000, seed=seed))
-    return seconds, search.evaluator.evaluations
+    return timed(lambda: searched(problem, "ga", seed=seed))[0]
 
 
 def main() -> None:
-    rounds = [(run_ga(300, seed), run_ea_simple(seed), run_ga(30, seed)) for seed in SEEDS]
-    ours, theirs, fine = zip(*rounds, strict=True)
-    rate, their_rate = (median(n / seconds for seconds, n in runs) for runs in (ours, theirs))
-    growth = median(seconds for seconds, _ in fine) / median(seconds for seconds, _ in ours)
+    rounds = [(run_ga(300, seed), run_ga(30, seed)) for seed in SEEDS]
+    coarse, fine = map(median, zip(*rounds, strict=True))
     figures = {
-        "`ga`, evaluations a second": f"{rate:,.0f}",
-        "`eaSimple`, evaluations a second": f"{their_rate:,.0f}",
-        "Ratio": f"{rate / their_rate:.2f}",
         "Peak memory of `ga`": f"{peak_megabytes(run_ga, 300):.0f} MB",
-        "Time with `unit_length_m = 30`, against 300": f"{growth:.2f}",
+        "Time with `unit_length_m = 30`, against 300": f"{fine / coarse:.2f}",
     }
     problem = problem_at(RAILWAY)
     times = [

@@ -40,7 +40,6 @@ def main() -> None:
             f"Mean gap at {EVALUATIONS:,} evaluations": f"{mean(run[0] for run in runs):.2%}",
             f"Mean gap at {SECONDS} s": f"{mean(run[1] for run in runs):.2%}",
             "Evaluations a second": f"{rates[name]:,.0f}",
-            "`ga` is faster by": f"{rates['`ga`'] / rates[name]:.1f}",
         }
         for name, runs in figures.items()
     )

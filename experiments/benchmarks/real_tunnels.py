@@ -1,4 +1,4 @@
-"""Machines, crews and pilots: proofs, searches against reference plans, and the cost of waiting."""
+"""Where faces wait: searches against reference plans, and what waiting costs in pricing."""
 
 import json
 from dataclasses import replace
@@ -12,15 +12,8 @@ from tunnelopt.kit import Problem, searched
 
 from .common import print_table, problem_at, timed
 
-PROVABLE = ("base-57km", "machines", "pilot", "replan", "laerdal", "ceneri")
 WAITING = ("few-crews", "pilot-shared", "all-together")
 SEEDS, NEAR, PLANS = range(1, 6), 0.0005, 5_000
-
-
-def proof(name: str) -> dict[str, object]:
-    runs = [timed(partial(searched, problem_at(f"examples/{name}"), "exact")) for _ in SEEDS]
-    assert all(search.proof.complete for _, search in runs)
-    return {"Example": name, "`exact` proves it in": f"{median(s for s, _ in runs):.3f} s"}
 
 
 def search(name: str) -> dict[str, object]:
@@ -69,6 +62,5 @@ def _rate(problem: Problem, plans: list[Plan]) -> float:
 
 
 def main() -> None:
-    print_table(map(proof, PROVABLE))
     print_table(map(pricing, WAITING))
     print_table(map(search, WAITING))

@@ -145,13 +145,18 @@ def memetic(bench: Bench) -> Rows:
 
 
 def ga(bench: Bench) -> Rows:
-    case, limits = bench.source / RAILWAY, ([1, 2, 3], {"generations": 1000})
-    old, new = (side.probe("searches", case, "ga", *limits) for side in (bench.old, bench.new))
-    peer = bench.new.probe("searches", case, "deap-eaSimple", *limits)
-    same = check(old["histories"] == new["histories"], "the same seeded runs")
+    """A run takes about a second, so the three take turns: a slow spell then hits them all."""
+    case, limits = bench.source / RAILWAY, {"generations": 1000}
+    entrants = ((bench.old, "ga"), (bench.new, "ga"), (bench.new, "deap-eaSimple"))
+    rounds = [
+        [side.probe("searches", case, name, [seed], limits) for side, name in entrants]
+        for seed in range(1, 10)
+    ]
+    old, new, peer = (median(run["rate"] for run in runs) for runs in zip(*rounds, strict=True))
+    same = all(before["histories"] == now["histories"] for before, now, _ in rounds)
     for name, other, target in (("`eaSimple`", peer, "5"), ("the first release", old, "")):
-        rates = f"{other['rate']:,.0f}", f"{new['rate']:,.0f}", new["rate"] / other["rate"]
-        yield row(f"`ga` against {name}, evaluations a second", *rates, target, same)
+        work, rates = f"`ga` against {name}, evaluations a second", (f"{other:,.0f}", f"{new:,.0f}")
+        yield row(work, *rates, new / other, target, check(same, "the same seeded runs"))
 
 
 def compare(bench: Bench) -> Rows:

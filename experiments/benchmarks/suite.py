@@ -63,4 +63,4 @@ def _against(medians: list[float], iga_s: list[float]) -> dict[str, str]:
 def _cell(gaps: list[float], runs: int) -> str:
     if not gaps:
         return "none"
-    return f"{sum(gaps) / len(gaps):.2%}" + (f" ({len(gaps)})" if len(gaps) < runs else "")
+    return f"{sum(gaps) / len(gaps):z.2%}" + (f" ({len(gaps)})" if len(gaps) < runs else "")

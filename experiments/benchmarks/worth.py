@@ -14,11 +14,9 @@ CONFIDENCE, SAMPLES, JUDGING_SEED = 0.9, 100_000, 999
 TUNNELS = range(2000, 2008)
 
 
-def compared(case: int | str) -> dict[str, object]:
-    with TemporaryDirectory() as folder:
-        made = isinstance(case, int) and write_case(varied_case(case, uncertain=True), Path(folder))
-        project = tunnelopt.load_project(made or str(case), {"risk.confidence": None})
-        found = tunnelopt.solve(project, settings={"risk.confidence": CONFIDENCE})
+def compared(name: str, path: Path) -> dict[str, object]:
+    project = tunnelopt.load_project(path, {"risk.confidence": None})
+    found = tunnelopt.solve(project, settings={"risk.confidence": CONFIDENCE})
     deadline = project.config.deadline_days or 0
 
     def judged(plan: Result) -> Risk:
@@ -31,7 +29,7 @@ def compared(case: int | str) -> dict[str, object]:
     padded = min(reaching, key=lambda risk: risk.cost.mean, default=None)
     ours = judged(found) if found.ok else None
     return {
-        "Tunnel": f"generated {case}" if isinstance(case, int) else "uncertain-18km",
+        "Tunnel": name,
         "Certain optimum": _shown(exact[-1]),
         "Padded deadline": _shown(padded),
         "Ours": _shown(ours),
@@ -46,5 +44,9 @@ def _shown(risk: Risk | None) -> str:
 
 
 def main() -> None:
-    with ProcessPoolExecutor() as pool:
-        print_table(pool.map(compared, [UNCERTAIN, *TUNNELS]))
+    with TemporaryDirectory() as folder, ProcessPoolExecutor() as pool:
+        cases = {"uncertain-18km": Path(UNCERTAIN)}
+        for seed in TUNNELS:
+            case = varied_case(seed, uncertain=True)
+            cases[f"generated {seed}"] = write_case(case, Path(folder, str(seed)))
+        print_table(pool.map(compared, cases, cases.values()))
