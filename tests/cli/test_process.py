@@ -20,7 +20,7 @@ def noise(when):
     print("python", when)
     os.write(1, f"descriptor {when}\\n".encode())
     subprocess.run(f"echo child {when}", shell=True)
-    ctypes.CDLL("msvcrt" if os.name == "nt" else None).puts(f"buffered {when}".encode())
+    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).puts(f"buffered {when}".encode())
 
 noise("loading")
 atexit.register(noise, "leaving")

@@ -82,11 +82,11 @@ def test_a_changed_config_case_or_plug_in_is_never_mixed_in(edited, tmp_path):
         "plugin 'nudge.py'": (tmp_path / "nudge.py", "= 3", "= 3 + 0"),
     }
     for what, (file, old, new) in changes.items():
-        before = file.read_text()
-        file.write_text(before.replace(old, new))
+        before = file.read_bytes()
+        file.write_bytes(before.replace(old.encode(), new.encode()))
         with pytest.raises(InputError, match=f"{what} changed"):
             again()
-        file.write_text(before)
+        file.write_bytes(before)
     assert again() == 0
 
 

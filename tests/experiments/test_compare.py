@@ -44,7 +44,8 @@ def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
     assert made >= {"summary.csv", "tests.csv", "convergence.png", "boxplots.svg", "ecdf.png"}
     assert "too few seeds" in ended.err
     manifest = json.loads((tmp_path / "out" / "experiment.json").read_text())
-    assert (grid in manifest["experiment_file"], "deap" in manifest["versions"]) == (True, True)
+    assert grid in manifest["experiment_file"].replace("\r\n", "\n")
+    assert "deap" in manifest["versions"]
 
 
 @pytest.mark.usefixtures("no_figures")
