@@ -12,7 +12,7 @@ from ..generator import varied_case
 from .common import BASE, FIXED, RAILWAY, TIGHT, gap_of, print_table, problem_at
 
 # Development used the generator's seeds below 1000.
-UNSEEN = range(1000, 1040)
+GENERATED = range(1000, 1040)
 SEEDS, EVALUATIONS = range(1, 11), 100_000
 
 
@@ -41,8 +41,8 @@ def summary(name: str, gaps: list[float]) -> dict[str, object]:
 
 def main() -> None:
     groups: dict[str, list[tuple[int | str, int]]] = {
-        "20 generated, with zones": list(product(UNSEEN[::2], [1])),
-        "20 generated, with fixed sites": list(product(UNSEEN[1::2], [1])),
+        "20 generated, with zones": list(product(GENERATED[::2], [1])),
+        "20 generated, with fixed sites": list(product(GENERATED[1::2], [1])),
         **{Path(case).name: list(product([case], SEEDS)) for case in (RAILWAY, FIXED, TIGHT, BASE)},
     }
     with ProcessPoolExecutor() as pool:
