@@ -11,7 +11,6 @@ from tunnelopt.kit import searched
 from ..generator import varied_case
 from .common import BASE, FIXED, RAILWAY, TIGHT, gap_of, print_table, problem_at
 
-# Development used the generator's seeds below 1000.
 GENERATED = range(1000, 1040)
 SEEDS, EVALUATIONS = range(1, 11), 100_000
 
