@@ -4,7 +4,11 @@ import os
 import shutil
 
 from selenium import webdriver
-from selenium.common.exceptions import NoSuchElementException, StaleElementReferenceException
+from selenium.common.exceptions import (
+    ElementNotInteractableException,
+    NoSuchElementException,
+    StaleElementReferenceException,
+)
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
@@ -38,7 +42,11 @@ class Browser:
 
     def until(self, holds):
         """The page is drawn anew as answers come, so an element may go while it is in hand."""
-        passing = (NoSuchElementException, StaleElementReferenceException)
+        passing = (
+            NoSuchElementException,
+            StaleElementReferenceException,
+            ElementNotInteractableException,
+        )
         return WebDriverWait(self.driver, PATIENCE, 0.05, passing).until(lambda _: holds())
 
     def find(self, selector):
