@@ -60,16 +60,14 @@ def refined(path: str) -> dict[str, Any]:
     return {"seconds": seconds, "cost": _cost(result)}
 
 
-def searches(path: str, algorithm: str, seeds: Sequence[int], limits: dict[str, int]) -> Any:
-    project, runs = tunnelopt.load_project(path), []
+def search(path: str, algorithm: str, seed: int, limits: dict[str, int]) -> dict[str, Any]:
+    project = tunnelopt.load_project(path)
     if algorithm.startswith("deap-"):
         import_module("tunnelopt.experiments.benchmarks.rivals")
     _solved(project, algorithm, evaluations=200)
-    for seed in seeds:
-        seconds, result = _solved(project, algorithm, seed=seed, **limits)
-        steps = [(step.evaluations, round(step.cost, 2)) for step in result.history]
-        runs.append((result.evaluations / seconds, steps))
-    return {"rate": median(rate for rate, _ in runs), "histories": [steps for _, steps in runs]}
+    seconds, result = _solved(project, algorithm, seed=seed, **limits)
+    history = [(step.evaluations, round(step.cost, 2)) for step in result.history]
+    return {"rate": result.evaluations / seconds, "history": history}
 
 
 def to_optimum(optima: dict[str, float], seeds: Sequence[int], most: int) -> dict[str, Any]:

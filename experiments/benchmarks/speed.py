@@ -149,11 +149,11 @@ def ga(bench: Bench) -> Rows:
     case, limits = bench.source / RAILWAY, {"generations": 1000}
     entrants = ((bench.old, "ga"), (bench.new, "ga"), (bench.new, "deap-eaSimple"))
     rounds = [
-        [side.probe("searches", case, name, [seed], limits) for side, name in entrants]
+        [side.probe("search", case, name, seed, limits) for side, name in entrants]
         for seed in range(1, 10)
     ]
     old, new, peer = (median(run["rate"] for run in runs) for runs in zip(*rounds, strict=True))
-    same = all(before["histories"] == now["histories"] for before, now, _ in rounds)
+    same = all(before["history"] == now["history"] for before, now, _ in rounds)
     for name, other, target in (("`eaSimple`", peer, "5"), ("the first release", old, "")):
         work, rates = f"`ga` against {name}, evaluations a second", (f"{other:,.0f}", f"{new:,.0f}")
         yield row(work, *rates, new / other, target, check(same, "the same seeded runs"))
