@@ -13,8 +13,10 @@ from pathlib import Path
 from typer.main import get_command
 
 import tunnelopt
+from tunnelopt import kit
 from tunnelopt.cli import build_app
 from tunnelopt.experiments import compare
+from tunnelopt.kit import rows  # noqa: F401
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SEEDED = [
@@ -42,6 +44,7 @@ def members(kind):
 
 def public_names():
     named = {name: getattr(tunnelopt, name) for name in tunnelopt.__all__} | {"compare": compare}
+    named |= {f"kit.{name}": getattr(kit, name) for name in kit.__all__}
     return {
         "functions": {n: parameters(f) for n, f in named.items() if inspect.isfunction(f)},
         "classes": {n: members(c) for n, c in named.items() if inspect.isclass(c)},
@@ -68,6 +71,19 @@ def seeded_run(case, algorithm):
     }
 
 
+def stored_answers():
+    """By relative paths, since notes and rows name the files that they came from."""
+    quick = {"evaluations": 2000, "gap": False, "risk.samples": 500}
+    plan = tunnelopt.solve("examples/uncertain-18km", settings=quick)
+    return {
+        "all-together": tunnelopt.solve("examples/all-together", settings=quick),
+        "replan": tunnelopt.solve("examples/replan"),
+        "confident": plan,
+        "risk": tunnelopt.risk("examples/uncertain-18km", plan, samples=500),
+        "forecast": tunnelopt.forecast("examples/sandoy", samples=500),
+    }
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     record = public_names() | {"flags": flags(), "registered": registered()}
@@ -77,3 +93,9 @@ if __name__ == "__main__":
     toolbox = tunnelopt.make_toolbox(EXAMPLES / "railway-18km")
     population = toolbox.population(n=4)
     (folder / "population.pickle").write_bytes(pickle.dumps(population))
+    answers = stored_answers()
+    (folder / "answers.pickle").write_bytes(pickle.dumps(answers))
+    for name, answer in answers.items():
+        (folder / f"{name}.json").write_text(answer.to_json())
+    tunnel = tunnelopt.load_project(Path("examples/all-together")).tunnel
+    (folder / "tunnel.pickle").write_bytes(pickle.dumps(tunnel))
