@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from tunnelopt.messages import Message, _
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -13,13 +15,14 @@ class Choice:
     settings: Mapping[str, object]
 
 
-class Doubt(str):
+class Doubt(Message):
     """A problem's message, with the choices that would settle it for a page to offer."""
 
     choices: tuple[Choice, ...] = ()
 
     def __new__(cls, message: str, choices: Iterable[Choice] = ()) -> "Doubt":
         doubt = super().__new__(cls, message)
+        doubt.values = {"text": message}
         doubt.choices = tuple(choices)
         return doubt
 
@@ -44,5 +47,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, or else all of them."""
     names = sorted(known)
     if nearest := get_close_matches(word.lower(), names, n=1, cutoff=0.65):
-        return f"Did you mean '{nearest[0]}'?"
-    return f"Choose from: {', '.join(names)}." if names else "There is none to choose from."
+        return _("Did you mean '{name}'?", name=nearest[0])
+    if not names:
+        return _("There is none to choose from.")
+    return _("Choose from: {names}.", names=", ".join(names))

@@ -5,12 +5,12 @@ import pytest
 
 from tests.cases import ROOT, UNCERTAIN, project
 from tunnelopt import solve
-from tunnelopt.model.course import Course
-from tunnelopt.model.futures import Futures
-from tunnelopt.model.pace import learn
+from tunnelopt.model.forecasting.face_sampling import Course
+from tunnelopt.model.forecasting.pace import learn
+from tunnelopt.model.forecasting.sampling import Futures
 from tunnelopt.model.placing import place
-from tunnelopt.model.scenarios import draw
-from tunnelopt.model.simulation import Simulation
+from tunnelopt.model.uncertainty.scenarios import draw
+from tunnelopt.model.uncertainty.simulation import Simulation
 
 
 class KnownPaces(Futures):

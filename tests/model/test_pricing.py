@@ -10,8 +10,8 @@ from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import Adit, Crew, Ground, Portal, Rate
 from tunnelopt.model.plan import broken_rules
 from tunnelopt.model.price import Pricer
+from tunnelopt.model.profiles import by_period, unit_schedule
 from tunnelopt.model.schedule import schedule
-from tunnelopt.model.timeline import by_period, unit_schedule
 from tunnelopt.search.chromosome import Chromosome
 
 

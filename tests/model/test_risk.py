@@ -23,10 +23,10 @@ from tunnelopt.model.inputs import (
     Spread,
 )
 from tunnelopt.model.plan import broken_rules, drives_of
-from tunnelopt.model.risk import analyse
-from tunnelopt.model.scenarios import Purpose, Scenarios, _slowness, draw, generator
 from tunnelopt.model.schedule import schedule
-from tunnelopt.model.simulation import Simulation, UncertainPricer, quantile
+from tunnelopt.model.uncertainty.analysis import analyse
+from tunnelopt.model.uncertainty.scenarios import Purpose, Scenarios, _slowness, draw, generator
+from tunnelopt.model.uncertainty.simulation import Simulation, UncertainPricer, quantile
 from tunnelopt.search.chromosome import Chromosome
 
 ALONE, MEETING = ((0, 10, 0),), ((0, 3, 0), (10, 3, 0))

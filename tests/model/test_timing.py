@@ -10,8 +10,8 @@ from tunnelopt import InputError
 from tunnelopt.model.inputs import BARRED, Adit, Crew, Ground, Pilot, PilotRate, Portal, Rate
 from tunnelopt.model.plan import broken_rules
 from tunnelopt.model.price import Pricer
+from tunnelopt.model.profiles import by_period
 from tunnelopt.model.schedule import schedule
-from tunnelopt.model.timeline import by_period
 from tunnelopt.search.chromosome import Chromosome
 
 NAMES = ("machines", "pilot", "pilot-shared", "few-crews", "all-together", "replan")

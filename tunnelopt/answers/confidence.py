@@ -9,10 +9,10 @@ import numpy as np
 
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan, drives_of
-from tunnelopt.model.scenarios import Purpose, stream
 from tunnelopt.model.schedule import schedule
-from tunnelopt.model.simulation import Simulation, quantile
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.uncertainty.scenarios import Purpose, stream
+from tunnelopt.model.uncertainty.simulation import Simulation, quantile
 from tunnelopt.search.fitness import Problem, Terms
 from tunnelopt.search.search import Search
 

@@ -84,6 +84,7 @@ def verdict(problem: Problem, plan: Plan, seed: int, risk: Risk | None = None) -
         faces=priced.faces,
         adits=priced.adits,
         pilots=priced.pilots,
+        follow_on=priced.follow_on,
         extra_costs=extra,
         broken_rules=tuple(broken),
     )

@@ -11,17 +11,17 @@ import numpy as np
 from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
 from tunnelopt.answers.standing import progress_of
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.errors import InputError
-from tunnelopt.model.futures import Draws
-from tunnelopt.model.goal import DEADLINE_TOLERANCE_DAYS
-from tunnelopt.model.onwards import carrying_on, with_overruns
-from tunnelopt.model.outlook import Outlook, outlook
-from tunnelopt.model.pace import Learned, learn, with_learned_paces
-from tunnelopt.model.periods import LONG_STOPPAGE_DAYS
+from tunnelopt.model.forecasting.active_faces import carrying_on, with_overruns
+from tunnelopt.model.forecasting.pace import Learned, learn, with_learned_paces
+from tunnelopt.model.forecasting.readings import LONG_STOPPAGE_DAYS
+from tunnelopt.model.forecasting.sampling import Draws
+from tunnelopt.model.forecasting.simulation import Outlook, outlook
+from tunnelopt.model.forecasting.stoppages import WEEKEND_DAYS
 from tunnelopt.model.placing import Placed, place
 from tunnelopt.model.plan import drives_of
 from tunnelopt.model.schedule import ScheduledFace
-from tunnelopt.model.stoppages import WEEKEND_DAYS
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.forecasts import (
     BandPoint,
@@ -77,7 +77,7 @@ def forecast(
 
     deadline, chance = problem.goal.deadline_days, None
     if deadline is not None:
-        chance = float(np.mean(seen.duration <= deadline + DEADLINE_TOLERANCE_DAYS))
+        chance = float(np.mean(seen.duration <= deadline + SAME_DAY))
     percentiles = _quantiles(seen.duration, [share / 100 for share in range(1, 100)])
     return Forecast(
         as_of_day=tunnel.works.status_day,

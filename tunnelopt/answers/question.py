@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.model.goal import Goal
-from tunnelopt.model.inputs import MILLIMETRE
 from tunnelopt.model.placing import Placed, place
 from tunnelopt.model.plan import broken_rules
 from tunnelopt.model.schedule import ScheduledFace, schedule

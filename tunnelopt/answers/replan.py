@@ -5,10 +5,9 @@ from dataclasses import replace
 from tunnelopt.answers.bounds import objective
 from tunnelopt.answers.evaluate import verdict, with_plan_of
 from tunnelopt.answers.question import Question
+from tunnelopt.common.tolerances import SAME_OBJECTIVE
 from tunnelopt.model.placing import Placed
 from tunnelopt.project.results import FaceChange, Replan, Result
-
-SAME_OBJECTIVE = 1e-9
 
 
 def against_carrying_on(question: Question, result: Result, given: Placed) -> Result:

@@ -5,8 +5,9 @@ from typing import Any
 
 from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.risk import Risk, analyse
+from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import schedule
+from tunnelopt.model.uncertainty.analysis import analyse
 from tunnelopt.search.fitness import Problem, Terms
 
 

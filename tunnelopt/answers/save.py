@@ -9,13 +9,14 @@ from tunnelopt.answers.bounds import exact_search, front_points
 from tunnelopt.answers.question import ProjectLike, opened, problem_of
 from tunnelopt.answers.risk import risk_of
 from tunnelopt.answers.standing import progress_of
+from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import place
 from tunnelopt.model.plan import broken_rules, layout_problems
-from tunnelopt.model.scenarios import Purpose, draw, generator
 from tunnelopt.model.schedule import Schedule, ScheduledFace, schedule
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
@@ -27,7 +28,6 @@ from tunnelopt.search.fitness import Problem
 log = logging.getLogger("tunnelopt")
 
 DRAWN_SCENARIOS = 1_500
-SAME_DAY = 0.01
 CURVE_EFFORT = 4.0
 
 
@@ -83,7 +83,7 @@ def _with_crews(project: Project, result: Result, priced: Schedule) -> tuple[Sch
     if len(priced.faces) != len(result.faces) or abs(metres[0] - metres[1]) > 1:
         raise InputError(f"{changed}: some of its ground is driven. {remedy}")
     pairs = list(zip(result.faces, priced.faces, strict=True))
-    if any(abs(given.finish_day - own.finish_day) > SAME_DAY for given, own in pairs):
+    if any(abs(given.finish_day - own.finish_day) > SAME_SHOWN_DAY for given, own in pairs):
         log.warning("%s, so the pictures and the tables may disagree. %s", changed, remedy)
     return tuple(given if given.crew else replace(given, crew=own.crew) for given, own in pairs)
 

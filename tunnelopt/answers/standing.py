@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tunnelopt.model.inputs import MILLIMETRE, Advance
+from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.model.inputs import Advance
+from tunnelopt.model.progress import Heading
 from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.model.works import Heading
 from tunnelopt.report.study import Progress, Standing, Track
 
 # Long enough to even out good and bad weeks, and short enough to show a change.

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from tunnelopt.model.inputs import MILLIMETRE, SAME_PLACE_M, Adit, Portal
+from tunnelopt.common.tolerances import MILLIMETRE, SAME_PLACE_M
+from tunnelopt.model.inputs import Adit, Portal
 from tunnelopt.model.pilots import PilotDrive, passages_of
-from tunnelopt.model.works import Heading, Works
+from tunnelopt.model.progress import Heading, Works
 
 
 @dataclass(frozen=True)

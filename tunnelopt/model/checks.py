@@ -7,10 +7,9 @@ from typing import TypeVar
 
 from tunnelopt.common.limits import MAX_MODES, MAX_UNITS
 from tunnelopt.common.notation import Notation, plain
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M, SAME_PLACE_M
 from tunnelopt.errors import suggest
 from tunnelopt.model.inputs import (
-    MILLIMETRE,
-    SAME_PLACE_M,
     Adit,
     Advance,
     Crew,
@@ -24,7 +23,6 @@ from tunnelopt.model.inputs import (
 )
 from tunnelopt.model.modes import disagreements, kinds_in
 from tunnelopt.model.pilots import passage_count
-from tunnelopt.model.works import OVERLAP_M
 
 # A mode may name these before the project has an adit of the kind.
 USUAL_KINDS = ("portal", "passage", "lateral", "inclined", "vertical")

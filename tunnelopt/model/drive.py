@@ -10,8 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tunnelopt.common.tolerances import SAME_PLACE_M
 from tunnelopt.model.accesses import Access
-from tunnelopt.model.inputs import BARRED, SAME_PLACE_M, Rate
+from tunnelopt.model.inputs import BARRED, Rate
 from tunnelopt.model.modes import Mode
 
 Face: TypeAlias = tuple[int, int, int]

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-DEADLINE_TOLERANCE_DAYS = 1e-9
-# Relative. It lets a cost that was copied from a result serve as a budget.
-BUDGET_TOLERANCE = 1e-11
+from tunnelopt.common.tolerances import SAME_COST, SAME_DAY
 
 
 class Score(NamedTuple):
@@ -30,22 +28,22 @@ class Goal:
     @property
     def last_day(self) -> float:
         """The longest duration that meets the deadline."""
-        return inf if self.deadline_days is None else self.deadline_days + DEADLINE_TOLERANCE_DAYS
+        return inf if self.deadline_days is None else self.deadline_days + SAME_DAY
 
     @property
     def most_cost(self) -> float | None:
         """The highest cost that meets the budget."""
-        return None if self.budget is None else self.budget * (1 + BUDGET_TOLERANCE)
+        return None if self.budget is None else self.budget * (1 + SAME_COST)
 
     def score(self, breach: float, cost: float, duration: float) -> Score:
         violation, objective = 0.0, cost
         deadline, budget = self.deadline_days, self.budget
-        if deadline is not None and duration > deadline + DEADLINE_TOLERANCE_DAYS:
+        if deadline is not None and duration > deadline + SAME_DAY:
             violation = (duration - deadline) / duration
         if budget is not None:
             # Rounded, so that cost and not rounding error decides between equal durations.
             objective = round(duration, 8)
-            if cost > budget * (1 + BUDGET_TOLERANCE):
+            if cost > budget * (1 + SAME_COST):
                 violation += (cost - budget) / cost
         if breach:
             # The two shares above stay under 1 each: any buildable plan beats any other.

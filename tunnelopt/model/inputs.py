@@ -3,10 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-SAME_PLACE_M = 1e-5
-"""Rounding error in the boundaries that the tables make."""
-MILLIMETRE = 0.0010001
-"""Chainages that people give are the same place within this."""
 BARRED = 0.0
 """The rate of a mode that cannot drive a grade from that sort of access."""
 
@@ -22,6 +18,8 @@ class Ground(Row):
     from_m: float
     to_m: float
     grade: str
+    tube: str = ""
+    """Empty for every tube."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,8 @@ class Crew(Row):
     max_drive_m: float | None = None
     accesses: str | None = None
     """The kinds that it may start from, as "portal; lateral"."""
+    ordered_day: float | None = None
+    """When its `delivery_days` began, or will."""
 
     @property
     def per_day(self) -> float:
@@ -74,6 +74,17 @@ class Adit(Row):
     direction: Literal["both", "forward", "backward"] = "both"
     max_drive_m: float | None = None
     begun_day: float | None = None
+    tube: str = ""
+    """Empty for every tube."""
+    not_before_day: float | None = None
+    """When building it may begin."""
+    faces_at_once: int | None = None
+    via: str = ""
+    """The word "tunnel" for a chamber, reached through ground that another face has dug."""
+
+    @property
+    def is_chamber(self) -> bool:
+        return self.via == "tunnel"
 
 
 @dataclass(frozen=True)
@@ -82,6 +93,7 @@ class Portal:
     ready_days: float = 0.0
     cost: float = 0.0
     max_drive_m: float | None = None
+    not_before_day: float | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +112,11 @@ class Pilot(Row):
     faces_at_once: int | None = None
     rate_factor: float = 1.0
     max_drive_m: float | None = None
+    tube: str = ""
+    """Empty for the first tube."""
+    via: str = ""
+    """The name of the adit that it starts from."""
+    begun_day: float | None = None
 
 
 @dataclass(frozen=True)
@@ -119,6 +136,7 @@ class Advance(Row):
     mode: str = ""
     pilot: str = ""
     """The pilot's name, in place of a mode, if this is a reading of the pilot itself."""
+    tube: str = ""
 
 
 @dataclass(frozen=True)
@@ -139,3 +157,30 @@ class Hazard(Row):
     likely_days: float
     high_days: float
     cost: float = 0.0
+    tube: str = ""
+    """Empty for every tube."""
+
+
+@dataclass(frozen=True)
+class CalendarPeriod(Row):
+    """Whole days, both ends included, on which work goes at `factor` of its rate."""
+
+    from_day: float
+    to_day: float
+    factor: float = 0.0
+    yearly: bool = False
+    access: tuple[str, ...] = ()
+    """The names of portals, adits and pilots. Empty for all."""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class FollowOn(Row):
+    """A work that follows the row above it, or the excavation."""
+
+    name: str
+    starts: Literal["behind_face", "after_face", "after_all"]
+    m_per_day: float | None = None
+    days: float = 0.0
+    lag_days: float = 0.0
+    cost_per_m: float = 0.0

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import copysign, floor
 
-from tunnelopt.model.inputs import MILLIMETRE, Ground, Pilot, PilotRate
+from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.model.inputs import Ground, Pilot, PilotRate
 
 
 def passage_count(pilot: Pilot) -> int:

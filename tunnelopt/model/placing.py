@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from tunnelopt.common.text import normal
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any, suggest
-from tunnelopt.model.inputs import MILLIMETRE
 from tunnelopt.model.plan import Plan, ground_left, in_order
 from tunnelopt.model.tunnel import Tunnel
 

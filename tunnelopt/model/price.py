@@ -20,6 +20,7 @@ class Cost:
     indirect: float
     extra: float = 0.0
     """Plug-ins' cost terms and, under uncertainty, the mean cost of hazards."""
+    follow_on: float = 0.0
 
     def plus(self, extra: float) -> "Cost":
         return replace(self, total=self.total + extra, extra=self.extra + extra)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.price import Cost, cost_of
-from tunnelopt.model.timing import NOBODY, SAME_DAY, Turn, float_days, turns
+from tunnelopt.model.timing import NOBODY, Turn, float_days, turns
 from tunnelopt.model.tunnel import Tunnel
 
-Wait = Literal["access", "delivery", "not_before_day", "crew", "pilot"]
+Wait = Literal["access", "delivery", "not_before_day", "crew", "pilot", "adit", "face"]
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,13 @@ class ScheduledFace:
     crew_from: int | None = None
     """The face that its crew comes from, as an index into the faces."""
     pilot_place_from: int | None = None
-    """The face whose place in the pilot it takes."""
+    """The face whose place it takes, in a pilot or in an adit with `faces_at_once`."""
     not_before_day: float | None = None
+    tube: str = ""
+    done_day: float | None = None
+    """When its own follow-on works end, or else its `finish_day`."""
+    after_face: int | None = None
+    """Of a face from a chamber: the face that digs its way there."""
 
     @property
     def length_m(self) -> float:
@@ -47,6 +53,10 @@ class ScheduledAdit:
     ready_days: float
     cost: float
     faces: int
+    tubes: tuple[str, ...] = ()
+    """Those that it serves. `ready_days` is for the first of them."""
+    start_day: float = 0.0
+    """When building it begins."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,24 @@ class ScheduledPilot:
     passages: tuple[float, ...]
     """The chainages of those in use."""
     start_day: float = 0.0
+    tube: str = ""
+    via: str = ""
+
+
+@dataclass(frozen=True)
+class ScheduledWork:
+    """A follow-on work on one face's ground or, after all, on the whole tunnel."""
+
+    name: str
+    starts: str
+    face: int | None
+    """An index into the faces. None after all."""
+    tube: str
+    from_m: float
+    to_m: float
+    start_day: float
+    finish_day: float
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -69,6 +97,8 @@ class Schedule:
     faces: tuple[ScheduledFace, ...]
     adits: tuple[ScheduledAdit, ...]
     pilots: tuple[ScheduledPilot, ...] = ()
+    follow_on: tuple[ScheduledWork, ...] = ()
+    """In the table's order, and face by face within a row."""
 
 
 def schedule(tunnel: Tunnel, plan: Plan) -> Schedule:

@@ -3,10 +3,10 @@
 from heapq import heappop, heappush
 from math import inf
 
+from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.tunnel import Tunnel
 
-SAME_DAY = 1e-9
 NOBODY = -1
 
 Turn = tuple[int, float, float, float, int, int]

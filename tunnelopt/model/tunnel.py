@@ -3,21 +3,23 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf
 
 from tunnelopt.common.notation import Notation, plain
+from tunnelopt.common.tolerances import MILLIMETRE, SAME_PLACE_M
 from tunnelopt.errors import raise_any
 from tunnelopt.model import checks
 from tunnelopt.model.accesses import Access, as_designed, head_access, in_use
 from tunnelopt.model.drive import Drives
 from tunnelopt.model.inputs import (
-    MILLIMETRE,
-    SAME_PLACE_M,
     Adit,
     Advance,
+    CalendarPeriod,
     Crew,
+    FollowOn,
     Ground,
     Hazard,
     Pilot,
@@ -28,7 +30,7 @@ from tunnelopt.model.inputs import (
 )
 from tunnelopt.model.modes import OWN_COLUMNS, Mode, mode_of
 from tunnelopt.model.pilots import PilotDrive, passages_of
-from tunnelopt.model.works import Heading, Works, untrue_readings, works_on
+from tunnelopt.model.progress import Heading, Works, untrue_readings, works_on
 
 STALE_DAYS = 14
 ANY_NUMBER = 10**9
@@ -63,6 +65,17 @@ class Tunnel:
     """Learned factors on the rates, as (a head's chainage, factor)."""
     other_pace: float = 1.0
     """The same for every other access."""
+    tubes: tuple[str, ...] = ()
+    """Their names. Empty for a single bore."""
+    tube_lag_days: float = 0.0
+    calendar: tuple[CalendarPeriod, ...] = ()
+    start_date: date | None = field(default=None, compare=False)
+    """Day 0, which places the calendar's yearly rows in leap years."""
+    follow_on: tuple[FollowOn, ...] = ()
+    required: tuple[str, ...] = ()
+    """The names of the adits that a plan must use."""
+    delay_days: tuple[tuple[str, float], ...] = ()
+    """(an adit's name, the elapsed days by which it is ready late)."""
 
     def __post_init__(self) -> None:
         raise_any(self._table_problems())

@@ -8,9 +8,10 @@ from typing import TypeVar
 
 from tunnelopt.common.limits import MAX_SEARCH_DRAWS
 from tunnelopt.common.notation import Notation
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any
 from tunnelopt.model import checks
-from tunnelopt.model.inputs import MILLIMETRE, Advance, Ground, Portal, Spread
+from tunnelopt.model.inputs import Advance, Ground, Portal, Spread
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.rows import breaks, crews, sites

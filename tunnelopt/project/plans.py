@@ -31,6 +31,7 @@ class TypedFace(NamedTuple):
     mode: str
     not_before_day: float | None = None
     start_day: float | None = None
+    tube: str = ""
 
 
 def read_faces(path: Path, project: Project | None = None) -> list[TypedFace]:

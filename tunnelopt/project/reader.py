@@ -165,7 +165,7 @@ class ProjectReader:
         return conventions
 
     def _with_paces(self, tunnel: Tunnel) -> Tunnel:
-        from tunnelopt.model.pace import with_learned_paces
+        from tunnelopt.model.forecasting.pace import with_learned_paces
 
         learned = with_learned_paces(tunnel)
         if not learned.has_learned:

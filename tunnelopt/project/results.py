@@ -8,7 +8,7 @@ from typing import Any, Literal
 from tunnelopt.common.document import Document, read_json, restored
 from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
-from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot
+from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot, ScheduledWork
 from tunnelopt.project.forecasts import Forecast
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
@@ -69,6 +69,7 @@ class Result(Document):
     faces: tuple[ScheduledFace, ...] = ()
     adits: tuple[ScheduledAdit, ...] = ()
     pilots: tuple[ScheduledPilot, ...] = ()
+    follow_on: tuple[ScheduledWork, ...] = ()
     extra_costs: dict[str, float] = field(default_factory=dict)
     broken_rules: tuple[str, ...] = ()
     reason: str | None = None

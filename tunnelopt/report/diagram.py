@@ -7,8 +7,8 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.patheffects import withStroke
 
 from tunnelopt.model.plan import drives_of
-from tunnelopt.model.scenarios import Scenarios
-from tunnelopt.model.timeline import face_bands
+from tunnelopt.model.profiles import face_bands
+from tunnelopt.model.uncertainty.scenarios import Scenarios
 from tunnelopt.report.figures import INK, PILOT, SETTING_UP, WAITING
 from tunnelopt.report.labels import shortened
 from tunnelopt.report.progress_diagram import draw_progress, modes_shown

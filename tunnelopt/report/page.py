@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tunnelopt import __version__
-from tunnelopt.model.simulation import Simulation
+from tunnelopt.model.uncertainty.simulation import Simulation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result

@@ -6,7 +6,7 @@ from itertools import groupby
 from matplotlib.lines import Line2D
 
 from tunnelopt.common.notation import plain
-from tunnelopt.model.works import Heading
+from tunnelopt.model.progress import Heading
 from tunnelopt.report.figures import INK, PILOT
 from tunnelopt.report.labels import shortened
 from tunnelopt.report.sheet import Sheet

@@ -3,12 +3,12 @@
 from math import inf
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.project.results import FaceChange, Result
 from tunnelopt.report.study import Progress
 from tunnelopt.report.tables import Table, days, direction
 from tunnelopt.report.voice import Voice, figure
 
-SAME_DAY = 0.05
 """Days are shown to a tenth."""
 
 
@@ -54,12 +54,12 @@ def gain_sentences(say: Voice, result: Result) -> list[str]:
         return []
     key = "old_plan_on" if say.tunnel.works.begun else "old_plan"
     sentences = [say(key, days=days(replan.carry_on_days), cost=say.money(replan.carry_on_cost))]
-    if (late := replan.carry_on_days - (result.deadline_days or inf)) > SAME_DAY:
+    if (late := replan.carry_on_days - (result.deadline_days or inf)) > SAME_SHOWN_DAY:
         sentences.append(say("old_plan_late", days=days(late)))
     sooner, saving = replan.days_gained, replan.saving
-    if abs(sooner) < SAME_DAY and abs(saving) < 0.5:
+    if abs(sooner) < SAME_SHOWN_DAY and abs(saving) < 0.5:
         return [*sentences, say("no_gain")]
-    when = "same_day" if abs(sooner) < SAME_DAY else "sooner" if sooner > 0 else "later"
+    when = "same_day" if abs(sooner) < SAME_SHOWN_DAY else "sooner" if sooner > 0 else "later"
     price = say("cheaper" if saving >= 0 else "dearer", cost=say.money(abs(saving)))
     return [*sentences, say("gain", when=say(when, days=days(abs(sooner))), price=price)]
 

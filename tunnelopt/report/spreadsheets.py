@@ -5,7 +5,7 @@ from datetime import date
 from itertools import accumulate, count
 
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.timeline import by_period, unit_schedule
+from tunnelopt.model.profiles import by_period, unit_schedule
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import forecast_tables, tables

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.scenarios import Scenarios
-from tunnelopt.model.timeline import unit_schedule
+from tunnelopt.model.profiles import unit_schedule
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.uncertainty.scenarios import Scenarios
 from tunnelopt.project.results import Result
 
 

@@ -6,8 +6,8 @@ from functools import cache
 from importlib.resources import files
 
 from tunnelopt.common.notation import FOOT_M
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.model.accesses import Access
-from tunnelopt.model.inputs import MILLIMETRE
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
 

@@ -11,10 +11,10 @@ from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Goal, Score
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.price import Pricer
-from tunnelopt.model.scenarios import Purpose, draw, generator
 from tunnelopt.model.schedule import Schedule, schedule
-from tunnelopt.model.simulation import UncertainPricer
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
+from tunnelopt.model.uncertainty.simulation import UncertainPricer
 from tunnelopt.plugins.loading import lookup
 from tunnelopt.plugins.registry import TERM_KINDS, Entry
 

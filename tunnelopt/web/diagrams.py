@@ -7,7 +7,7 @@ import numpy as np
 
 from tunnelopt.common.notation import plain
 from tunnelopt.model.plan import drives_of
-from tunnelopt.model.timeline import face_bands
+from tunnelopt.model.profiles import face_bands
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.report import forecast_tables, tables
 from tunnelopt.report.figures import INK, PILOT

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import SAME_PLACE_M
 from tunnelopt.errors import Doubt
-from tunnelopt.model.inputs import SAME_PLACE_M, Ground
+from tunnelopt.model.inputs import Ground
 from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, Alignment, chainage_unit_choices
 from tunnelopt.project.rows.reaches import Reach, laid_out, reaches_of
 from tunnelopt.project.rows.values import Labels

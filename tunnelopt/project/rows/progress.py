@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.errors import Choice, Doubt, suggest
-from tunnelopt.model.inputs import MILLIMETRE, Advance
-from tunnelopt.model.works import OVERLAP_M
+from tunnelopt.model.inputs import Advance
 from tunnelopt.project.config import ProgressSource
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.face_names import FaceNames, Start

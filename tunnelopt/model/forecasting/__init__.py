@@ -1,0 +1,1 @@
+"""From readings of progress to a distribution of the breakthrough day."""

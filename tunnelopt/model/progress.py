@@ -1,0 +1,164 @@
+"""The works on the status day: what the readings say has been driven, and where the heads are."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
+from tunnelopt.model.inputs import Advance
+
+# Above any boring machine's best day.
+FASTEST_M_PER_DAY = 250.0
+Place = Callable[[float], str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """One face, or a pilot, as it has been driven."""
+
+    from_m: float
+    forward: bool
+    readings: tuple[Advance, ...]
+    """In order of time."""
+
+    @property
+    def head_m(self) -> float:
+        return self.readings[-1].at_m
+
+    @property
+    def driven_m(self) -> float:
+        return abs(self.head_m - self.from_m)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return min(self.from_m, self.head_m), max(self.from_m, self.head_m)
+
+
+@dataclass(frozen=True)
+class Works:
+    status_day: float = 0.0
+    begun: bool = False
+    """Whether there is a status day at all."""
+    headings: tuple[Heading, ...] = ()
+    """Of the main tunnel, in order of chainage."""
+    pilots: tuple[Heading, ...] = ()
+    read_from: tuple[float, ...] = ()
+    """The chainages of the accesses that have a reading, even one of no metres."""
+    driven: tuple[tuple[float, float], ...] = ()
+    """The stretches that are done, joined where they touch."""
+
+    def is_driven(self, chainage_m: float) -> bool:
+        """Strictly inside a stretch that is done."""
+        return any(a + MILLIMETRE < chainage_m < b - MILLIMETRE for a, b in self.driven)
+
+    def was_read_from(self, chainage_m: float) -> bool:
+        return any(abs(chainage_m - at) <= MILLIMETRE for at in self.read_from)
+
+    def pilot_heading(self, name: str) -> Heading | None:
+        return next((one for one in self.pilots if one.readings[0].pilot == name), None)
+
+
+def works_on(
+    as_of_day: float | None,
+    progress: Sequence[Advance],
+    ends: tuple[float, float],
+    is_site: Callable[[float], bool],
+) -> Works:
+    """`is_site` tells the places of portals, single adit sites and passages."""
+    if as_of_day is None and not progress:
+        return Works()
+    status = max(reading.day for reading in progress) if as_of_day is None else as_of_day
+    faces: dict[tuple[float, bool], list[Advance]] = {}
+    pilots: dict[str, list[Advance]] = {}
+    read_from: dict[float, None] = {}
+    for reading in sorted((r for r in progress if r.day <= status), key=lambda r: r.day):
+        start, moved = round(reading.from_m, 3), reading.at_m - reading.from_m
+        if reading.pilot:
+            pilots.setdefault(reading.pilot, []).append(reading)
+            continue
+        still = abs(moved) <= MILLIMETRE
+        forward = abs(start - ends[0]) <= MILLIMETRE if still else moved > 0
+        if (start, forward) not in faces and not is_site(start):
+            # After a new plan, a face may be read from the head that it went on from.
+            start, forward = next(
+                (
+                    key
+                    for key, rows in faces.items()
+                    if _passed(key[0], rows[-1].at_m, start) and (still or key[1] == forward)
+                ),
+                (start, forward),
+            )
+            still = still and (start, forward) not in faces
+        read_from[start] = None
+        # At an adit, a reading of no metres does not say which way the face goes.
+        if not still or min(abs(start - end) for end in ends) <= MILLIMETRE:
+            faces.setdefault((start, forward), []).append(reading)
+    headings = sorted(
+        (Heading(start, forward, tuple(rows)) for (start, forward), rows in faces.items()),
+        key=lambda heading: heading.span,
+    )
+    return Works(
+        status,
+        True,
+        tuple(headings),
+        tuple(Heading(r[0].from_m, r[-1].at_m > r[0].from_m, tuple(r)) for r in pilots.values()),
+        tuple(read_from),
+        _joined(headings, ends),
+    )
+
+
+def _passed(from_m: float, head_m: float, chainage_m: float) -> bool:
+    inside = min(from_m, head_m) - MILLIMETRE <= chainage_m <= max(from_m, head_m) + MILLIMETRE
+    return inside and abs(chainage_m - from_m) > MILLIMETRE
+
+
+def _joined(
+    headings: Sequence[Heading], ends: tuple[float, float]
+) -> tuple[tuple[float, float], ...]:
+    stretches: list[tuple[float, float]] = []
+    for heading in headings:
+        low, high = max(heading.span[0], ends[0]), min(heading.span[1], ends[1])
+        if stretches and low <= stretches[-1][1] + MILLIMETRE:
+            stretches[-1] = (stretches[-1][0], max(high, stretches[-1][1]))
+        elif high - low > MILLIMETRE:
+            stretches.append((low, high))
+    return tuple(stretches)
+
+
+def untrue_readings(works: Works, place: Place) -> Iterator[str]:
+    for heading in (*works.headings, *works.pilots):
+        sign = 1 if heading.forward else -1
+        start = Advance(0.0, heading.from_m, heading.from_m)
+        for before, reading in pairwise((start, *heading.readings)):
+            metres, days = sign * (reading.at_m - before.at_m), reading.day - before.day
+            if before is not start and not days and abs(metres) > MILLIMETRE:
+                yield (
+                    f"{reading.origin}: the face from {place(heading.from_m)} has another reading "
+                    f"for that day, in {before.origin}. Keep one."
+                )
+            elif metres < -MILLIMETRE:
+                yield (
+                    f"{reading.origin}: the face from {place(heading.from_m)} goes backwards, to "
+                    f"{place(reading.at_m)} from {place(before.at_m)} on day "
+                    f"{plain(before.day)}. Correct the reading or its date."
+                )
+            elif metres > FASTEST_M_PER_DAY * max(days, 1) and reading.day:
+                yield (
+                    f"{reading.origin}: the face from {place(heading.from_m)} advances "
+                    f"{plain(metres)} m in {plain(days)} days, which no crew can. Correct the "
+                    "reading or its date."
+                )
+    reached = None
+    for heading in works.headings:
+        if (
+            reached
+            and (overlap := min(reached.span[1], heading.span[1]) - heading.span[0]) > OVERLAP_M
+        ):
+            yield (
+                f"{heading.readings[-1].origin}: the faces from {place(reached.from_m)} and "
+                f"{place(heading.from_m)} overlap by {plain(overlap)} m. Correct this reading, or "
+                f"the one in {reached.readings[-1].origin}."
+            )
+        if reached is None or heading.span[1] > reached.span[1]:
+            reached = heading

@@ -1,0 +1,1 @@
+"""Plans under uncertain ground: scenarios, their simulation, and what it shows."""
