@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from tunnelopt.common.document import Document, read_json, restored
 from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot, ScheduledWork
 from tunnelopt.project.forecasts import Forecast
+
+if TYPE_CHECKING:
+    from tunnelopt.project.explanations import Explanation
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 
@@ -52,6 +55,14 @@ class Replan:
     changes: tuple[FaceChange, ...]
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """A change with which `solve` gives a plan. `settings` are as `--set` takes them."""
+
+    text: str
+    settings: dict[str, Any]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Document):
     status: Status
@@ -74,6 +85,10 @@ class Result(Document):
     broken_rules: tuple[str, ...] = ()
     reason: str | None = None
     shortest_days: float | None = None
+    """With no plan: the shortest duration on the unit grid, where that is proven."""
+    shortest_off_grid_days: float | None = None
+    """With no plan: the shortest duration found when faces may stop at any chainage."""
+    remedies: tuple[Remedy, ...] = ()
     stopped: str | None = None
     notes: tuple[str, ...] = ()
     risk: Risk | None = None
@@ -107,9 +122,20 @@ class Frontier(Document):
     plans: tuple[Result, ...] = field(repr=False)
 
 
-def load_result(path: str | PathLike[str]) -> Result | Frontier | Forecast:
-    """A result, a frontier or a forecast, from this release or an earlier one."""
+def load_result(path: str | PathLike[str]) -> "Result | Frontier | Forecast | Explanation":
+    """Read an answer that this release or an earlier one wrote.
+
+    Args:
+        path: The answer's JSON file.
+
+    Returns:
+        A result, a frontier, a forecast or an explanation.
+    """
+    from tunnelopt.project.explanations import Explanation
+
     data = read_json(Path(path))
+    if "sensitivities" in data:
+        return restored(Explanation, data, str(path))
     if "breakthroughs" in data and "as_of_day" in data:
         return restored(Forecast, data, str(path))
     if "plans" in data:
