@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
-from tunnelopt.answers.standing import progress_of
+from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.errors import InputError
@@ -112,7 +112,7 @@ def _faces(
     placed: Placed, paced: Tunnel, seen: Outlook, baseline: Sequence[ScheduledFace]
 ) -> Iterator[FaceForecast]:
     tunnel, critical = placed.tunnel, seen.critical_shares
-    status, progress = tunnel.works.status_day, progress_of(tunnel, baseline)
+    status, progress = tunnel.works.status_day, variance_of(tunnel, baseline)
     standings = {(s.from_m, s.forward): s for s in (progress.standings if progress else ())}
     for index, (start, _, mode) in enumerate(placed.plan):
         way, reached = seen.ways[index], np.maximum(seen.reached[index], status)

@@ -8,7 +8,7 @@ from pathlib import Path
 from tunnelopt.answers.bounds import exact_search, front_points
 from tunnelopt.answers.question import ProjectLike, opened, problem_of
 from tunnelopt.answers.risk import risk_of
-from tunnelopt.answers.standing import progress_of
+from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model.goal import Goal
@@ -39,7 +39,7 @@ def save(project: ProjectLike, answer: Answer, folder: str | PathLike[str]) -> l
 
 def _files(project: Project, answer: Answer) -> Contents:
     if isinstance(answer, Forecast):
-        return outputs.forecast_files(project, answer, progress_of(project.tunnel, answer.baseline))
+        return outputs.forecast_files(project, answer, variance_of(project.tunnel, answer.baseline))
     if isinstance(answer, Frontier):
         return outputs.frontier_files(project, answer) if answer.plans else {}
     if nearest := nearest_miss(answer):
@@ -71,7 +71,7 @@ def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
             result = replace(result, risk=risk_of(problem, plan, seed))
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
     curve = [] if quick else _curve(project.tunnel, result)
-    progress = progress_of(tunnel, result.baseline)
+    progress = variance_of(tunnel, result.baseline)
     return Study(result, tunnel, plan, curve, scenarios, progress)
 
 

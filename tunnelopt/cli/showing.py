@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tunnelopt.answers.save import nearest_miss
-from tunnelopt.answers.standing import progress_of
+from tunnelopt.answers.variance import variance_of
 from tunnelopt.cli.display import say_line, show_table
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledFace
@@ -73,7 +73,7 @@ def _show_result(say: Voice, result: Result) -> None:
 
 
 def _show_progress(say: Voice, baseline: Sequence[ScheduledFace]) -> None:
-    if progress := progress_of(say.tunnel, baseline):
+    if progress := variance_of(say.tunnel, baseline):
         say_line(status_sentence(say))
         show_table(standings_table(say, progress))
 

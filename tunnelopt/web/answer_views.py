@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from tunnelopt.answers.save import nearest_miss, study_of
-from tunnelopt.answers.standing import progress_of
+from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.notation import plain
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
@@ -78,7 +78,7 @@ def _plan_in(say: Voice, study: Study, is_nearest_miss: bool) -> Json:
 
 
 def forecast_view(project: Project, forecast: Forecast, warnings: Sequence[str]) -> Json:
-    progress = progress_of(project.tunnel, forecast.baseline)
+    progress = variance_of(project.tunnel, forecast.baseline)
 
     def said(say: Voice) -> Json:
         standings = [progress_tables.standings_table(say, progress)] if progress else []

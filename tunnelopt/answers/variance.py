@@ -17,7 +17,7 @@ from tunnelopt.report.study import Progress, Standing, Track
 RECENT_DAYS = 90
 
 
-def progress_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> Progress | None:
+def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> Progress | None:
     if not tunnel.works.begun:
         return None
     headings = tunnel.works.headings

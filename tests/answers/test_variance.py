@@ -5,7 +5,7 @@ from dataclasses import astuple
 import pytest
 
 from tests.cases import plain_tunnel
-from tunnelopt.answers.standing import progress_of
+from tunnelopt.answers.variance import variance_of
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.schedule import ScheduledFace
 
@@ -32,19 +32,19 @@ def planned(from_m, to_m, start_day):
 )
 def test_a_face_s_standing(readings, baseline, ahead_m_and_days_pace_share):
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
-    (standing,) = progress_of(tunnel, baseline).standings
+    (standing,) = variance_of(tunnel, baseline).standings
     assert astuple(standing)[-4:] == pytest.approx(ahead_m_and_days_pace_share)
 
 
 def test_a_face_that_is_through_loses_no_more_time():
     readings = [(80, 0, 400), (120, 0, 400), (120, 1000, 400)]
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
-    first, _ = progress_of(tunnel, ()).standings
+    first, _ = variance_of(tunnel, ()).standings
     assert (first.is_open, first.day, first.ahead_days) == (False, 80, pytest.approx(0))
 
 
 def test_the_baseline_keeps_its_days():
     tunnel = plain_tunnel(progress=(Advance(50, 0, 150),))
-    one, other = progress_of(tunnel, [planned(0, 430, 7), planned(1000, 430, 0)]).baseline
+    one, other = variance_of(tunnel, [planned(0, 430, 7), planned(1000, 430, 0)]).baseline
     assert (one.at_m[-2:], one.days[-2:]) == ([400, 430], pytest.approx([87, 93]))
     assert (other.at_m[:2], other.days[-1]) == ([1000, 900], pytest.approx(114))
