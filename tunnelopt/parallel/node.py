@@ -1,9 +1,10 @@
-"""A process of a pool. It takes orders on its standard input and reports on its standard output.
+"""A child process. It takes orders on its standard input and reports on its standard output.
 
 Each is a line of JSON. The role is SCOOP's `broker` or `worker`, or `piped`: a worker with no
 network, whose tasks and outcomes go the same way.
 """
 
+import _thread
 import base64
 import json
 import os
@@ -13,7 +14,9 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any
@@ -26,6 +29,23 @@ BEAT_SECONDS = 1.0
 
 _reports: IO[bytes] | None = None
 _writing = threading.Lock()
+
+
+@dataclass
+class _StopRequest:
+    """A request to stop waits until its own task is at a place where it may be interrupted."""
+
+    running: int | None = None
+    asked_of: int | None = None
+    allowed: bool = False
+
+    def deliver(self, *signal_and_frame: object) -> None:
+        if self.allowed and self.asked_of == self.running is not None:
+            self.asked_of = None
+            raise KeyboardInterrupt
+
+
+_stop = _StopRequest()
 
 
 def packed(value: object) -> str:
@@ -41,6 +61,27 @@ def report(**facts: object) -> None:
         with _writing:
             _reports.write(f"\n{json.dumps({'tunnelopt': __version__, **facts})}\n".encode())
             _reports.flush()
+
+
+def tell(news: object) -> None:
+    """From a task: send `news`, which must pickle, to the `on_news` of `Worker.ask`."""
+    allowed, _stop.allowed = _stop.allowed, False
+    try:
+        report(news=packed(news))
+    finally:
+        _stop.allowed = allowed
+    _stop.deliver()
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Inside this, `Worker.stop` is Ctrl-C, after which the API returns the best plan so far."""
+    allowed, _stop.allowed = _stop.allowed, True
+    try:
+        _stop.deliver()
+        yield
+    finally:
+        _stop.allowed = allowed
 
 
 def announced(ticket: int, function: Callable[[Any], Any], item: object) -> Any:
@@ -72,6 +113,7 @@ def main() -> None:
     orders = inbox.get()
     sys.path += [entry for entry in orders.get("path", ()) if entry not in sys.path]
     if role == "piped":
+        signal.signal(signal.SIGINT, _stop.deliver)
         report(ready={})
         while True:
             _perform(**inbox.get())
@@ -80,14 +122,21 @@ def main() -> None:
 
 
 def _perform(ticket: int, task: str) -> None:
+    _stop.running = ticket
     outcome = attempt(lambda text: packed(attempt(*unpacked(text))), task)
     report(ended=ticket, outcome=packed(outcome) if isinstance(outcome, Failure) else outcome)
 
 
 def _listen(lines: IO[bytes], inbox: SimpleQueue[dict[str, Any]]) -> None:
     try:
-        for line in lines:
-            inbox.put(json.loads(line))
+        for orders in map(json.loads, lines):
+            if "stop" in orders:
+                _stop.asked_of = orders["stop"]
+                if _stop.allowed:
+                    # Unlike a signal from another process, this works on Windows too.
+                    _thread.interrupt_main()
+            else:
+                inbox.put(orders)
     finally:
         # The pipe closes however the caller ends, even by kill -9, and through ssh too.
         _end()

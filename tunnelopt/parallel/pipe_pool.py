@@ -21,8 +21,10 @@ class PipePool(WatchedPool):
 
     def _receive(self) -> tuple[int, Any] | None:
         try:
-            ticket, outcome = self._outcomes.get(timeout=WATCH_SECONDS)
+            facts = self._outcomes.get(timeout=WATCH_SECONDS)
         except Empty:
             return None
-        self._busy.pop(ticket, None)
-        return ticket, unpacked(outcome)
+        if "ended" not in facts:
+            return None
+        self._busy.pop(facts["ended"], None)
+        return facts["ended"], unpacked(facts["outcome"])

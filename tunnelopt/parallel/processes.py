@@ -1,4 +1,4 @@
-"""Starting, hearing and stopping the processes of a pool: here, over ssh, or through srun."""
+"""Starting, hearing and stopping child processes: here, over ssh, or through srun."""
 
 import json
 import os
@@ -18,6 +18,7 @@ from typing import Any
 
 from tunnelopt import __version__
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.parallel.hosts import HOST, Allocation
 
 LOOPBACK = "127.0.0.1"
@@ -29,7 +30,8 @@ SRUN = "srun --overlap --cpu-bind=none --quiet"
 NODE = ["-P", "-m", "tunnelopt.parallel.node"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-Outcomes = SimpleQueue[tuple[int, str]]
+Outcomes = SimpleQueue[dict[str, Any]]
+"""Each task's news and its end, and an empty entry when the node's output closes."""
 
 
 def is_local(host: str) -> bool:
@@ -89,7 +91,7 @@ class Node:
     def __init__(
         self, host: str, hosts: Mapping[str, int], arguments: Sequence[str], outcomes: Outcomes
     ) -> None:
-        self.host, self._outcomes = host, outcomes
+        self.host, self.outcomes = host, outcomes
         self.reports = 0
         self.ticket: int | None = None
         """Of the announced task that it is on."""
@@ -115,7 +117,13 @@ class Node:
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
-            raise InputError(f"'{command[0]}' cannot be run ({error}). Install it.") from None
+            raise InputError(
+                _(
+                    "'{program}' cannot be run ({cause}). Install it.",
+                    program=command[0],
+                    cause=str(error),
+                )
+            ) from None
         for work in (self._read, self._write):
             threading.Thread(target=work, daemon=True).start()
 
@@ -125,6 +133,10 @@ class Node:
 
     def order(self, **orders: object) -> None:
         self._orders.put(json.dumps(orders).encode() + b"\n")
+
+    def enlist(self, **orders: object) -> None:
+        """A worker's first orders, with where this process finds its modules."""
+        self.order(**orders, path=sys.path if is_local(self.host) else [])
 
     def ready(self, most_silence: float = START_SECONDS) -> dict[str, Any]:
         """Wait for the facts that the node gives once it can work."""
@@ -187,8 +199,9 @@ class Node:
                 self.reports += 1
                 if "ready" in facts or facts["tunnelopt"] != __version__:
                     self._greetings.put(facts)
-                elif "ended" in facts:
-                    self._outcomes.put((facts["ended"], facts["outcome"]))
+                elif "ended" in facts or "news" in facts:
+                    self.outcomes.put(facts)
                 self.ticket = facts.get("ticket", self.ticket)
                 self.stuck = facts.get("stuck", self.stuck)
         self._greetings.put({})
+        self.outcomes.put({})

@@ -1,7 +1,6 @@
 """Workers that this process starts, feeds, watches and stops, whatever carries their tasks."""
 
 import logging
-import sys
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -118,7 +117,7 @@ class WatchedPool(ABC):
 
     def _enlist(self, workers: Sequence[Node], orders: Callable[[Node], dict[str, Any]]) -> None:
         for worker in workers:
-            worker.order(**orders(worker), path=sys.path if is_local(worker.host) else [])
+            worker.enlist(**orders(worker))
         for worker in workers:
             # Another host may be slow to log in, but silence here means that it has frozen.
             spare = len(self._hosts) > 1 and is_local(worker.host)
