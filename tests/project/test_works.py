@@ -51,7 +51,7 @@ def test_a_plan_s_days_are_read(tmp_path):
     (path := tmp_path / "plan.csv").write_text(
         "from_m,to_m,mode,not_before_day,start_day\n0,9,light,30,35\n20,9,light,,\n"
     )
-    assert [face[-2:] for face in read_faces(path)] == [(30, 35), (None, None)]
+    assert [face[4:6] for face in read_faces(path)] == [(30, 35), (None, None)]
     (face,) = listed_faces([{"from_m": 0, "to_m": 9, "mode": "a", "not_before_day": 4}], "Plan")
     assert (face.not_before_day, face.start_day) == (4, None)
 

@@ -190,7 +190,7 @@ def test_the_risk_tables_go_through_the_same_reader(read):
     ).tunnel
     assert [list(vars(row).values())[1:] for row in (*tunnel.spreads, *tunnel.hazards)] == [
         ["III", 0.8, 1.1],
-        ["断层", 133100, 0.3, 15, 30, 60, 120_000],
+        ["断层", 133100, 0.3, 15, 30, 60, 120_000, ""],
     ]
 
 

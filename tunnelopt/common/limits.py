@@ -17,3 +17,4 @@ MAX_RUNS = 1_000_000
 # Between these, products and quotients of inputs stay finite.
 MAX_NUMBER = 1e15
 MIN_POSITIVE = 1e-6
+MAX_TUBES = 4

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sized
 from datetime import date
+from operator import attrgetter
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tunnelopt.common.limits import MAX_SEARCH_DRAWS
 from tunnelopt.common.notation import Notation
@@ -14,13 +15,12 @@ from tunnelopt.model import checks
 from tunnelopt.model.inputs import Advance, Ground, Portal, Spread
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.config import ProjectConfig
-from tunnelopt.project.rows import breaks, crews, sites
+from tunnelopt.project.rows import breaks, crews, programme, sites
 from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
-from tunnelopt.project.rows.face_names import FaceNames
 from tunnelopt.project.rows.grades import grade_key
-from tunnelopt.project.rows.ground import GroundReader
-from tunnelopt.project.rows.progress import ProgressReader
-from tunnelopt.project.rows.values import Labels, simple_rows
+from tunnelopt.project.rows.ground import ground_rows
+from tunnelopt.project.rows.progress import progress_rows
+from tunnelopt.project.rows.values import Labels, dates_as_days, simple_rows
 from tunnelopt.project.what_ifs import with_what_ifs
 from tunnelopt.tables.definition import Conventions
 from tunnelopt.tables.parsing import problem_at
@@ -40,8 +40,8 @@ def usual_notation(table: Table | None) -> Notation | None:
 
 
 def day_from(path: Path, config: ProjectConfig, name: str, problems: list[str]) -> float | None:
-    """A key's day or date as a day."""
-    value: float | date | None = getattr(config, name)
+    """A dotted key's day or date as a day."""
+    value: float | date | None = attrgetter(name)(config)
     if not isinstance(value, date):
         return value
     if config.start_date is None:
@@ -58,6 +58,45 @@ def day_from(path: Path, config: ProjectConfig, name: str, problems: list[str]) 
     return None
 
 
+def tunnel_of(
+    path: Path, config: ProjectConfig, rows: Mapping[str, Any], notes: list[str]
+) -> Tunnel:
+    """The tunnel that the project's keys make of `Builder.rows`. Remarks are put in `notes`."""
+    problems = list(_risk_problems(path, config, len(rows["ground"]) + len(rows["hazards"])))
+    keyed = _keyed_fields(path, config, problems)
+    raise_any(problems)
+    return with_what_ifs(Tunnel(**rows, **keyed), config, path, notes)
+
+
+def _keyed_fields(path: Path, config: ProjectConfig, problems: list[str]) -> dict[str, Any]:
+    alike = ("indirect_cost_per_day", "max_adits", "unit_length_m", "finishing_days")
+    fields = config.model_dump(include={*alike, "max_drive_m", "tube_lag_days", "start_date"})
+    for end, portal in config.portals:
+        day = day_from(path, config, f"portals.{end}.not_before_day", problems)
+        own = portal.model_dump(exclude={"name", "not_before_day"})
+        fields[end] = Portal(**own, not_before_day=day)
+    return fields | {
+        "tubes": tuple(config.tubes),
+        "correlation": config.risk.correlation,
+        "as_of_day": day_from(path, config, "as_of", problems),
+    }
+
+
+def _risk_problems(path: Path, config: ProjectConfig, lines: int) -> Iterator[str]:
+    if config.risk.confidence is None:
+        return
+    if not (config.tables.uncertainty or config.tables.hazards):
+        yield (
+            f"{path}: risk.confidence is set, but nothing is uncertain. Add an "
+            "uncertainty or a hazards table under [tables]."
+        )
+    if lines * config.risk.search_samples > MAX_SEARCH_DRAWS:
+        yield (
+            f"{path}: risk.search_samples = {config.risk.search_samples} on {lines} rows "
+            f"passes the limit of {MAX_SEARCH_DRAWS:,} draws. Lower it."
+        )
+
+
 class Builder:
     def __init__(
         self,
@@ -72,12 +111,15 @@ class Builder:
         self._labels = Labels()
         self.alignment = Alignment()
 
-    def tunnel(self, earlier_problems: list[str]) -> Tunnel:
+    def rows(self, earlier_problems: list[str]) -> dict[str, Any]:
+        """The fields of a `Tunnel` that come from the tables."""
         config, tables = self._config, self._tables
         # Modes first, so that their spelling is the one kept.
         for name in ("modes", "rates", "uncertainty", "pilot_rates"):
             if name in tables:
                 self._labels.unify(tables[name])
+        for name in tables.keys() & {"modes", "adits", "pilots"}:
+            dates_as_days(tables[name], config.start_date)
         ground, is_placed = self._ground()
         alignment, notation = self.alignment, self.alignment.notation
         rates = self._rows("rates", crews.rate_rows)
@@ -85,9 +127,14 @@ class Builder:
         modes = self._rows("modes", lambda table: crews.crew_rows(table, adits))
         spreads = self._rows("uncertainty", lambda table: simple_rows(table, Spread))
         hazards = self._rows("hazards", lambda table: sites.hazard_rows(table, alignment))
-        pilots = self._rows("pilots", lambda table: sites.pilot_rows(table, alignment))
+        pilots = self._rows("pilots", lambda table: sites.pilot_rows(table, alignment, adits))
         pilot_rates = self._rows("pilot_rates", crews.pilot_rate_rows)
-        as_of_day = day_from(self._path, config, "as_of", self._problems)
+        accesses = {portal.name: end for end, portal in config.portals if portal.name}
+        accesses |= {row.name: row.name for rows in (adits, pilots) for row in rows}
+        calendar = self._rows(
+            "calendar", lambda table: programme.calendar_rows(table, config.start_date, accesses)
+        )
+        follow_on = self._rows("follow_on", programme.follow_on_rows)
 
         problems, progress = self._problems, list[Advance]()
         mode_names = list(dict.fromkeys(crew.mode for crew in modes))
@@ -100,17 +147,16 @@ class Builder:
                     )
             for row in ground:
                 problems += checks.ground_problems([row], notation)
-            problems += checks.adit_problems(ground, adits, notation)
-            problems += checks.hazard_problems(ground, hazards, notation)
             named: dict[str, Sized] = {"modes": modes, "adits": adits, "pilots": pilots}
             if "progress" in tables and all(self._is_whole(*pair) for pair in named.items()):
-                names = FaceNames(
-                    config.portals, (ground[0].from_m, ground[-1].to_m), adits, pilots, mode_names
+                progress = progress_rows(
+                    tables["progress"], config, alignment, ground, adits, pilots, mode_names
                 )
-                progress = ProgressReader(tables["progress"], alignment, names, mode_names).rows(
-                    config.start_date
-                )
-                problems += checks.reading_problems(ground, progress, mode_names, pilots, notation)
+        # The model checks these too, and tube by tube. Here they join the tables' own problems.
+        if is_placed and not config.tubes:
+            problems += checks.adit_problems(ground, adits, notation)
+            problems += checks.hazard_problems(ground, hazards, notation)
+            problems += checks.reading_problems(ground, progress, mode_names, pilots, notation)
             if pilots and self._is_whole("pilot_rates", pilot_rates):
                 problems += checks.pilot_problems(ground, pilots, pilot_rates, notation)
         if self._is_whole("modes", modes):
@@ -121,33 +167,26 @@ class Builder:
             problems += checks.spread_problems(rates, spreads)
             if self._is_whole("modes", modes):
                 problems += checks.rate_problems(ground, rates, modes)
-        problems += self._risk_problems(len(ground) + len(hazards))
+        problems += _risk_problems(self._path, config, len(ground) + len(hazards))
+        _keyed_fields(self._path, config, problems)
         for table in tables.values():
             alignment.check_bare_numbers(table)
         of_tables = [p for table in tables.values() for p in (*table.hidden, *table.problems)]
         raise_any([*earlier_problems, *of_tables, *problems])
-        tunnel = Tunnel(
-            tuple(ground),
-            tuple(rates),
-            tuple(modes),
-            tuple(adits),
-            Portal(**config.portals.entrance.model_dump(exclude={"name"})),
-            Portal(**config.portals.exit.model_dump(exclude={"name"})),
-            indirect_cost_per_day=config.indirect_cost_per_day,
-            max_adits=config.max_adits,
-            unit_length_m=config.unit_length_m,
-            finishing_days=config.finishing_days,
-            max_drive_m=config.max_drive_m,
-            spreads=tuple(spreads),
-            hazards=tuple(hazards),
-            correlation=config.risk.correlation,
-            notation=notation,
-            pilots=tuple(pilots),
-            pilot_rates=tuple(pilot_rates),
-            progress=tuple(progress),
-            as_of_day=as_of_day,
-        )
-        return with_what_ifs(tunnel, config, self._path)
+        return {
+            "ground": tuple(ground),
+            "rates": tuple(rates),
+            "crews": tuple(modes),
+            "adits": tuple(adits),
+            "spreads": tuple(spreads),
+            "hazards": tuple(hazards),
+            "pilots": tuple(pilots),
+            "pilot_rates": tuple(pilot_rates),
+            "progress": tuple(progress),
+            "calendar": tuple(calendar),
+            "follow_on": tuple(follow_on),
+            "notation": notation,
+        }
 
     def _rows(self, name: str, convert: Callable[[Table], list[Rows]]) -> list[Rows]:
         return convert(self._tables[name]) if name in self._tables else []
@@ -182,11 +221,13 @@ class Builder:
         for remarked in tables.keys() & {"ground", "adits", "hazards", "pilots"}:
             breaks.check_remarks(tables[remarked], self.alignment, self._conventions)
         rates = tables["rates"].records if "rates" in tables else []
-        reader = GroundReader(table, self.alignment, start and start.metres)
-        rows = reader.rows(self._labels, {grade_key(r.values["grade"] or "") for r in rates})
-        is_whole = reader.is_whole and bool(rows)
+        rated = {grade_key(record.values["grade"] or "") for record in rates}
+        rows, is_whole = ground_rows(
+            table, self.alignment, start and start.metres, self._labels, rated, self._config.tubes
+        )
+        low, high = self.alignment.notation.span_m
         for record, place in zip(declared, notation.break_places(), strict=True):
-            if is_whole and not rows[0].from_m - MILLIMETRE < place < rows[-1].to_m + MILLIMETRE:
+            if is_whole and not low - MILLIMETRE < place < high + MILLIMETRE:
                 is_whole = False
                 self._problems.append(
                     f"{record.origin}: the chain break is not inside the tunnel. Remove it, or "
@@ -202,18 +243,3 @@ class Builder:
                 place = f"{self._path}: start_chainage '{text}'"
                 self._problems.append(problem_at(place, error, "ground"))
         return None
-
-    def _risk_problems(self, lines: int) -> Iterator[str]:
-        config = self._config
-        if config.risk.confidence is None:
-            return
-        if not (config.tables.uncertainty or config.tables.hazards):
-            yield (
-                f"{self._path}: risk.confidence is set, but nothing is uncertain. Add an "
-                "uncertainty or a hazards table under [tables]."
-            )
-        if lines * config.risk.search_samples > MAX_SEARCH_DRAWS:
-            yield (
-                f"{self._path}: risk.search_samples = {config.risk.search_samples} on {lines} rows "
-                f"passes the limit of {MAX_SEARCH_DRAWS:,} draws. Lower it."
-            )

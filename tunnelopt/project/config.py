@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from tunnelopt.common.document import check_format
 from tunnelopt.common.files import read_bytes
-from tunnelopt.common.limits import MAX_ADITS, MAX_DAY, MAX_NESTING, MAX_SAMPLES
+from tunnelopt.common.limits import MAX_ADITS, MAX_DAY, MAX_NESTING, MAX_SAMPLES, MAX_TUBES
 from tunnelopt.common.notation import Notation
 from tunnelopt.common.text import decode, likely_code_page, tidy, unicode_form
 from tunnelopt.common.validation import Amount, Config, Positive, Share
@@ -67,6 +67,20 @@ def _as_label(value: object) -> object:
     return tidy(str(value)) if isinstance(value, str | int | float) else value
 
 
+def _as_names(value: object) -> object:
+    """In a workbook's cell or on a command line, a list is names between semicolons or commas."""
+    if not isinstance(value, str):
+        return value
+    names = re.split("[;；]" if re.search("[;；]", value) else "[,，、]", value.strip("[] "))
+    return [name for text in names if (name := text.strip(" '\"“”"))]
+
+
+def _as_tubes(names: list[str]) -> list[str]:
+    if len({name.casefold() for name in names} - {""}) != len(names) or len(names) > MAX_TUBES:
+        raise ValueError(f'Give up to {MAX_TUBES} different names, as ["left", "right"]')
+    return names
+
+
 def _as_term(value: object) -> object:
     """`true` switches a term on with its defaults, and `false` switches it off."""
     return ({} if value else None) if isinstance(value, bool) else value
@@ -82,6 +96,8 @@ Source = Annotated[TableSource, A_PATH_ALONE]
 Label = Annotated[str, BeforeValidator(_as_label)]
 Term = Annotated[dict[str, Any] | None, BeforeValidator(_as_term)]
 Date = Annotated[date, BeforeValidator(_as_date), Field(ge=date(1900, 3, 1), le=date(3000, 1, 1))]
+Names = Annotated[list[Label], BeforeValidator(_as_names)]
+DayOrDate = Annotated[Any, PlainValidator(_as_day_or_date)]
 Samples = Annotated[int, Field(ge=1, le=MAX_SAMPLES)]
 
 
@@ -96,6 +112,8 @@ class Tables(Config):
     pilot_rates: Source | None = None
     progress: Annotated[ProgressSource, A_PATH_ALONE] | None = None
     breaks: Source | None = None
+    calendar: Source | None = None
+    follow_on: Source | None = None
 
 
 class PortalConfig(Config):
@@ -104,6 +122,7 @@ class PortalConfig(Config):
     ready_days: Amount = 0.0
     cost: Amount = 0.0
     max_drive_m: Positive | None = None
+    not_before_day: DayOrDate | None = None
 
 
 class Portals(Config):
@@ -126,7 +145,7 @@ class ProjectConfig(Config):
     start_date: Date | None = None
     deadline_days: Positive | None = None
     deadline_date: Date | None = None
-    as_of: Annotated[Any, PlainValidator(_as_day_or_date)] | None = None
+    as_of: DayOrDate | None = None
     learn: bool = False
     indirect_cost_per_day: Amount = 0.0
     max_adits: Annotated[int, Field(ge=0, le=MAX_ADITS)] = 5
@@ -136,13 +155,19 @@ class ProjectConfig(Config):
     start_chainage: Label | None = None
     station_length: Annotated[Label, AfterValidator(_as_station_length)] | None = None
     other_lines: dict[str, Annotated[float, Field(ge=-1e8, le=1e8)]] = Field(default_factory=dict)
-    ruled_out: list[Label] = Field(default_factory=list)
+    tubes: Annotated[Names, AfterValidator(_as_tubes)] = Field(default_factory=list)
+    tube_lag_days: Amount = 0.0
+    ruled_out: Names = Field(default_factory=list)
+    required: Names = Field(default_factory=list)
+    rate_factor: Annotated[float, Field(ge=0.01, le=10)] = 1.0
+    delay_days: dict[str, Amount] = Field(default_factory=dict)
     crews: dict[str, Annotated[int, Field(ge=0, le=1000)]] = Field(default_factory=dict)
     days_per_month: Annotated[float, Field(ge=1, le=31)] = 30.0
     portals: Portals = Portals()
     tables: Tables
     risk: RiskConfig = RiskConfig()
     terms: dict[str, Term] = Field(default_factory=dict)
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
     solver: dict[str, Any] = Field(default_factory=dict)
 
 

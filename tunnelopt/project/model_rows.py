@@ -15,4 +15,6 @@ def tables_of(tunnel: Tunnel) -> dict[str, tuple[Row, ...]]:
         "pilots": tunnel.pilots,
         "pilot_rates": tunnel.pilot_rates,
         "progress": tunnel.progress,
+        "calendar": tunnel.calendar,
+        "follow_on": tunnel.follow_on,
     }

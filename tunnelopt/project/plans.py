@@ -15,9 +15,9 @@ from tunnelopt.project.reader import Project, conventions_of
 from tunnelopt.project.remedies import with_remedy
 from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
 from tunnelopt.project.rows.values import day_of
-from tunnelopt.project.schema import PLAN
+from tunnelopt.project.schema import PLAN, with_tubes
+from tunnelopt.project.tubes import read_by_tube, tube_named
 from tunnelopt.tables.definition import Conventions, TableSource
-from tunnelopt.tables.reader import read_table
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.numbers import CellError
 
@@ -36,15 +36,17 @@ class TypedFace(NamedTuple):
 
 def read_faces(path: Path, project: Project | None = None) -> list[TypedFace]:
     """In the model's metres. A table's chainages are the project's own; JSON's are the model's."""
-    data = read_bytes(path)
+    data, tubes = read_bytes(path), project.tunnel.tubes if project else ()
     if _is_json(data):
-        return listed_faces(read_json(path).get("faces"), str(path))
+        listed = listed_faces(read_json(path).get("faces"), str(path))
+        return [face._replace(tube=tube_named(face.tube, tubes) or face.tube) for face in listed]
     conventions, alignment = Conventions(), Alignment()
     if project:
         conventions = replace(conventions_of(project.config), usual=project.tunnel.notation)
         alignment = project.alignment
     try:
-        table = read_table(PLAN, path, TableSource(file=path.name), conventions)
+        kind = with_tubes(PLAN) if tubes else PLAN
+        table = read_by_tube(kind, path, TableSource(file=path.name), conventions, tubes)
         if not project:
             alignment.lines = frozenset(line_of(c.notation.prefix) for c in chainages_in(table))
         faces = [_face(table, record, alignment, conventions) for record in table.records]
@@ -85,7 +87,8 @@ def _face(
         )
     start, stop = sorted(ends, reverse=True) if direction == "backward" else ends
     days = (day_of(table, record, column, conventions.first_date) for column in DAYS)
-    return TypedFace(record.origin, start, stop, record.values["mode"], *days)
+    tube = record.values.get("tube") or ""
+    return TypedFace(record.origin, start, stop, record.values["mode"], *days)._replace(tube=tube)
 
 
 def _as_we_wrote_them(record: Record, alignment: Alignment) -> tuple[float, ...] | None:
@@ -120,7 +123,10 @@ def listed_faces(faces: Any, where: str) -> list[TypedFace]:
         days = [fields.get(key) for key in DAYS]
         if not all(day is None or (_is_number(day) and day >= 0) for day in days):
             raise InputError(f"{origin}: not_before_day and start_day are days. Give 0 or more.")
-        typed.append(TypedFace(origin, start, stop, mode, *days))
+        tube = fields.get("tube") or ""
+        if not isinstance(tube, str):
+            raise InputError(f"{origin}: tube is a name. Give one of the project's tubes.")
+        typed.append(TypedFace(origin, start, stop, mode, *days)._replace(tube=tube))
     return typed
 
 

@@ -4,25 +4,40 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.validation import validated, without_numpy
-from tunnelopt.errors import InputError
+from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.project.building import Builder, day_from, usual_notation
+from tunnelopt.project.building import Builder, day_from, tunnel_of, usual_notation
 from tunnelopt.project.config import ProjectConfig, read_toml, stations, with_changes
 from tunnelopt.project.remedies import with_breaks_table, with_remedy
 from tunnelopt.project.rows.alignment import Alignment
-from tunnelopt.project.schema import PROGRESS_BY_DAY, TABLES
+from tunnelopt.project.schema import PROGRESS_BY_DAY, TABLES, with_tubes
+from tunnelopt.project.tubes import read_by_tube
 from tunnelopt.project.workbook import read_workbook_project
 from tunnelopt.tables.definition import Conventions
 from tunnelopt.tables.files.workbooks import is_workbook
-from tunnelopt.tables.reader import read_table
 from tunnelopt.tables.table import Reading, Table
 from tunnelopt.tables.values.units import parse_unit
+
+SUFFIXES = ("toml", "xlsx", "xlsm", "ods", "xls", "et")
+READING_KEYS = (
+    *("tables", "tubes", "currency", "start_date", "days_per_month", "station_length"),
+    *("start_chainage", "other_lines", "portals.entrance.name", "portals.exit.name"),
+)
+"""Those that decide how the tables are read."""
+
+
+class _AsRead(NamedTuple):
+    keys: Mapping[str, Any]
+    is_toml: bool
+    rows: Mapping[str, Any]
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -38,6 +53,21 @@ class Project:
     inputs: tuple[Path, ...] = field(repr=False)
     lines: frozenset[str] = field(default=frozenset(), repr=False)
     """The prefixes of the main line's chainages, as `Alignment` keeps them."""
+    as_read: _AsRead | None = field(default=None, repr=False, compare=False)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Project":
+        """This project with further keys changed, as if it had been loaded with them.
+
+        Args:
+            settings: Dotted keys and their values, as for `load_project`.
+
+        Returns:
+            A new project. Its files are read again only for a key that decides how they are read.
+        """
+        earlier = {key: value for key, value in self.changes.items() if key not in settings}
+        if "deadline_date" in settings:
+            earlier.pop("deadline_days", None)
+        return ProjectReader(self.path, earlier | dict(settings)).read(like=self)
 
     @property
     def alignment(self) -> Alignment:
@@ -55,7 +85,10 @@ def conventions_of(config: ProjectConfig) -> Conventions:
         config.currency,
         stations(config.station_length) if config.station_length else None,
         first_date=config.start_date,
-        neighbours=tuple(TABLES.values()),
+        # Any pair of chainages has the headers of a calendar, so it counts only where there is one.
+        neighbours=tuple(
+            k for k in TABLES.values() if k.name != "calendar" or config.tables.calendar
+        ),
     )
 
 
@@ -65,10 +98,11 @@ class ProjectReader:
     def __init__(self, path: str | PathLike[str], changes: Mapping[str, Any]) -> None:
         self.path, self._changes = Path(path), without_numpy(dict(changes))
         if self.path.is_dir():
-            found = [self.path / f"project.{suffix}" for suffix in ("toml", "xlsx", "ods", "xls")]
+            found = [self.path / f"project.{suffix}" for suffix in SUFFIXES]
             self.path = next((file for file in found if file.exists()), found[0])
         self.config: ProjectConfig | None = None
-        self._toml: dict[str, Any] | None = None
+        self._keys: Mapping[str, Any] = {}
+        self._toml: Mapping[str, Any] | None = None
         self._tables: dict[str, Table] = {}
         self._inputs = [self.path]
         self._problems: list[str] = []
@@ -78,37 +112,49 @@ class ProjectReader:
     def readings(self) -> tuple[Reading, ...]:
         return tuple(table.reading for table in self._tables.values())
 
-    def read(self) -> Project:
+    def read(self, like: Project | None = None) -> Project:
+        """Read the project. What `like` has read of the same files is not read again."""
         try:
-            self.config = config = self._with_deadline(self._read_config())
-            conventions = self._read_tables(config)
-            self._check_currencies(config)
-            builder = Builder(self.path, config, self._tables, conventions)
-            tunnel = builder.tunnel(self._problems)
-            if config.learn:
-                tunnel = self._with_paces(tunnel)
+            return self._project(like)
         except InputError as error:
             problems = [with_remedy(problem, self._toml) for problem in error.problems]
             if self.config and not self.config.tables.breaks:
                 problems = [with_breaks_table(problem, self._toml) for problem in problems]
             raise InputError(*problems) from None
-        of_tables = [warning for table in self._tables.values() for warning in table.warnings]
-        return Project(
-            self.path,
-            tunnel,
-            (*self._warnings, *of_tables, *tunnel.warnings),
-            config,
-            dict(self._changes),
-            self.readings,
-            tuple(dict.fromkeys(file.absolute() for file in self._inputs)),
-            builder.alignment.lines,
-        )
 
-    def _read_config(self) -> ProjectConfig:
-        if is_workbook(read_bytes(self.path)):
-            data, self._warnings = read_workbook_project(self.path)
+    def _project(self, like: Project | None) -> Project:
+        known = like.as_read if like else None
+        if known:
+            self._keys, self._toml = known.keys, known.keys if known.is_toml else None
+        elif is_workbook(read_bytes(self.path)):
+            self._keys, self._warnings = read_workbook_project(self.path)
         else:
-            data = self._toml = read_toml(self.path, self._warnings)
+            self._keys = self._toml = read_toml(self.path, self._warnings)
+        self.config = config = self._with_deadline(self._read_config(self._keys))
+        if like and known:
+            if attrgetter(*READING_KEYS)(config) != attrgetter(*READING_KEYS)(like.config):
+                self._problems.clear()
+                return self._project(None)
+            raise_any(self._problems)
+            readings, inputs, lines = like.readings, like.inputs, like.lines
+        else:
+            conventions = self._read_tables(config)
+            self._check_currencies(config)
+            builder = Builder(self.path, config, self._tables, conventions)
+            rows = builder.rows(self._problems)
+            self._warnings += [text for table in self._tables.values() for text in table.warnings]
+            warnings = tuple(dict.fromkeys(self._warnings))
+            known = _AsRead(self._keys, self._toml is not None, rows, warnings)
+            readings, lines = self.readings, builder.alignment.lines
+            inputs = tuple(dict.fromkeys(file.absolute() for file in self._inputs))
+        self._warnings = list(known.warnings)
+        tunnel = tunnel_of(self.path, config, known.rows, self._warnings)
+        if config.learn:
+            tunnel = self._with_paces(tunnel)
+        warnings, changes = (*self._warnings, *tunnel.warnings), dict(self._changes)
+        return Project(self.path, tunnel, warnings, config, changes, readings, inputs, lines, known)
+
+    def _read_config(self, data: Mapping[str, Any]) -> ProjectConfig:
         data = with_changes(data, self._changes)
         where = f"{self.path} with its settings" if self._changes else str(self.path)
         with self._gathering():
@@ -147,15 +193,15 @@ class ProjectReader:
     def _read_tables(self, config: ProjectConfig) -> Conventions:
         """The ground comes first, and shows how the others' chainages are meant."""
         conventions = conventions_of(config)
-        for name, kind in TABLES.items():
+        for name in TABLES:
             if source := getattr(config.tables, name):
                 file = self.path.parent / source.file.replace("\\", "/")
                 self._inputs.append(file)
                 by_day = name == "progress" and config.start_date is None
+                kind = PROGRESS_BY_DAY if by_day else TABLES[name]
                 with self._gathering():
-                    table = read_table(
-                        PROGRESS_BY_DAY if by_day else kind, file, source, conventions
-                    )
+                    kind = with_tubes(kind) if config.tubes else kind
+                    table = read_by_tube(kind, file, source, conventions, config.tubes)
                     if not table.records and name in ("ground", "rates", "modes"):
                         empty = f"{table.where}: there is no row below the header. Add some."
                         raise InputError(*table.problems or [empty])

@@ -1,6 +1,7 @@
 """A project's tables and their columns. The words for them are in `words/`."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -50,6 +51,12 @@ _MAX_FACES = _optional("max_faces", "max_faces", "count", positive=True, most=2)
 _RATE_FACTOR = _optional("rate_factor", "rate_factor", "ratio", positive=True, most=10)
 _MAX_DRIVE = _optional("max_drive_m", "max_drive", "length", positive=True)
 _DIRECTION = _optional("direction", "direction", "choice", words=WORDS.meanings("directions"))
+_BEGUN = _optional("begun_day", "begun", "day")
+_AT_ONCE = _optional("faces_at_once", "at_once", "count", positive=True, most=1000)
+_NOT_BEFORE = _optional("not_before_day", "not_before", "day")
+_VIA = _optional("via", "via", "text")
+_TUBE = _optional("tube", "tube", "text")
+_YES_OR_NO = {word: meaning == "yes" for word, meaning in WORDS.meanings("answers").items()}
 
 _KINDS = (
     _table(
@@ -95,6 +102,7 @@ _KINDS = (
         _optional("move_cost", "move_cost", "money"),
         _MAX_DRIVE,
         _optional("accesses", "accesses", "text"),
+        _optional("ordered_day", "ordered", "day", quiet=True),
     ),
     _table(
         "adits",
@@ -109,7 +117,10 @@ _KINDS = (
         _RATE_FACTOR,
         _DIRECTION,
         _MAX_DRIVE,
-        _optional("begun_day", "begun", "day"),
+        _BEGUN,
+        replace(_NOT_BEFORE, quiet=True),
+        replace(_AT_ONCE, quiet=True),
+        _VIA,
         needs=(("from_m", "junction_m"),),
     ),
     _table(
@@ -136,9 +147,11 @@ _KINDS = (
         _column("passage_days", "passage", "time"),
         _column("passage_cost", "passage_cost", "money"),
         _MAX_FACES,
-        _optional("faces_at_once", "at_once", "count", positive=True, most=1000),
+        _AT_ONCE,
         _RATE_FACTOR,
         _MAX_DRIVE,
+        _VIA,
+        replace(_BEGUN, quiet=True),
     ),
     _table(
         "pilot_rates",
@@ -175,6 +188,24 @@ _KINDS = (
         needs=(("back_m", "equation"), ("ahead_m", "equation")),
         many_columns=True,
     ),
+    _table(
+        "calendar",
+        _column("from_day", "first_day", "day"),
+        _column("to_day", "last_day", "day"),
+        _optional("factor", "work_factor rate_factor", "ratio", most=1),
+        _optional("yearly", "yearly", "choice", words=_YES_OR_NO),
+        _optional("access", "applies_to accesses", "text"),
+        _optional("name", "period_name", "text"),
+    ),
+    _table(
+        "follow_on",
+        _column("name", "work_name", "text"),
+        _column("starts", "starts", "choice", words=WORDS.meanings("starts")),
+        _optional("m_per_day", "rate", "length", "time", positive=True),
+        _optional("days", "fixed_days", "time"),
+        _optional("lag_days", "lag", "time"),
+        _optional("cost_per_m", "cost", "money", "length"),
+    ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}
 
@@ -184,7 +215,7 @@ PLAN = _table(
     _TO,
     replace(_MODE, fills_down=False),
     _DIRECTION,
-    _optional("not_before_day", "not_before", "day"),
+    _NOT_BEFORE,
     _optional("start_day", "start_day", "day", quiet=True),
     unread=tuple(WORDS.section("headers")["start_date"]),
     many_columns=True,
@@ -197,3 +228,12 @@ PROGRESS_BY_DAY = replace(
     ),
 )
 """With no start_date, a column of days is used rather than one of dates."""
+
+
+@cache
+def with_tubes(kind: TableKind) -> TableKind:
+    """The table of a project that has `tubes`. In any other, a column of that name is not used."""
+    if kind.name not in ("ground", "adits", "hazards", "pilots", "progress", "plan"):
+        return kind
+    tube = replace(_TUBE, fills_down=kind.name == "progress")
+    return replace(kind, columns=(*kind.columns, tube))

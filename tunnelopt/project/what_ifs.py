@@ -1,46 +1,90 @@
-"""The keys that overrule a table without changing it: `ruled_out` and `crews`."""
+"""The keys that overrule a table without changing it, such as `ruled_out` and `crews`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any, suggest
 from tunnelopt.model.inputs import Adit
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.config import ProjectConfig
 
 
-def with_what_ifs(tunnel: Tunnel, config: ProjectConfig, path: Path) -> Tunnel:
-    if not (config.ruled_out or config.crews):
-        return tunnel
-    names = {adit.name for adit in tunnel.adits}
-    problems = [
-        f"{path}: ruled_out names '{name}', which is no adit. {suggest(name, names)}"
-        for name in config.ruled_out
-        if name not in names
-    ]
-    problems += [
-        f"{path}: ruled_out names '{adit.name}', which has been begun. Take it off the list."
-        for adit in tunnel.adits
-        if adit.name in config.ruled_out and _is_begun(tunnel, adit)
-    ]
-    problems += [
-        f"{path}: crews names '{mode}', which is no mode. {suggest(mode, tunnel.modes)}"
-        for mode in config.crews
-        if mode not in tunnel.modes
-    ]
-    raise_any(problems)
-    return replace(
-        tunnel,
-        adits=tuple(adit for adit in tunnel.adits if adit.name not in config.ruled_out),
-        crews=tuple(
+def with_what_ifs(tunnel: Tunnel, config: ProjectConfig, path: Path, notes: list[str]) -> Tunnel:
+    """The tunnel with those keys applied. What goes with a ruled-out adit is put in `notes`."""
+    raise_any(_problems(tunnel, config, path))
+    changes: dict[str, Any] = {}
+    if out := config.ruled_out:
+        notes += [
+            f"{pilot.origin}: pilot '{pilot.name}' is left out, since it starts from "
+            f"'{pilot.via}', which is ruled out."
+            for pilot in tunnel.pilots
+            if pilot.via in out
+        ]
+        gone = {*out, *(pilot.name for pilot in tunnel.pilots if pilot.via in out)}
+        changes["adits"] = tuple(adit for adit in tunnel.adits if adit.name not in out)
+        changes["pilots"] = tuple(pilot for pilot in tunnel.pilots if pilot.via not in out)
+        changes["calendar"] = tuple(
+            replace(row, access=left)
+            for row in tunnel.calendar
+            if (left := tuple(name for name in row.access if name not in gone)) or not row.access
+        )
+    if config.required:
+        changes["required"] = tuple(dict.fromkeys(config.required))
+    if delays := [(a, days) for a, days in config.delay_days.items() if days and a not in out]:
+        changes["delay_days"] = tuple(delays)
+    if config.crews:
+        changes["crews"] = tuple(
             replace(row, crews=config.crews[row.mode] or None) if row.mode in config.crews else row
             for row in tunnel.crews
-        ),
-    )
+        )
+    if (factor := config.rate_factor) != 1:
+        changes["rates"] = tuple(
+            replace(
+                rate,
+                portal_m_per_day=rate.portal_m_per_day * factor,
+                adit_m_per_day=rate.adit_m_per_day * factor,
+            )
+            for rate in tunnel.rates
+        )
+    return replace(tunnel, **changes) if changes else tunnel
+
+
+def _problems(tunnel: Tunnel, config: ProjectConfig, path: Path) -> Iterator[str]:
+    names = {adit.name for adit in tunnel.adits}
+    for key in ("ruled_out", "required", "delay_days"):
+        for name in getattr(config, key):
+            if name not in names:
+                yield f"{path}: {key} names '{name}', which is no adit. {suggest(name, names)}"
+    for adit in (adit for adit in tunnel.adits if adit.name in config.ruled_out):
+        if _is_begun(tunnel, adit):
+            yield (
+                f"{path}: ruled_out names '{adit.name}', which has been begun. Take it off the "
+                "list."
+            )
+        elif adit.name in config.required:
+            yield f"{path}: '{adit.name}' is both required and ruled out. Take it off one list."
+    for mode in config.crews:
+        if mode not in tunnel.modes:
+            yield f"{path}: crews names '{mode}', which is no mode. {suggest(mode, tunnel.modes)}"
 
 
 def _is_begun(tunnel: Tunnel, adit: Adit) -> bool:
+    read = {reading.pilot for reading in tunnel.progress if reading.day <= tunnel.works.status_day}
+    pilots = (pilot for pilot in tunnel.pilots if pilot.via == adit.name)
+    if any(pilot.name in read or pilot.begun_day is not None for pilot in pilots):
+        return True
+    starts = {
+        reading.from_m
+        for reading in tunnel.progress
+        if not reading.pilot and reading.day <= tunnel.works.status_day
+        if adit.tube in ("", reading.tube)
+    }
     if adit.to_m is None:
-        return adit.begun_day is not None or tunnel.works.was_read_from(adit.from_m)
-    sites = {a.from_m for a in tunnel.adits if a.to_m is None} | {tunnel.chainages[0]}
-    return any(adit.from_m <= at < adit.to_m and at not in sites for at in tunnel.works.read_from)
+        return adit.begun_day is not None or any(
+            abs(at - adit.from_m) <= MILLIMETRE for at in starts
+        )
+    sites = {a.from_m for a in tunnel.adits if a.to_m is None} | {tunnel.ground[0].from_m}
+    return any(adit.from_m <= at < adit.to_m for at in starts - sites)

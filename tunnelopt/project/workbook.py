@@ -17,8 +17,8 @@ from tunnelopt.tables.values.numbers import EITHER_WAY
 from tunnelopt.tables.values.units import parse_unit
 
 TEXT_KEYS = ("name", "currency", "start_chainage", "portals.entrance.name", "portals.exit.name")
-DATE_KEYS = ("start_date", "deadline_date", "as_of")
-NAMING = ("other_lines", "crews", "modes")
+DATE_KEYS = ("start_date", "deadline_date", "as_of", "not_before_day")
+NAMING = ("other_lines", "crews", "modes", "delay_days")
 """Tables whose keys are the user's own names."""
 
 
@@ -100,7 +100,7 @@ def _keys(grid: Grid) -> dict[str, Any]:
                 f"{where}: {key} is hidden or partly struck out, so it may not count. Show it "
                 "plainly, or delete the row."
             )
-        elif cell.fault and not (cell.day and key in DATE_KEYS):
+        elif cell.fault and not (cell.day and key.rpartition(".")[2] in DATE_KEYS):
             problems.append(f"{where}: {key} {cell.fault}.")
         elif key in TEXT_KEYS:
             keys[key] = cell.text
@@ -113,6 +113,8 @@ def _keys(grid: Grid) -> dict[str, Any]:
 
 
 def _key(text: str) -> str:
+    if len(parts := normal(text).split(".", 2)) == 3 and parts[0].lower() == "scenarios":
+        return f"scenarios.{parts[1]}.{_key(parts[2])}"
     head, dot, last = normal(text).rpartition(".")
     is_name = head.lower().endswith(NAMING) and head.lower() != "tables.modes"
     return (head + dot).lower().replace(" ", "_") + (

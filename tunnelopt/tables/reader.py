@@ -53,7 +53,7 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
     raise_any(p for h in headers[len(blocks) :] for p in doubts.header_problems(h, namer, source))
     chosen = versions.chosen_lines(versions.labelled(numbered, kind), kind, only)
     if source.only:
-        table.notes.append(f"{table.where}: all but '{source.only}' is left out.")
+        table.notes.append(table.only_note)
 
     table.titles = [(note.origin, note.text) for note in body.notes]
     table.problems += body.problems

@@ -82,6 +82,25 @@ class Table:
             tuple(dict.fromkeys(self.notes)),
         )
 
+    @property
+    def only_note(self) -> str:
+        return f"{self.where}: all but '{self.source.only}' is left out."
+
+    def extend(self, other: "Table") -> None:
+        """Add another reading of the same source below this one."""
+        above = len(self.records)
+        self.totals += [
+            total._replace(firsts=tuple(at + above for at in total.firsts), end=total.end + above)
+            for total in other.totals
+        ]
+        self.headers = other.headers | self.headers
+        for name, units in other.units.items():
+            self.units.setdefault(name, set()).update(units)
+        for name in ("records", "columns", "ignored", "titles"):
+            getattr(self, name).extend(getattr(other, name))
+        for name in ("problems", "hidden", "warnings", "notes"):
+            setattr(self, name, list(dict.fromkeys(getattr(self, name) + getattr(other, name))))
+
     def at(self, record: Record, column: str) -> str:
         """A cell's place and text, to begin a message."""
         cell = record.cells.get(column)

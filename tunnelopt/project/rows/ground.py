@@ -1,6 +1,6 @@
 """The ground table as rows in the model's metres."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -24,14 +24,49 @@ Span = tuple[float, float]
 """(start, stop) as written, in the model's metres."""
 
 
-class GroundReader:
+def ground_rows(
+    table: Table,
+    alignment: Alignment,
+    start_m: float | None,
+    labels: Labels,
+    rated: Collection[str],
+    tubes: Sequence[str],
+) -> tuple[list[Ground], bool]:
+    """The rows, tube by tube, and whether they are all there. Tells the alignment its ends."""
+    differ = any("tube" in record.values for record in table.records)
+    rows, lengths = list[Ground](), dict[int, float]()
+    is_whole = all(record.values.get("tube", "") is not None for record in table.records)
+    for tube in (tubes if differ else [""]) if is_whole else ():
+        records = [record for record in table.records if record.values.get("tube", tube) == tube]
+        reader = _GroundReader(replace(table, records=records), alignment, start_m)
+        own = reader.rows(labels, rated)
+        if not records:
+            table.problems.append(
+                f"{table.where}: the tube '{tube}' has no ground. Add its rows, or leave the "
+                "column tube empty in those that hold for every tube."
+            )
+        rows += [replace(row, tube=tube) for row in own] if tube else own
+        is_whole = is_whole and reader.is_whole and bool(own)
+        lengths |= reader.lengths
+    if is_whole:
+        table.check_totals("length_m", [lengths.get(id(record), 0.0) for record in table.records])
+        if alignment.notation.breaks:
+            span = (min(row.from_m for row in rows), max(row.to_m for row in rows))
+            alignment.notation = replace(alignment.notation, span_m=span)
+    return rows, is_whole
+
+
+class _GroundReader:
+    """For one tube."""
+
     def __init__(self, table: Table, alignment: Alignment, start_m: float | None) -> None:
         self._table, self._alignment, self._start_m = table, alignment, start_m
         self.is_whole = True
         """A table that lost a row would only give false alarms."""
+        self.lengths: dict[int, float] = {}
+        """By the `id` of each reach's first record."""
 
     def rows(self, labels: Labels, rated: Collection[str]) -> list[Ground]:
-        """Also tells the alignment where the tunnel ends."""
         table = self._table
         found = reaches_of(table, rated)
         self.is_whole = None not in found
@@ -115,17 +150,13 @@ class GroundReader:
                     self._table.problems.append(f"{place} {self._alignment.repeated(places)}")
 
     def _check(self, placed: list[tuple[Reach, Span]], rows: list[Ground]) -> None:
-        table, first, last = self._table, rows[0].from_m, max(row.to_m for row in rows)
-        lengths = [
-            abs(span[1] - span[0]) if record is reach.record else 0.0
-            for reach, span in placed
-            for record in reach.records
-        ]
+        table, first = self._table, rows[0].from_m
+        self.lengths = {id(reach.record): abs(b - a) for reach, (a, b) in placed}
+        lengths = self.lengths.values()
         if bores := _bores(placed):
             table.problems.append(version_doubt(table.where, table.kind, bores))
             self.is_whole = False
             return
-        table.check_totals("length_m", lengths)
         rising = [reach for reach, (a, b) in placed if b > a]
         falling = [reach for reach, (a, b) in placed if b < a]
         table.problems += (
@@ -153,8 +184,6 @@ class GroundReader:
             )
         if not (by_length or jumps) and table.hidden:
             self._count_hidden_rows(placed)
-        if self._alignment.notation.breaks:
-            self._alignment.notation = replace(self._alignment.notation, span_m=(first, last))
 
     def _count_hidden_rows(self, placed: list[tuple[Reach, Span]]) -> None:
         """Hidden rows count if the tunnel would have a gap without them."""

@@ -1,14 +1,14 @@
 """Readings of progress, as sites keep them, as the model's rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.errors import Choice, Doubt, suggest
-from tunnelopt.model.inputs import Advance
-from tunnelopt.project.config import ProgressSource
+from tunnelopt.model.inputs import Adit, Advance, Ground, Pilot
+from tunnelopt.project.config import ProgressSource, ProjectConfig
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.face_names import FaceNames, Start
 from tunnelopt.project.rows.values import day_of
@@ -31,6 +31,33 @@ class _FaultyError(Exception):
 class _Face:
     driven_m: float = 0.0
     mode: str = ""
+
+
+def progress_rows(
+    table: Table,
+    config: ProjectConfig,
+    alignment: Alignment,
+    ground: Sequence[Ground],
+    adits: Sequence[Adit],
+    pilots: Sequence[Pilot],
+    modes: Sequence[str],
+) -> list[Advance]:
+    """The table's readings, tube by tube."""
+    rows = []
+    for record in table.records if config.tubes else ():
+        if "tube" not in record.values:
+            table.problems.append(
+                f"{record.origin}: the reading names no tube. Give one of "
+                f"{', '.join(config.tubes)} in a column tube."
+            )
+    for tube in config.tubes or [""]:
+        own = [row for row in ground if row.tube in ("", tube)]
+        met = [adit for adit in adits if adit.tube in ("", tube)]
+        names = FaceNames(config.portals, (own[0].from_m, own[-1].to_m), met, pilots, modes)
+        records = [record for record in table.records if record.values.get("tube", "") == tube]
+        reader = ProgressReader(replace(table, records=records), alignment, names, modes)
+        rows += [replace(row, tube=tube) for row in reader.rows(config.start_date)]
+    return rows
 
 
 class ProgressReader:

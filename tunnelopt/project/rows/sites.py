@@ -1,14 +1,18 @@
 """The tables of things at a chainage: adits, pilots and hazards."""
 
+from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from tunnelopt.model.inputs import Adit, Hazard, Pilot
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.breaks import chainages_named
-from tunnelopt.project.rows.values import day_of, simple_rows
-from tunnelopt.project.vocabulary import mentions
+from tunnelopt.project.rows.values import simple_rows
+from tunnelopt.project.vocabulary import WORDS, mentions
 from tunnelopt.tables.definition import Conventions
 from tunnelopt.tables.table import Record, Table
+from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.vocabulary import key
 
 
 def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> list[Adit]:
@@ -33,9 +37,30 @@ def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> l
         for name in ("junction_m", "to_m"):
             values.pop(name, None)
         values.update(zip(("from_m", "to_m"), sorted(ends) if ends else [None], strict=False))
-        if "begun_day" in values:
-            values["begun_day"] = day_of(table, record, "begun_day", conventions.first_date)
+    _mark_chambers(table)
     return simple_rows(table, Adit)
+
+
+def _mark_chambers(table: Table) -> None:
+    """In a table that shows no sign of a chamber, `via` may be a column of roads."""
+    words = WORDS.meanings("via")
+    given = [record for record in table.records if record.values.get("via")]
+    names = {record.values["name"] for record in table.records}
+    is_meant = any(
+        get_close_matches(key(record.values["via"]), words, cutoff=0.75)
+        or record.values["via"] in names
+        or mentions("chamber", record.values.get("kind") or "")
+        for record in given
+    )
+    for record in given:
+        text = record.values.pop("via")
+        if words.get(key(text)) == "tunnel":
+            record.values["via"] = "tunnel"
+        elif text not in BLANKS and key(text) not in words:
+            (table.problems if is_meant else table.warnings).append(
+                f"{table.at(record, 'via')} is not known. Write tunnel for a chamber that is "
+                "reached through the tunnel, and otherwise leave it empty."
+            )
 
 
 def _check_total_cost(table: Table) -> None:
@@ -80,7 +105,8 @@ def _check_not_its_own(
         )
 
 
-def pilot_rows(table: Table, alignment: Alignment) -> list[Pilot]:
+def pilot_rows(table: Table, alignment: Alignment, adits: Sequence[Adit]) -> list[Pilot]:
+    names = {key(adit.name): adit.name for adit in adits}
     _check_total_cost(table)
     for record in table.records:
         ends = alignment.ends(table, record)
@@ -88,6 +114,9 @@ def pilot_rows(table: Table, alignment: Alignment) -> list[Pilot]:
             table.problems.append(f"{record.origin}: the pilot has no end. Add to_m.")
         start, stop = ends if ends and len(ends) == 2 else (None, None)
         record.values.update(from_m=start, to_m=stop)
+        if via := record.values.get("via"):
+            is_none = via in BLANKS or WORDS.meaning("via", via) == "surface"
+            record.values["via"] = names.get(key(via), "" if is_none else via)
     return simple_rows(table, Pilot)
 
 

@@ -45,8 +45,20 @@ def simple_rows(table: Table, kind: type[AnyRow]) -> list[AnyRow]:
     ]
 
 
-def day_of(table: Table, record: Record, column: str, start_date: date | None) -> float | None:
-    """A cell's day or date as a day. None if it is empty or faulty."""
+def dates_as_days(table: Table, start_date: date | None) -> None:
+    """Convert the columns that may hold either. A machine may be ordered before day 0."""
+    names = [column.name for column in table.kind.columns if column.kind == "day"]
+    for record in table.records:
+        for name in (name for name in names if name in record.values):
+            early = name in ("ordered_day", "not_before_day")
+            day = day_of(table, record, name, start_date, early=early)
+            record.values[name] = max(day, 0.0) if day and name == "not_before_day" else day
+
+
+def day_of(
+    table: Table, record: Record, column: str, start_date: date | None, *, early: bool = False
+) -> float | None:
+    """A cell's day or date as a day, with `early` even before day 0. None if empty or faulty."""
     value: Any = record.values.get(column)
     if not isinstance(value, date):
         return None if value is None else float(value)
@@ -55,7 +67,7 @@ def day_of(table: Table, record: Record, column: str, start_date: date | None) -
             f"{table.where}: {table.headers[column]} holds dates, but the project has no "
             "start_date. Add the date of day 0 to it, as start_date = 2027-03-01."
         )
-    elif value < start_date:
+    elif value < start_date and not early:
         problem = (
             f"{table.at(record, column)} is before the project's start_date, {start_date}. "
             "Correct one of them."

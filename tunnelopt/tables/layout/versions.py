@@ -16,6 +16,15 @@ LONGEST_LABEL = 40
 Labelled = tuple[Line, dict[str, str]]
 
 
+class SeveralVersionsError(InputError):
+    """The table can be read one version at a time, with its source's `only`."""
+
+    @property
+    def versions(self) -> list[str]:
+        assert isinstance(self.problems[0], Doubt)
+        return [choice.label for choice in self.problems[0].choices]
+
+
 def labelled(lines: list[tuple[int, Line]], kind: TableKind) -> list[Labelled]:
     """Each line, given with the number of its block, and all that could name its version."""
     found, above = [], dict[str, str]()
@@ -62,7 +71,9 @@ def chosen_lines(lines: list[Labelled], kind: TableKind, only: str | None) -> li
                 versions.setdefault(slot, {}).setdefault(text, line.origin)
     for origins in versions.values():
         if len(origins) > 1:
-            raise InputError(version_doubt(list(origins.values())[1], kind, list(origins)))
+            raise SeveralVersionsError(
+                version_doubt(list(origins.values())[1], kind, list(origins))
+            )
     return lines
 
 
@@ -77,7 +88,7 @@ def one_version(grid: Grid, kind: TableKind, only: str | None) -> Grid | None:
             continue
         chosen = next((v for v in versions if key(v) == key(only or "")), None)
         if chosen is None:
-            raise InputError(version_doubt(grid.origin(at), kind, versions))
+            raise SeveralVersionsError(version_doubt(grid.origin(at), kind, versions))
         dropped = {
             place for start in named if named[start] != chosen for place in _span(grid, at, start)
         }
@@ -105,7 +116,7 @@ def _span(grid: Grid, at: int, start: int) -> Iterator[int]:
 
 def version_doubt(origin: str, kind: TableKind, versions: list[str]) -> Doubt:
     return Doubt(
-        f"{origin}: the table holds more than one line: {', '.join(versions)}. A project is one "
-        "tube, so choose one of twin bores and delete the rest.",
+        f"{origin}: the table holds more than one line: {', '.join(versions)}. For twin bores, "
+        'set tubes = ["left", "right"] in the project. Otherwise choose one and delete the rest.',
         [kind.choice(version, "only", version) for version in versions],
     )

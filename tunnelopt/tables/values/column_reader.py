@@ -21,6 +21,7 @@ from tunnelopt.tables.values.units import Unit, describe, parse_unit
 from tunnelopt.tables.vocabulary import WORDS, key
 
 BLANKS = frozenset(["", *WORDS.section("rows")["blank"]])
+YES_NO: dict[object, str] = {True: "yes", False: "no"}
 
 
 class Portion(NamedTuple):
@@ -83,7 +84,7 @@ class ColumnReader:
         if column.words and key(cell.text) in column.words:
             return column.words[key(cell.text)]
         if column.kind == "choice":
-            known = set(map(str, column.words.values()))
+            known = {YES_NO.get(meant, str(meant)) for meant in column.words.values()}
             raise CellError(f"is not known. {suggest(cell.text, known)}")
         if column.kind == "chainage":
             return self._place(cell)

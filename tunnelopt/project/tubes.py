@@ -1,0 +1,99 @@
+"""Twin tubes in tables: a column that names the tube, or left and right columns or tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tunnelopt.errors import InputError, suggest
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.definition import Conventions, TableKind, TableSource
+from tunnelopt.tables.layout.versions import SeveralVersionsError
+from tunnelopt.tables.reader import read_table
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.vocabulary import folded, key
+
+SIDES = ("left", "right")
+IN_ONE_TUBE = ("progress", "plan")
+
+
+def tube_named(text: str, tubes: Sequence[str]) -> str | None:
+    """The one of `tubes` that a text names, as "Left tube", "L", "左线" and "ZK" name "left"."""
+    for spelling in (key, _side):
+        if len(found := [tube for tube in tubes if spelling(tube) == spelling(text)]) == 1:
+            return found[0]
+    return None
+
+
+def _side(text: str) -> str:
+    bare = key(WORDS.pattern("words", "tube").sub("", folded(text))) or key(text)
+    return WORDS.meaning("sides", bare) or bare
+
+
+def read_by_tube(
+    kind: TableKind, path: Path, source: TableSource, conventions: Conventions, tubes: Sequence[str]
+) -> Table:
+    """Read a table, with each record's `tube` as the project spells it, or absent for all."""
+    if not (tubes and any(column.name == "tube" for column in kind.columns)):
+        return read_table(kind, path, source, conventions)
+    try:
+        table = read_table(kind, path, source, conventions)
+    except SeveralVersionsError as error:
+        parts = {
+            version: read_table(
+                kind, path, source.model_copy(update={"only": version}), conventions
+            )
+            for version in error.versions
+        }
+        table = _joined(parts, source, tubes)
+    if kind.version_in and not any("tube" in record.values for record in table.records):
+        _take_from_labels(table, tubes)
+    for record in table.records:
+        text = record.values.get("tube")
+        if text in BLANKS or (text and WORDS.meaning("sides", text) == "both"):
+            del record.values["tube"]
+        elif text:
+            record.values["tube"] = tube_named(text, tubes)
+            if record.values["tube"] is None:
+                table.problems.append(
+                    f"{table.at(record, 'tube')} is not one of the project's tubes. "
+                    f"{suggest(text, tubes)}"
+                )
+    return table
+
+
+def _paired(labels: Sequence[str], tubes: Sequence[str]) -> dict[str, str] | None:
+    """Each label's tube. Left and right are the first and second, if they have other names."""
+    named = {label: tube for label in labels if (tube := tube_named(label, tubes))}
+    if not named and len(tubes) == len(SIDES) and sorted(map(_side, labels)) == sorted(SIDES):
+        named = {label: tubes[SIDES.index(_side(label))] for label in labels}
+    return named if len(named) == len(labels) else None
+
+
+def _joined(parts: dict[str, Table], source: TableSource, tubes: Sequence[str]) -> Table:
+    first = next(iter(parts.values()))
+    named = _paired(list(parts), tubes)
+    if named is None:
+        raise InputError(
+            f"{first.where}: the table holds the lines {', '.join(parts)}, but the project's "
+            f"tubes are {', '.join(tubes)}. Give them the same names."
+        )
+    whole = Table(first.kind, source, first.where, first.described, first.is_matrix)
+    for version, part in parts.items():
+        for record in part.records:
+            record.values.setdefault("tube", named[version])
+        whole.extend(replace(part, notes=[n for n in part.notes if n != part.only_note]))
+        whole.notes.append(f"{whole.where}: '{version}' is the tube '{named[version]}'.")
+    return whole
+
+
+def _take_from_labels(table: Table, tubes: Sequence[str]) -> None:
+    """As where the chainages' prefixes are ZK and YK, or an unnamed column holds L and R."""
+    for slot in table.records[-1].labels if table.records else ():
+        labels = list(dict.fromkeys(record.labels.get(slot, "") for record in table.records))
+        is_telling = len(labels) > 1 or table.kind.name in IN_ONE_TUBE
+        if is_telling and not "".join(labels).isdigit() and (named := _paired(labels, tubes)):
+            for record in table.records:
+                record.values["tube"] = named[record.labels[slot]]
+            table.notes += [f"{table.where}: '{a}' is the tube '{b}'." for a, b in named.items()]
+            return
