@@ -1,67 +1,57 @@
-"""The command line: parse, call the public API, print."""
+"""The command line: parse, call the public API, print.
+
+Nothing is imported here that takes time, so that Ctrl-C is handled from the first moment.
+"""
 
 import gc
-import logging
 import os
+import signal
 import sys
+from types import FrameType
+from typing import TYPE_CHECKING
 
-import typer
+if TYPE_CHECKING:
+    from typer import Typer
 
-from tunnelopt import __version__
-from tunnelopt.cli import compare, forecasting, planning, projects, serving, streams
-from tunnelopt.common.interrupts import stop_as_on_ctrl_c
-from tunnelopt.errors import InputError
-
-BAD_INPUT = 2
+INTERRUPTED_STATUS = 130
 YOUNG_OBJECTS = 100_000
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"tunnelopt {__version__}")
-        raise typer.Exit
+def build_app() -> "Typer":
+    """Returns the application, with every command."""
+    from tunnelopt.cli import app
+
+    return app.build()
 
 
-def _root(
-    version: bool = typer.Option(
-        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
-    ),
-) -> None:
-    """Choose the adits, faces and crews of a long tunnel for the least cost within a deadline.
+def run(arguments: list[str]) -> int:
+    """Run the command that `arguments` name, and return its exit status."""
+    from tunnelopt.cli import app
 
-    Exit status: 0 for a plan within the limits, 1 for none, 2 for bad input.
-    """
-
-
-def build_app() -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        callback=_root,
-    )
-    for command in (
-        projects.init,
-        projects.check,
-        *planning.COMMANDS,
-        forecasting.forecast,
-        *compare.COMMANDS,
-    ):
-        app.command()(command)
-    app.command()(serving.serve)
-    app.command("list")(projects.list_registered)
-    return app
+    return app.run(arguments)
 
 
 def main() -> None:
+    """Run the process's command, and exit with its status."""
     # Most of a short command is importing, which makes many objects and no garbage.
     gc.set_threshold(YOUNG_OBJECTS)
+    takes_ctrl_c = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if takes_ctrl_c:
+        signal.signal(signal.SIGINT, _stop_at_once)
+    from tunnelopt.cli import app, streams
+    from tunnelopt.common.interrupts import stop_as_on_ctrl_c
+
     streams.keep_all_text()
     if "--json" in sys.argv:
         streams.reserve_stdout()
     stop_as_on_ctrl_c()
-    status = run(sys.argv[1:])
+    try:
+        if takes_ctrl_c:
+            signal.signal(signal.SIGINT, _stop_after_imports)
+        status = app.run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = INTERRUPTED_STATUS
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     streams.divert_prints()
     gc.freeze()
     if getattr(scoop := sys.modules.get("scoop"), "IS_RUNNING", False) and scoop:
@@ -72,36 +62,28 @@ def main() -> None:
     sys.exit(status)
 
 
-def run(arguments: list[str]) -> int:
-    """Run a command, and return its exit status."""
-    log, handler = logging.getLogger("tunnelopt"), _Warnings()
-    log.addHandler(handler)
-    log.propagate = False
-    try:
-        build_app()(arguments, prog_name="tunnelopt")
-    except SystemExit as ending:
-        return ending.code if isinstance(ending.code, int) else bool(ending.code)
-    except InputError as error:
-        problems = error.problems
-    except Exception as error:
-        from tunnelopt.plugins.loading import blame
-
-        if (blamed := blame(error)) is None:
-            raise
-        problems = (blamed,)
-    else:
-        return 0
-    finally:
-        log.removeHandler(handler)
-        log.propagate = True
-    from tunnelopt.cli.display import show_problems
-
-    show_problems(problems)
-    return BAD_INPUT
+def _stop_at_once(number: int, frame: FrameType | None) -> None:
+    if sys.stderr:
+        print("Interrupted.", file=sys.stderr, flush=True)
+    os._exit(INTERRUPTED_STATUS)
 
 
-class _Warnings(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        from tunnelopt.cli.display import warn
+def _stop_after_imports(number: int, frame: FrameType | None) -> None:
+    """Ctrl-C inside an import is raised where that import ends. A second one is obeyed at once.
 
-        warn(record.getMessage())
+    Libraries that are cut short turn it into an ImportError, swallow it, or stay half loaded.
+    """
+    importer = None
+    while frame:
+        if frame.f_code.co_name == "_find_and_load":
+            importer = frame
+        frame = frame.f_back
+    if importer is None or sys.getprofile():
+        raise KeyboardInterrupt
+
+    def on_event(current: FrameType, event: str, value: object) -> None:
+        if event == "return" and current is importer:
+            # Python removes a profile function that raises.
+            raise KeyboardInterrupt
+
+    sys.setprofile(on_event)

@@ -11,17 +11,28 @@ import typer
 from tunnelopt.answers.question import split_settings
 from tunnelopt.answers.save import save
 from tunnelopt.cli.display import progress_bar, say_line, warn
+from tunnelopt.cli.language import set_language
 from tunnelopt.cli.options import load_plugins
 from tunnelopt.cli.showing import show
 from tunnelopt.cli.streams import divert_prints, print_document
 from tunnelopt.common.files import prepare_folder
 from tunnelopt.common.interrupts import uninterrupted
+from tunnelopt.messages import _
 from tunnelopt.model.risk import Risk
-from tunnelopt.project.reader import Project, load_project
+from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, Answer
 from tunnelopt.report.voice import Voice
 from tunnelopt.search.search import Progress
+
+
+def read_project(reader: ProjectReader) -> Project:
+    """Returns what `reader` reads. The terminal takes its language, even if it has problems."""
+    try:
+        return reader.read()
+    finally:
+        if reader.config:
+            set_language(reader.config.language)
 
 
 def begin(
@@ -38,7 +49,7 @@ def begin(
     divert_prints()
     with redirect_stdout(sys.stderr):
         load_plugins(plugins)
-    project = load_project(path, split_settings(settings)[0])
+    project = read_project(ProjectReader(path, split_settings(settings)[0]))
     for warning in project.warnings:
         warn(warning)
     if out:
@@ -53,8 +64,10 @@ def working(title: str) -> Iterator[Callable[[Progress], None]]:
     with redirect_stdout(sys.stderr), progress_bar(title) as update:
 
         def report(progress: Progress) -> None:
-            best = "" if progress.best_cost is None else f", best {progress.best_cost:,.0f}"
-            update(progress.fraction, f"{progress.evaluations:,} plans{best}")
+            remark = _("{count:,} plans", count=progress.evaluations)
+            if progress.best_cost is not None:
+                remark += _(", best {cost:,.0f}", cost=progress.best_cost)
+            update(progress.fraction, remark)
 
         yield report
 
@@ -79,8 +92,9 @@ def finish(
         with redirect_stdout(sys.stderr):
             paths = save(project, stored, out) if out and stored else []
     if paths:
-        say_line(f"\nWrote {', '.join(path.name for path in paths)} in {out}", errors=as_json)
+        names = ", ".join(path.name for path in paths)
+        say_line("\n" + _("Wrote {names} in {folder}", names=names, folder=out), errors=as_json)
         if paths[-1].suffix == ".html":
-            say_line(f"Report: {paths[-1]}", "bold", errors=as_json)
+            say_line(_("Report: {path}", path=paths[-1]), "bold", errors=as_json)
     found = answer.ok if isinstance(answer, Result) else bool(getattr(answer, "plans", True))
     raise typer.Exit(0 if found else 1)

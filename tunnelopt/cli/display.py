@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from tunnelopt.cli.language import translated
+from tunnelopt.messages import _
 from tunnelopt.report.tables import Table
 
 CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -22,7 +24,8 @@ def _console(*, errors: bool = False, width: int | None = None) -> Console:
 
 
 def _text(value: object, style: str = "") -> Text:
-    return Text(CONTROL.sub("?", str(value)), style)
+    text = translated(value) if isinstance(value, str) else str(value)
+    return Text(CONTROL.sub("?", text), style)
 
 
 def say_line(text: str = "", style: str = "", *, errors: bool = False) -> None:
@@ -30,14 +33,15 @@ def say_line(text: str = "", style: str = "", *, errors: bool = False) -> None:
 
 
 def warn(text: str) -> None:
-    say_line(f"warning: {text}", "yellow", errors=True)
+    say_line(_("warning: {text}", text=text), "yellow", errors=True)
 
 
 def show_problems(problems: Sequence[str]) -> None:
     for problem in problems[:MOST_PROBLEMS]:
-        say_line(f"error: {problem}", errors=True)
+        say_line(_("error: {text}", text=problem), errors=True)
     if len(problems) > MOST_PROBLEMS:
-        say_line(f"error: and {len(problems) - MOST_PROBLEMS:,} more.", errors=True)
+        more = len(problems) - MOST_PROBLEMS
+        say_line(_("error: and {count:,} more.", count=more), errors=True)
 
 
 def show_table(table: Table) -> None:
@@ -46,7 +50,7 @@ def show_table(table: Table) -> None:
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, name in enumerate(table.header):
         widest = max(_text(row[column]).cell_len for row in table.rows)
-        longest_word = max(_text(word).cell_len for word in name.split() or [""])
+        longest_word = max(_text(word).cell_len for word in translated(name).split() or [""])
         side = "right" if table.is_numeric(column) else "left"
         grid.add_column(_text(name), width=max(widest, longest_word), justify=side)  # type: ignore[arg-type]
     for row in table.rows:
@@ -78,5 +82,5 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
         transient=True,
         speed_estimate_period=600,
     ) as bar:
-        task = bar.add_task(title, total=1, remark="")
-        yield lambda done, remark: bar.update(task, completed=done, remark=remark)
+        task = bar.add_task(translated(title), total=1, remark="")
+        yield lambda done, remark: bar.update(task, completed=done, remark=translated(remark))

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 
 ProjectPath = Annotated[
     Path, Argument(metavar="PROJECT", help="A project.toml, a workbook, or its folder.")
@@ -22,7 +23,7 @@ Seconds = Annotated[float | None, Option(metavar="S", help="Stop after S seconds
 Deadline = Annotated[float | None, Option(metavar="DAYS", help="In place of the project's.")]
 Settings = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Any key of the project or of [solver]. Repeatable."),
+    Option("--set", metavar="KEY=VALUE", help="Change any key of the project. Repeatable."),
 ]
 Plugins = Annotated[
     list[Path] | None,
@@ -35,7 +36,7 @@ Hostfile = Annotated[
 ]
 Slurm = Annotated[bool, Option("--slurm", help="Workers on the nodes of the SLURM allocation.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the report and all exports here.")]
-Language = Annotated[str | None, Option(metavar="en|zh", help="Of the tables and the report.")]
+Language = Annotated[str | None, Option(metavar="en|zh", help="Of the terminal and the report.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -47,7 +48,7 @@ def parse_settings(pairs: list[str] | None, **named: Any) -> dict[str, Any]:
     for pair in pairs or ():
         key, equals, value = pair.partition("=")
         if not (key.strip() and equals):
-            raise InputError(f"--set {pair!r}: write KEY=VALUE, such as population=200.")
+            raise InputError(_("--set {pair!r}: write KEY=VALUE, such as max_adits=4.", pair=pair))
         settings[key.strip()] = parse_value(value.strip())
     return settings | {key: value for key, value in named.items() if value is not None}
 

@@ -7,6 +7,7 @@ from typer import Option
 
 import tunnelopt
 from tunnelopt.cli import options as o
+from tunnelopt.messages import _
 
 AsOf = Annotated[
     str | None, Option(metavar="DAY|DATE", help="The status day. Later readings are ignored.")
@@ -54,7 +55,7 @@ def solve(
         gap=False if no_gap else None,
     )
     opened = begin(project, given, plugins, out, [start, hostfile])
-    with working("Solving") as report:
+    with working(_("Solving")) as report:
         result = tunnelopt.solve(
             opened,
             settings=given,
@@ -87,7 +88,7 @@ def evaluate(
         settings, deadline_days=deadline, language=language, gap=gap, as_of=as_of
     )
     opened = begin(project, given, plugins, out, [plan])
-    with working("Pricing"):
+    with working(_("Pricing")):
         result = tunnelopt.evaluate(opened, plan, settings=given)
     finish(opened, result, as_json, out)
 
@@ -117,7 +118,7 @@ def frontier(
         settings, algorithm=algorithm, seed=seed, language=language, as_of=as_of, **limits
     )
     opened = begin(project, given, plugins, out, [hostfile], frontier=True)
-    with working("Tracing") as report:
+    with working(_("Tracing")) as report:
         hosts = o.hosts_of(hostfile, slurm)
         found = tunnelopt.frontier(
             opened, settings=given, workers=workers, hosts=hosts, on_progress=report
@@ -146,7 +147,7 @@ def risk(
     named = {"risk.samples": samples, "deadline_days": deadline}
     given = o.parse_settings(settings, seed=seed, language=language, as_of=as_of, **named)
     opened, priced = begin(project, given, plugins, out, [plan]), None
-    with working("Simulating"):
+    with working(_("Simulating")):
         found = tunnelopt.risk(opened, plan, settings=given)
         if out:
             priced = evaluated(prepare(opened, given), plan, found)

@@ -58,7 +58,7 @@ class Sensitivity:
     held: Outcome
     replanned: Outcome
     within_noise: bool = False
-    """Whether the search cannot tell the cost of `replanned` from the base's."""
+    """Whether the search cannot tell the cost of `replanned` from that of no change."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +68,8 @@ class Alternative:
     outcome: Outcome
     adits: tuple[str, ...]
     faces: tuple[ScheduledFace, ...] = field(repr=False)
+    idle_days: float | None = None
+    """Of `faces_meet`: the longest that a face of the base stops before its breakthrough."""
     within_noise: bool = False
 
 
@@ -83,6 +85,10 @@ class ScenarioOutcome:
 @dataclass(frozen=True, kw_only=True)
 class Explanation(Document):
     base: Outcome
+    replanned: Outcome
+    """The unchanged project, planned as every variant is. What is planned again is set against
+    this, and what is held against `base`. They differ if the base is off the grid or not the best.
+    """
     adits: tuple[AditEffect, ...] = ()
     sensitivities: tuple[Sensitivity, ...] = ()
     alternatives: tuple[Alternative, ...] = ()

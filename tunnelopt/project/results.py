@@ -22,6 +22,8 @@ class Improvement:
     evaluations: int
     cost: float
     duration_days: float
+    seconds: float | None = field(default=None, compare=False)
+    cpu_seconds: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Remedy:
 
     text: str
     settings: dict[str, Any]
+    budget: float | None = None
+    """A higher budget, if the change needs one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +74,7 @@ class Result(Document):
     seed: int | None = None
     evaluations: int = 0
     seconds: float = 0.0
+    cpu_seconds: float | None = field(default=None, compare=False)
     gap: float | None = None
     bound: float | None = None
     bound_is_optimum: bool = False
@@ -99,6 +104,7 @@ class Result(Document):
     replan: Replan | None = None
     nearest: "Result | None" = field(default=None, repr=False)
     history: tuple[Improvement, ...] = field(default=(), repr=False)
+    figures: dict[str, float | None] = field(default_factory=dict, repr=False)
     solver: dict[str, Any] = field(default_factory=dict, repr=False)
     project_settings: dict[str, Any] = field(default_factory=dict, repr=False)
 
@@ -115,6 +121,8 @@ class Frontier(Document):
     evaluations: int
     seconds: float
     complete: bool
+    cpu_seconds: float | None = field(default=None, compare=False)
+    figures: dict[str, float | None] = field(default_factory=dict, repr=False)
     hypervolume_share: float | None = None
     reason: str | None = None
     notes: tuple[str, ...] = ()

@@ -1,0 +1,27 @@
+"""The terminal's language: the command line's, or else the project's."""
+
+import re
+from collections.abc import Sequence
+
+from tunnelopt.messages import translate
+
+_language = "en"
+
+
+def language_asked_for(arguments: Sequence[str]) -> str:
+    """The language that `arguments` name. It is needed before they or the project are parsed."""
+    line = "\0".join(arguments)
+    flags = re.findall(r"(?:^|\0)--language[=\0](\w+)", line)
+    keys = re.findall(r"(?:^|\0)--set[=\0] *language *= *[\"']?(\w+)", line)
+    return "zh" if (keys + flags)[-1:] == ["zh"] else "en"
+
+
+def set_language(language: str) -> None:
+    """Show every message from now on in `language`."""
+    global _language
+    _language = language
+
+
+def translated(text: str) -> str:
+    """`text` in the terminal's language, if it is a message."""
+    return translate(text, _language)
