@@ -65,6 +65,7 @@ class FaceForecast:
     finish_day: Range
     critical_share: float
     band: tuple[BandPoint, ...] = field(repr=False)
+    tube: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class BreakthroughForecast:
     """Indices into the forecast's faces."""
     at_m: Range
     day: Range
+    tube: str = ""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class Stoppage:
     from_day: float
     to_day: float
     lost_days: float
+    tube: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +97,11 @@ class Forecast(Document):
     deadline_days: float | None
     on_time_probability: float | None
     duration_days: Duration
-    """From day 0, with `finishing_days`."""
+    """From day 0 to the opening day, with follow-on works and `finishing_days`."""
+    excavation_days: Range | None = None
+    """From day 0 to the last breakthrough. None in a file from an earlier release."""
+    cost_to_complete: Range | None = None
+    """From the status day on. None in a file from an earlier release."""
     faces: tuple[FaceForecast, ...]
     breakthroughs: tuple[BreakthroughForecast, ...]
     stoppages: tuple[Stoppage, ...] = ()
