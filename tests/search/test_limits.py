@@ -139,3 +139,60 @@ def test_a_full_cache_forgets_only_the_plans_that_are_not_asked_for(monkeypatch)
     for other in [*others, others[0]]:
         search.score([favourite, other])
     assert (priced.count(favourite), priced.count(others[0])) == (1, 2)
+
+
+def test_cpu_seconds_replace_the_default_budget_and_are_not_spent_by_waiting(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr("tunnelopt.search.evaluator.process_time", lambda: clock[0])
+
+    @tunnelopt.strategy(limits={"evaluations": 2})
+    def ticking(search):
+        with search.evaluator.clocks_paused():
+            clock[0] += 100
+        for at in range(1, 50):
+            clock[0] += 1
+            search.record("progress", search.progress)
+            search.score([((0, at, 0), (91, at, 0))])
+
+    result = solve("ticking", cpu_seconds=8, deadline_days=9000)
+    assert (result.stopped, result.evaluations, result.cpu_seconds) == ("cpu_seconds", 8, 8)
+    assert result.figures == {"progress": 1}
+    assert all(step.cpu_seconds == step.evaluations for step in result.history)
+    assert 0 < result.history[0].seconds <= result.history[-1].seconds <= result.seconds
+
+
+def test_a_target_cost_stops_the_run_at_the_plan_that_meets_it():
+    step = solve("ga", evaluations=3000).history[-2]
+    result = solve("ga", evaluations=3000, target_cost=step.cost)
+    assert (result.stopped, result.evaluations) == ("target_cost", step.evaluations)
+    assert result.cost.total == pytest.approx(step.cost)
+
+
+def test_a_late_plan_meets_no_target_and_a_budget_has_none():
+    assert solve("ga", evaluations=200, target_cost=1e12, deadline_days=9).stopped == "evaluations"
+    settings = QUICK | {"algorithm": "ga", "evaluations": 200, "target_cost": 1e12}
+    result = tunnelopt.solve(RAILWAY, budget=1e12, settings=settings)
+    assert result.stopped == "evaluations"
+    assert "target_cost had no effect" in result.notes[0]
+
+
+def test_plans_that_a_strategy_priced_itself_count_towards_limits_and_history():
+    best, chunks = searched(algorithm="exact").evaluator.best[1], []
+
+    @tunnelopt.strategy()
+    def compiled(search):
+        while True:
+            chunks.append(search.allowance(400))
+            search.add_evaluations(chunks[-1], [best], [7])
+
+    result = solve("compiled", evaluations=1000)
+    assert (chunks, result.evaluations, result.stopped) == ([400, 400, 200], 1000, "evaluations")
+    assert [step.evaluations for step in result.history] == [7]
+    result = solve("compiled", evaluations=1000, patience=500)
+    assert (result.evaluations, result.stopped) == (507, "patience")
+
+
+@pytest.mark.parametrize(("count", "found_at"), [(0, None), (5, [6]), (5, [0]), (5, [1, 2])])
+def test_a_plan_that_was_not_counted_is_refused(count, found_at):
+    with pytest.raises(InputError, match="Count every plan"):
+        new_search().add_evaluations(count, [((0, 91, 0),)], found_at)

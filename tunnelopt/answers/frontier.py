@@ -64,7 +64,7 @@ def frontier(
 
 def frontier_of(search: Search) -> Frontier:
     evaluator, seed, complete = search.evaluator, search.solver.seed, search.proof.complete
-    seconds, points = evaluator.seconds, front_points(search)
+    seconds, cpu_seconds, points = evaluator.seconds, evaluator.cpu_seconds, front_points(search)
     with uninterrupted(then_stop=False):
         plans = tuple(
             replace(
@@ -87,6 +87,8 @@ def frontier_of(search: Search) -> Frontier:
         seed=seed,
         evaluations=evaluator.evaluations,
         seconds=seconds,
+        cpu_seconds=cpu_seconds,
+        figures=search.figures.as_table(),
         complete=complete,
         hypervolume_share=share,
         reason=None if plans else search.proof.reason or "No plan that can be built was found.",

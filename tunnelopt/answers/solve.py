@@ -24,7 +24,7 @@ from tunnelopt.model.placing import Placed, moved, place
 from tunnelopt.model.plan import Plan, broken_rules
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.project.plans import TypedFace
-from tunnelopt.project.results import Improvement, Result
+from tunnelopt.project.results import Result
 from tunnelopt.search.logbook import OnGeneration
 from tunnelopt.search.repair import Repair
 from tunnelopt.search.search import INTERRUPTED, Search
@@ -127,11 +127,9 @@ def result_of(search: Search, *, then_stop: bool = True) -> Result:
         seconds=evaluator.seconds,
         stopped=search.stopped,
         notes=tuple(search.notes),
-        history=tuple(
-            Improvement(evaluations, score.cost, score.duration_days)
-            for evaluations, score in evaluator.history
-            if not score.violation
-        ),
+        history=search.improvements(),
+        cpu_seconds=evaluator.cpu_seconds,
+        figures=search.figures.as_table(),
         solver=search.solver.as_table(),
     )
     if wants_proof(search):

@@ -23,7 +23,9 @@ SLOTS = {
     "restart": "restart",
 }
 """The loop's slots, and the kind of operator that each takes."""
-YIELDING = {"patience", "refine"}
+BUDGETS = ("generations", "evaluations", "seconds", "cpu_seconds")
+"""The limits that a run uses up. One that the user gives replaces the algorithm's defaults."""
+YIELDING = {"patience", "refine", "cpu_seconds", "target_cost"}
 """Common keys that belong to a strategy if it has a parameter of that name."""
 
 
@@ -31,6 +33,9 @@ class Limits(Config):
     generations: Count | None = None
     evaluations: Count | None = None
     seconds: Positive | None = None
+    cpu_seconds: Positive | None = None
+    target_cost: Positive | None = None
+    """A plan within the limits that costs no more than this ends the run."""
     stagnation: Count | None = None
     """Generations with no better plan."""
     patience: Count | None = None
@@ -58,7 +63,7 @@ class Solver:
 
     @property
     def budget_given(self) -> bool:
-        return bool(self.given.generations or self.given.evaluations or self.given.seconds)
+        return any(getattr(self.given, name) for name in BUDGETS)
 
     def with_default_limits(self, defaults: Mapping[str, float | None]) -> "Solver":
         """They apply where the user set no budget, and never override a rule of the user's."""
@@ -68,6 +73,7 @@ class Solver:
         limits = self.limits.model_dump() | checked.model_dump(exclude_unset=True)
         if self.given.stagnation or self.given.patience:
             limits.update(stagnation=self.given.stagnation, patience=self.given.patience)
+        limits["target_cost"] = self.given.target_cost or limits["target_cost"]
         return replace(self, limits=Limits(**limits))
 
     def entries(self) -> Iterator[Entry]:

@@ -16,14 +16,16 @@ class Front:
     def __init__(self) -> None:
         self.points: list[tuple[Score, Plan]] = []
 
-    def add(self, score: Score, plan: Plan) -> None:
+    def add(self, score: Score, plan: Plan) -> bool:
+        """Keep the plan unless it is dominated, and say whether it was kept."""
         days, noise = score.duration_days, abs(score.cost) * SAME_COST
         if self.cost_by(days) <= score.cost + noise:
-            return
+            return False
         first = last = bisect_left(self.points, days - SAME_DAYS, key=_duration)
         while last < len(self.points) and self.points[last][0].cost >= score.cost - noise:
             last += 1
         self.points[first:last] = [(score, plan)]
+        return True
 
     def cost_by(self, days: float) -> float:
         """The least known cost of finishing within `days`."""

@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
 from tunnelopt.plugins.loading import blame, lookup
-from tunnelopt.plugins.settings import Solver, override, resolve
+from tunnelopt.plugins.settings import BUDGETS, Solver, override, resolve
+from tunnelopt.project.results import Improvement
 from tunnelopt.search.chromosome import Chromosome
 from tunnelopt.search.evaluator import Evaluator, LimitReached
+from tunnelopt.search.figures import Figures
 from tunnelopt.search.fitness import Problem, Scorer
 from tunnelopt.search.individual import Individual
 from tunnelopt.search.input_checks import GeneCheck, plain_plan
@@ -80,6 +83,7 @@ class Search:
         self.population: Sequence[Individual] = ()
         self.wants_frontier = frontier
         self.state: dict[str, Any] = {}
+        self.figures = Figures()
         self.notes: list[str] = []
         self.algorithm = solver.algorithm
         self.proof = Proof()
@@ -90,6 +94,7 @@ class Search:
             solver.limits,
             keep_front=frontier or problem.confidence is not None,
             front_is_answer=frontier,
+            heeds_target=not frontier and problem.goal.budget is None,
             score_elsewhere=score_elsewhere,
             on_batch=self._report,
         )
@@ -114,7 +119,6 @@ class Search:
 
     def generations(self) -> Iterator[int]:
         """Count generations for as long as the limits allow."""
-        self.evaluator.counts_generations = True
         return self.evaluator.generations(self.close_generation)
 
     def close_generation(self) -> None:
@@ -126,6 +130,68 @@ class Search:
         if self.checks_input:
             plans = [plain_plan(self.tunnel, plan) for plan in plans]
         return self.evaluator.score(plans)
+
+    def allowance(self, wanted: int) -> int:
+        """How many plans a strategy may price by itself before it reports them.
+
+        Parameters:
+            wanted: The size of its next chunk of work.
+
+        Returns:
+            From 1 to `wanted`. If a limit has been reached, it raises LimitReached instead.
+        """
+        return self.evaluator.allowance(wanted)
+
+    def add_evaluations(
+        self, count: int, plans: Sequence[Plan] = (), found_at: Sequence[int] | None = None
+    ) -> list[Score]:
+        """Count plans that a strategy priced by itself, such as in compiled code.
+
+        Parameters:
+            count: How many it priced. Those beyond the limit on evaluations are left out.
+            plans: Those of them that are worth keeping. They are priced again, at no further count.
+            found_at: The place of each among the `count`, from 1 and in order. By default the last.
+
+        Returns:
+            The scores of `plans`. Like `score`, it raises LimitReached when a limit is reached.
+        """
+        places = list(range(count - len(plans) + 1, count + 1) if found_at is None else found_at)
+        in_order = places == sorted(places) and all(1 <= place <= count for place in places)
+        if count < 0 or len(places) != len(plans) or not in_order:
+            raise InputError(
+                f"add_evaluations got {len(plans)} plans at the places {places!r:.60} of {count}. "
+                "Count every plan, and give each a place from 1 to the count, in order."
+            )
+        plain = [plain_plan(self.tunnel, plan) for plan in plans]
+        finds = list(zip(map(int, places), plain, strict=True))
+        return self.evaluator.add_evaluations(int(count), finds)
+
+    def record(self, name: str, value: float) -> None:
+        """Note a figure for the logbook and the result, which keeps its last value.
+
+        Parameters:
+            name: Its column.
+            value: A number.
+        """
+        self.figures.record(name, value)
+
+    def tally(self, name: str, amount: float = 1) -> None:
+        """Add to a count. The logbook has each generation's part, and the result the total.
+
+        Parameters:
+            name: Its column.
+            amount: What to add.
+        """
+        self.figures.tally(name, amount)
+
+    def improvements(self) -> tuple[Improvement, ...]:
+        """Each new best plan within the limits, with the evaluations and time used by then."""
+        steps = zip(self.evaluator.history, self.evaluator.times, strict=True)
+        return tuple(
+            Improvement(evaluations, score.cost, score.duration_days, *times)
+            for (evaluations, score), times in steps
+            if not score.violation
+        )
 
     def evaluate(self, individuals: Sequence[Individual]) -> None:
         """Give a score and a fitness to the individuals that lack one."""
@@ -184,7 +250,7 @@ class Search:
         self.algorithm = algorithm
         entry = next(solver.entries())
         self.checks_input |= not entry.built_in
-        with self.evaluator.stage(solver.given):
+        with self.evaluator.staged(solver.given):
             entry.function(self, **solver.settings)
 
     def _report(self) -> None:
@@ -228,9 +294,10 @@ def searched(
 def run(search: Search) -> Search:
     """Seeded, stopped by its limits or by Ctrl-C, and never empty-handed."""
     with seeded(search.solver.seed):
+        search.evaluator.start_clocks()
         try:
             search.score(search.starts)
-            search.run(search.solver.algorithm, **search.solver.settings)
+            next(search.solver.entries()).function(search, **search.solver.settings)
         except LimitReached as limit:
             search.stopped = str(limit)
             search.notes += [limit.note] if limit.note else []
@@ -253,15 +320,28 @@ def run(search: Search) -> Search:
 
 def _notes_on_limits(search: Search) -> list[str]:
     solver, given = search.solver, search.solver.given
-    notes = [
-        f"'{search.algorithm}' counts no generations, so {name} = {limit} had no effect."
+    notes: list[str] = [
+        _(
+            "'{algorithm}' counts no generations, so {name} = {limit} had no effect.",
+            algorithm=search.algorithm,
+            name=name,
+            limit=limit,
+        )
         for name, limit in (("generations", given.generations), ("stagnation", given.stagnation))
         if limit and not search.evaluator.counts_generations
     ]
-    by_default = not solver.budget_given and search.stopped in ("generations", "evaluations")
-    if by_default and (given.stagnation or given.patience):
+    has_target = given.target_cost and search.evaluator.heeds_target
+    if given.target_cost and not has_target:
         notes.append(
-            f"The search reached its default limit on {search.stopped} before it stalled. "
-            f"To search on, set {search.stopped}."
+            _("target_cost had no effect: it applies only where the least cost is sought.")
+        )
+    by_default = not solver.budget_given and search.stopped in BUDGETS
+    if by_default and (given.stagnation or given.patience or has_target):
+        notes.append(
+            _(
+                "The search reached its default limit on {limit} before your rule stopped it. "
+                "To search on, set {limit}.",
+                limit=search.stopped,
+            )
         )
     return notes
