@@ -7,7 +7,7 @@ from tunnelopt.common.lazy import lazy_names
 
 # In a clone this folder hides the installed package, which alone holds the plug-in folders.
 __path__ = extend_path(__path__, __name__)
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from tunnelopt.answers.evaluate import evaluate

@@ -219,5 +219,5 @@ def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[st
 def opened(project: ProjectLike, changes: Mapping[str, Any]) -> Project:
     if not isinstance(project, Project):
         return load_project(project, changes)
-    merged = {**project.changes, **changes}
-    return project if merged == project.changes else load_project(project.path, merged)
+    is_same = {**project.changes, **changes} == project.changes
+    return project if is_same else project.with_settings(changes)
