@@ -32,14 +32,14 @@ def planned(from_m, to_m, start_day):
 )
 def test_a_face_s_standing(readings, baseline, ahead_m_and_days_pace_share):
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
-    (standing,) = variance_of(tunnel, baseline).standings
+    (standing,) = variance_of(tunnel, baseline).faces
     assert astuple(standing)[-4:] == pytest.approx(ahead_m_and_days_pace_share)
 
 
 def test_a_face_that_is_through_loses_no_more_time():
     readings = [(80, 0, 400), (120, 0, 400), (120, 1000, 400)]
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
-    first, _ = variance_of(tunnel, ()).standings
+    first, _ = variance_of(tunnel, ()).faces
     assert (first.is_open, first.day, first.ahead_days) == (False, 80, pytest.approx(0))
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import tunnelopt
 from tests.cases import ROOT, expected
 from tunnelopt.answers.save import study_of
-from tunnelopt.report.voice import Voice
+from tunnelopt.report.formatting import Formatter
 
 CASES = ("ceneri", "machines", "pilot-shared", "few-crews", "all-together", "replan")
 HELD_DAY = 700.0
@@ -13,7 +13,7 @@ HELD_DAY = 700.0
 
 @cache
 def shown(name, language="en", held=None):
-    """(project, voice, study) of a case's known plan. `held` is a face to hold back."""
+    """(project, formatter, study) of a case's known plan. `held` is a face to hold back."""
     case = ROOT / "examples" / name
     project = tunnelopt.load_project(case, {"language": language, "start_date": "2027-03-01"})
     plan = case / "as-built.csv"
@@ -24,4 +24,4 @@ def shown(name, language="en", held=None):
         plan[held]["not_before_day"] = HELD_DAY
     result = tunnelopt.evaluate(project, plan, settings={"gap": False})
     study = study_of(project, result, quick=True)
-    return project, Voice(project, tunnel=study.tunnel), study
+    return project, Formatter(project, tunnel=study.tunnel), study

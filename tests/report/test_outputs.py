@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from matplotlib.text import Text
 
 import tunnelopt
 from tests.cases import BASE, DATA, FIXED, ROOT, UNCERTAIN, project
@@ -15,9 +14,9 @@ from tests.report.hostile import HOSTILE, hostile_case
 from tunnelopt import InputError
 from tunnelopt.answers.save import study_of
 from tunnelopt.model.placing import place
-from tunnelopt.report import diagram, figures, labels
+from tunnelopt.report import diagram, figures, labels, sheet
+from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.study import Study
-from tunnelopt.report.voice import Voice, _words
 
 CHINESE = DATA / "typed" / "chinese-gbk"
 
@@ -33,7 +32,7 @@ def saved(tmp_path_factory):
 def drawn(opened):
     result = tunnelopt.solve(opened)
     study = Study(result, opened.tunnel, place(opened.tunnel, result.faces).plan, [], None)
-    figure = diagram.time_chainage(Voice(opened), study)
+    figure = figures.painted(sheet.report_sheet(diagram.plan_scene(Formatter(opened), study)))
     figure.canvas.draw()
     return figure
 
@@ -67,20 +66,13 @@ def test_chinese_is_drawn_and_carried_in_the_files(saved):
         drawn(tunnelopt.load_project(CHINESE, {"language": "zh", "name": "云岭隧道"}))
 
 
-def test_every_phrase_has_both_languages():
-    assert all(len(pair) == 2 and not pair[1].isascii() for pair in _words().values())
-
-
 @pytest.mark.parametrize(
     "settings", [{}, {"max_adits": 30, "deadline_days": 480, "start_date": "2027-03-01"}]
 )
 def test_labels_do_not_collide_on_the_57_km_tunnel(settings):
     with figures.house_style():
         figure = drawn(tunnelopt.load_project(BASE, settings))
-        texts = [text for axes in figure.axes for text in axes.texts] + figure.legends[0].findobj(
-            Text
-        )
-        boxes = [text.get_window_extent() for text in texts if text.get_text()]
+        boxes = [text.get_window_extent() for text in figure.texts]
     assert len(boxes) > 45
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)

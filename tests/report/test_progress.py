@@ -9,8 +9,8 @@ import pytest
 import tunnelopt
 from tests.cases import ROOT
 from tunnelopt.project.results import FaceChange, Replan, Result
+from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.progress_tables import changes_table, gain_sentences
-from tunnelopt.report.voice import Voice
 
 REPLAN = ROOT / "examples" / "replan"
 OLD_PLAN = """from_m,to_m,mode
@@ -50,13 +50,13 @@ def test_each_kind_of_change_has_its_words():
     result = Result(
         status="feasible", deadline_days=990, replan=Replan(1000, 5e6, 20, -1e6, changes)
     )
-    say = Voice(tunnelopt.load_project(REPLAN))
-    assert [row[-2:] for row in changes_table(say, result).rows] == [
+    fmt = Formatter(tunnelopt.load_project(REPLAN))
+    assert [row[-2:] for row in changes_table(fmt, result).rows] == [
         ["forward", "new: 512 m, light"],
         ["backward", "dropped, with 830 m to go"],
         ["forward", "light in place of standard; 488 m longer, to 2488"],
     ]
-    assert gain_sentences(say, result)[1:] == [
+    assert gain_sentences(fmt, result)[1:] == [
         "That misses the deadline by 10.0 days.",
         "This plan ends 20.0 days sooner and costs 1,000,000 CNY more.",
     ]

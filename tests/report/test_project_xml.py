@@ -25,8 +25,8 @@ PLANS = [*((name, None) for name in CASES), ("few-crews", 2), ("replan", 0)]
 
 
 def written(name, held=None):
-    _, say, study = shown(name, held=held)
-    text = project_xml(say, study.result, study.plan).decode()
+    _, fmt, study = shown(name, held=held)
+    text = project_xml(fmt, study.result, study.plan).decode()
     return study.result, ElementTree.fromstring(text.replace(f' xmlns="{NAMESPACE}"', ""))
 
 

@@ -2,19 +2,18 @@
 
 import openpyxl
 import pytest
-from matplotlib.patches import FancyArrowPatch
 
 import tunnelopt
 from tests.cases import FIXED, ROOT
 from tests.report.plans import CASES, HELD_DAY, shown
 from tunnelopt.report import figures, spreadsheets, tables
 from tunnelopt.report.crew_chart import crew_chart
-from tunnelopt.report.diagram import time_chainage
+from tunnelopt.report.diagram import plan_scene
 from tunnelopt.report.inputs import input_tables
 
 
-def keys(figure):
-    return {text.get_text() for text in figure.legends[0].texts}
+def keys(scene):
+    return {key.name for key in scene.legend}
 
 
 @pytest.mark.parametrize("language", ["en", "zh"])
@@ -22,9 +21,9 @@ def keys(figure):
     ("name", "held"), [("few-crews", 2), ("pilot-shared", None), ("replan", 0), ("ceneri", None)]
 )
 def test_the_exports_read_back_to_the_same_price(tmp_path, caplog, name, held, language):
-    project, say, study = shown(name, language, held)
-    (tmp_path / "plan.csv").write_bytes(spreadsheets.plan_csv(say, study.result).encode())
-    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(say, study))
+    project, fmt, study = shown(name, language, held)
+    (tmp_path / "plan.csv").write_bytes(spreadsheets.plan_csv(fmt, study.result).encode())
+    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(fmt, study))
     for file in ("plan.csv", "plan.xlsx"):
         again = tunnelopt.evaluate(project, tmp_path / file, settings={"gap": False})
         assert (again.faces, again.cost) == (study.result.faces, study.result.cost)
@@ -34,16 +33,16 @@ def test_the_exports_read_back_to_the_same_price(tmp_path, caplog, name, held, l
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_months_and_the_chain_add_up(tmp_path, name):
-    project, say, study = shown(name)
+    project, fmt, study = shown(name)
     result = study.result
-    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(say, study))
+    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(fmt, study))
     _, first, *_, last = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Months"].values
     assert last[3:] == pytest.approx((sum(f.length_m for f in result.faces), result.cost.total))
     assert first[0] == ("2027-12" if name == "replan" else "2027-03")
-    steps = sum(row[-1] for row in tables.chain_table(say, result).rows)
+    steps = sum(row[-1] for row in tables.chain_table(fmt, result).rows)
     assert steps == pytest.approx(result.duration_days - (result.as_of_day or 0))
     for language in ("en", "zh"):
-        assert all(table.rows for table in input_tables(shown(name, language)[1], project, {}))
+        assert all(table.rows for table in input_tables(shown(name, language)[1], project))
 
 
 @pytest.mark.parametrize(
@@ -56,27 +55,27 @@ def test_the_months_and_the_chain_add_up(tmp_path, name):
     ],
 )
 def test_the_chain_names_each_wait(name, held, steps):
-    _, say, study = shown(name, held=held)
-    rows = tables.chain_table(say, study.result).rows
+    _, fmt, study = shown(name, held=held)
+    rows = tables.chain_table(fmt, study.result).rows
     assert all(step in row[0] for step, row in zip([*steps, "Finishing"], rows, strict=True))
 
 
 def test_the_pictures_show_each_crew_s_way():
-    _, say, study = shown("few-crews")
+    _, fmt, study = shown("few-crews")
+    scene = plan_scene(fmt, study)
     with figures.house_style():
-        diagram, chart = time_chainage(say, study), crew_chart(say, study.result.faces, None)
-    assert keys(diagram) >= {"Waiting", "Setting up", "A crew moves on"}
-    assert len(diagram.axes[2].findobj(FancyArrowPatch)) == 4
+        chart = crew_chart(fmt, study.result.faces, None)
+    assert keys(scene) >= {"Waiting", "Setting up", "A crew moves on"}
+    assert sum(shape.style.marker == "arrow" for shape in scene.panels[0].shapes) == 4
     crews = [label.get_text() for label in chart.axes[0].get_yticklabels()]
     bars = {text.get_text(): crews[text.get_position()[1]] for text in chart.axes[0].texts}
     assert bars == {str(n): face.crew for n, face in enumerate(study.result.faces, start=1)}
 
 
 def test_a_pilot_is_drawn_to_its_last_passage():
-    _, say, study = shown("pilot-shared")
-    with figures.house_style():
-        diagram = time_chainage(say, study)
-    ends = [tuple(line.get_xydata()[-1]) for line in diagram.axes[2].lines]
+    _, fmt, study = shown("pilot-shared")
+    diagram = plan_scene(fmt, study)
+    ends = [(shape.at_m[-1], shape.days[-1]) for shape in diagram.panels[0].shapes]
     assert all((pilot.to_m, pilot.finish_day) in ends for pilot in study.result.pilots)
     assert keys(diagram) >= {"Pilot tunnel", "Cross passage", "Waiting"}
 
@@ -86,7 +85,7 @@ def test_the_inputs_show_a_barred_rate_as_a_word(edited):
     cells = rows[1].split(",")
     cells[rows[0].split(",").index("adit_m_per_day")] = "barred"
     project = tunnelopt.load_project(edited(rates=(rows[1], ",".join(cells))))
-    rates = input_tables(shown("ceneri")[1], project, {})[2]
+    rates = input_tables(shown("ceneri")[1], project)[3]
     assert rates.rows[0].count("barred") == 1
 
 

@@ -113,7 +113,7 @@ def _faces(
 ) -> Iterator[FaceForecast]:
     tunnel, critical = placed.tunnel, seen.critical_shares
     status, progress = tunnel.works.status_day, variance_of(tunnel, baseline)
-    standings = {(s.from_m, s.forward): s for s in (progress.standings if progress else ())}
+    standings = {(s.from_m, s.forward): s for s in (progress.faces if progress else ())}
     for index, (start, _, mode) in enumerate(placed.plan):
         way, reached = seen.ways[index], np.maximum(seen.reached[index], status)
         record, from_m, stop = way.record, tunnel.chainages[start], _range(seen.stop_m[index])

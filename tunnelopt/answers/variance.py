@@ -11,13 +11,13 @@ from tunnelopt.model.inputs import Advance
 from tunnelopt.model.progress import Heading
 from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.report.study import Progress, Standing, Track
+from tunnelopt.report.study import FaceVariance, ScheduleVariance, Track
 
 # Long enough to even out good and bad weeks, and short enough to show a change.
 RECENT_DAYS = 90
 
 
-def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> Progress | None:
+def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> ScheduleVariance | None:
     if not tunnel.works.begun:
         return None
     headings = tunnel.works.headings
@@ -39,7 +39,7 @@ def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> Progress |
         other_pace=1.0,
     )
     standings = [_standing(tunnel, designed, heading, baseline) for heading in headings]
-    return Progress(standings, [_track(designed, face, headings) for face in baseline])
+    return ScheduleVariance(standings, [_track(designed, face, headings) for face in baseline])
 
 
 def _goes_on(face: ScheduledFace, heading: Heading) -> bool:
@@ -65,7 +65,7 @@ def _track(designed: Tunnel, face: ScheduledFace, headings: Sequence[Heading]) -
 
 def _standing(
     tunnel: Tunnel, designed: Tunnel, heading: Heading, baseline: Sequence[ScheduledFace]
-) -> Standing:
+) -> FaceVariance:
     is_open, readings = heading in tunnel.open_headings, heading.readings
     if not is_open:
         # A face that is through may stay on the sheet, but its time stops.
@@ -84,7 +84,7 @@ def _standing(
     due_m = float(np.clip(np.interp(last.day - start_day, work, metres), least_m, most_m))
     due_day = start_day + float(np.interp(heading.driven_m, metres, work))
     begin = Advance(start_day, heading.from_m, heading.from_m)
-    return Standing(
+    return FaceVariance(
         heading.from_m,
         heading.head_m,
         heading.forward,
@@ -104,11 +104,13 @@ def _first_day(tunnel: Tunnel, designed: Tunnel, heading: Heading, mode: str) ->
     return max([start.free_day, *ready]) + start.setup_days
 
 
-def _planned_work(designed: Tunnel, from_m: float, forward: bool, mode: str) -> Track:
+def _planned_work(
+    designed: Tunnel, from_m: float, forward: bool, mode: str
+) -> tuple[list[float], list[float]]:
     """Metres from the face's access, and the days of work to get there at the planned rates."""
     start, index = designed.boundary_at(from_m), designed.modes.index(mode)
     stops = range(start, designed.units + 1) if forward else range(start, -1, -1)
-    return Track(
+    return (
         [abs(designed.chainages[stop] - from_m) for stop in stops],
         [designed.drives.work_days((start, stop, index)) for stop in stops],
     )

@@ -1,121 +1,211 @@
-"""A plan on the time-chainage diagram."""
+"""A tunnel, a plan or a forecast as the scene of a time-chainage diagram."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Patch
-from matplotlib.patheffects import withStroke
 
+from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.messages import _
 from tunnelopt.model.plan import drives_of
 from tunnelopt.model.profiles import face_bands
 from tunnelopt.model.uncertainty.scenarios import Scenarios
-from tunnelopt.report.figures import INK, PILOT, SETTING_UP, WAITING
-from tunnelopt.report.labels import shortened
-from tunnelopt.report.progress_diagram import draw_progress, modes_shown
-from tunnelopt.report.sheet import Sheet
-from tunnelopt.report.study import Study, tracks_of
-from tunnelopt.report.voice import Voice
-from tunnelopt.report.waits import NO_DAYS, arrival_day, is_critical
+from tunnelopt.project.forecasts import Forecast
+from tunnelopt.report import forecast_tables, styles, tables
+from tunnelopt.report.formatting import Formatter, Table
+from tunnelopt.report.progress_diagram import draw_progress
+from tunnelopt.report.scene import Scene, Style
+from tunnelopt.report.scene_builder import SceneBuilder
+from tunnelopt.report.study import ScheduleVariance, Study, Track, tracks_of
+from tunnelopt.report.styles import DARK_GREY, PILOT
+from tunnelopt.report.waits import NO_DAYS, arrival_day, end_day, is_critical
 
 
-def time_chainage(say: Voice, study: Study) -> Figure:
+def tunnel_scene(fmt: Formatter) -> Scene:
+    """The project of `fmt` with no plan: its ground, and every adit with its days to build."""
+    builder = SceneBuilder(fmt, ())
+    for adit in fmt.tunnel.adits:
+        for tube in [adit.tube] if adit.tube else fmt.tubes:
+            builder.access(tube, adit.from_m, adit.name)
+            days, name = (0.0, adit.ready_days), _("Building an access")
+            if adit.to_m is None:
+                line = [adit.from_m] * 2, days
+                builder.add(
+                    "line", "accesses", tube, *line, styles.BUILDING, name, details=[adit.name]
+                )
+            else:
+                zone, name = (adit.from_m, adit.to_m), _("Zone for an adit")
+                builder.box("accesses", tube, zone, days, styles.BAND, name, details=[adit.name])
+    return builder.scene(None)
+
+
+def plan_scene(fmt: Formatter, study: Study) -> Scene:
+    """The plan of `study`, with its waits, follow-on works, progress and uncertainty."""
     result = study.result
-    sheet = Sheet(say, len(result.faces), modes_shown(say, [face.mode for face in result.faces]))
-    _faces(sheet, study)
-    draw_progress(sheet, study.progress)
+    builder = SceneBuilder(fmt, (face.mode for face in result.faces))
+    details = _tooltips(tables.faces_table(fmt, result))
+    for index, track in enumerate(tracks_of(study.tunnel, study.plan)):
+        face = result.faces[index]
+        if is_critical(face):
+            line = face.tube, track.at_m, track.days
+            builder.add(
+                "line", "critical", *line, styles.CRITICAL, _("Sets the duration"), face=index
+            )
+        _face(builder, index, face.mode, track, details[index])
+    draw_progress(builder, study.progress)
     if study.scenarios:
-        _bands(sheet, study, study.scenarios)
-    _accesses(sheet, study)
-    _pilots(sheet, study)
-    _crews(sheet, study)
+        _bands(builder, study, study.scenarios)
+    _accesses(builder, study)
+    _pilots(builder, study)
+    _crews(builder, study)
     faces = iter(result.faces)
     for drive in drives_of(study.plan):
-        meeting = [next(faces) for _ in drive]
-        days = [face.finish_day for face in meeting]
-        sheet.breakthrough(meeting[0].to_m, max(days), say("breakthrough"), min(days))
-    sheet.finishing(max(face.finish_day for face in result.faces))
-    return sheet.finished(result.deadline_days)
+        meeting = [next(faces) for _face_of_drive in drive]
+        day = max(face.finish_day for face in meeting)
+        builder.breakthrough(meeting[0].tube, meeting[0].to_m, day, _("Breakthrough"))
+    builder.finishing(end_day(result))
+    facts = [(_("Completion"), fmt.on_day(end_day(result) + study.tunnel.finishing_days))]
+    if not result.ok:
+        facts.append((_("Status"), _("This plan breaks a rule.")))
+    return builder.scene(result.deadline_days, facts)
 
 
-def _faces(sheet: Sheet, study: Study) -> None:
-    faces, tracks = study.result.faces, tracks_of(study.tunnel, study.plan)
-    for number, (face, track) in enumerate(zip(faces, tracks, strict=True), start=1):
-        if is_critical(face):
-            sheet.line(None, *track, color=INK, lw=5, solid_capstyle="round")
-        sheet.line(None, *track, color=sheet.colours[face.mode], lw=2, zorder=3)
-        day = (face.start_day + face.finish_day) / 2
-        sheet.number(number, float(np.interp(day, track.days, track.at_m)), day, face.mode)
-    for mode in sheet.colours:
-        sheet.mode_key(mode)
-    outline = [withStroke(linewidth=5, foreground=INK)]
-    sheet.key(sheet.say("critical"), Line2D([], [], color="white", lw=2, path_effects=outline))
+def forecast_scene(fmt: Formatter, forecast: Forecast, progress: ScheduleVariance | None) -> Scene:
+    """A band from each head of `forecast` to where it breaks through, after `progress` so far."""
+    builder = SceneBuilder(fmt, (face.mode for face in forecast.faces))
+    details = _tooltips(forecast_tables.faces_table(fmt, forecast))
+    for index, face in enumerate(forecast.faces):
+        tube = face.tube
+        builder.access(
+            tube, face.origin_m, fmt.access(face.access, face.origin_m, tube, short=True)
+        )
+        if face.band:
+            # Up to where it stops at P50. Beyond, it would cover the face that comes to meet it.
+            metres = [abs(point.at_m - face.from_m) for point in face.band]
+            length = abs(face.to_m - face.from_m)
+            along = np.array([*(m for m in metres if m < length), length])
+            at_m = (face.from_m + np.copysign(along, face.to_m - face.from_m)).tolist()
+            days = zip(*((p.p10_day, p.p50_day, p.p90_day) for p in face.band), strict=True)
+            early, likely, late = (np.interp(along, metres, one).tolist() for one in days)
+            builder.band(tube, at_m, early, late, _("Forecast, P10–P90"), face.mode, index)
+            _face(builder, index, face.mode, Track(at_m, likely, tube), details[index])
+    draw_progress(builder, progress)
+    for one in forecast.breakthroughs:
+        at, day, tube = one.at_m, one.day, one.tube
+        builder.breakthrough(tube, at.p50, day.p50, _("Breakthrough, P50"))
+        for line in (([at.p10, at.p90], [day.p50] * 2), ([at.p50] * 2, [day.p10, day.p90])):
+            builder.add("line", "progress", tube, *line, styles.WHISKER, _("Breakthrough, P10–P90"))
+    ends = forecast.duration_days
+    builder.finishing(ends.p50 - fmt.tunnel.finishing_days)
+    builder.last_day = max(builder.last_day, ends.p90)
+    return builder.scene(forecast.deadline_days, [(_("Completion, P50"), fmt.on_day(ends.p50))])
 
 
-def _bands(sheet: Sheet, study: Study, scenarios: Scenarios) -> None:
-    result, say = study.result, sheet.say
-    bands = face_bands(study.tunnel, study.plan, scenarios)
-    for face, (at, early, late) in zip(result.faces, bands, strict=True):
-        sheet.plot.fill_between(at, early, late, color=sheet.colours[face.mode], alpha=0.2, lw=0)
-        sheet.latest_day = max(sheet.latest_day, late[-1])
-    sheet.key(say("band"), Patch(color="#888888", alpha=0.3, lw=0))
+def _tooltips(faces: Table) -> list[list[str]]:
+    return [
+        [f"{name}: {cell}" for name, cell in zip(faces.header, row, strict=True) if cell != ""]
+        for row in faces.rows
+    ]
+
+
+def _face(
+    builder: SceneBuilder, index: int, mode: str, track: Track, details: Sequence[str]
+) -> None:
+    at_m, days, tube = track
+    colour = builder.colours[mode]
+    builder.add(
+        "line", "faces", tube, at_m, days, Style(colour, 2), mode, face=index, details=details
+    )
+    day = (days[0] + days[-1]) / 2
+    middle, ring = ([float(np.interp(day, days, at_m))], [day]), Style(colour, marker="ring")
+    number = str(index + 1)
+    builder.add("label", "labels", tube, *middle, ring, face=index, text=number, details=details)
+
+
+def _bands(builder: SceneBuilder, study: Study, scenarios: Scenarios) -> None:
+    result, name = study.result, _("P5–P95, driving alone")
+    for index, band in enumerate(face_bands(study.tunnel, study.plan, scenarios)):
+        face, (at_m, early, late) = result.faces[index], (part.tolist() for part in band)
+        builder.band(face.tube, at_m, early, late, name, face.mode, index)
     for meeting in result.risk.breakthroughs if result.risk else ():
-        ending = [face for face in result.faces if abs(face.to_m - meeting.planned_m) < 0.002]
-        day = max(face.finish_day for face in ending)
-        ends = [meeting.p5_m, meeting.p95_m]
-        sheet.line(say("meeting_band"), ends, [day, day], marker="|", color=INK, lw=1, zorder=3.5)
+        tube = getattr(meeting, "tube", "")
+        day = max(
+            face.finish_day
+            for face in result.faces
+            if face.tube == tube and abs(face.to_m - meeting.planned_m) < 2 * MILLIMETRE
+        )
+        line = [meeting.p5_m, meeting.p95_m], [day, day]
+        builder.add("line", "progress", tube, *line, styles.WHISKER, _("P5–P95 of the meeting"))
 
 
-def _accesses(sheet: Sheet, study: Study) -> None:
-    say, tunnel = sheet.say, study.tunnel
-    for start in sorted({start for start, _, _ in study.plan}):
-        at, access = tunnel.chainages[start], tunnel.access_at(start)
+def _accesses(builder: SceneBuilder, study: Study) -> None:
+    fmt, tunnel = builder.fmt, study.tunnel
+    starts = {
+        start: face for (start, *_rest), face in zip(study.plan, study.result.faces, strict=True)
+    }
+    for start, face in starts.items():
+        access, tube, at_m = tunnel.access_at(start), face.tube, face.from_m
         if access.head_mode is not None:
             continue
-        sheet.above[at] = (shortened(say.access(access.name, at, short=True)), say.rough_place(at))
+        name = fmt.access(access.name, at_m, tube, short=True)
+        builder.access(tube, at_m, name)
+        begun, ready, style, key = (
+            tunnel.works.status_day,
+            access.ready_days,
+            styles.BUILDING,
+            _("Building an access"),
+        )
         if access.pilot is not None:
-            days = [access.ready_days - tunnel.pilots[access.pilot].passage_days, access.ready_days]
-            sheet.line(None, [at, at], days, color=PILOT, lw=4, solid_capstyle="butt")
-            sheet.line(say("passage_key"), [at], days[:1], marker="s", ls="", ms=5, color=PILOT)
-        elif access.ready_days > tunnel.works.status_day:
-            days = [tunnel.works.status_day, access.ready_days]
-            sheet.line(say("build_access"), [at, at], days, color=INK, lw=4, solid_capstyle="butt")
-
-
-def _pilots(sheet: Sheet, study: Study) -> None:
-    drives = {drive.pilot.name: drive for drive in study.tunnel.pilot_drives}
-    for pilot in study.result.pilots:
-        drive = drives[pilot.name]
-        at = [pilot.from_m, *(end_m for _, end_m, _, _ in drive.legs(pilot.to_m))]
-        days = [drive.day_at(place) for place in at]
-        sheet.line(sheet.say("pilot"), at, days, color=PILOT, lw=1.5, ls=(0, (5, 1.5)))
-        if len(at) > 1:
-            middle, forward = (at[0] + at[-1]) / 2, at[-1] > at[0]
-            sheet.plot.annotate(
-                shortened(pilot.name),
-                (middle, drive.day_at(middle)),
-                (4 if forward else -4, 6),
-                textcoords="offset points",
-                ha="left" if forward else "right",
-                size=8,
-                color=PILOT,
+            begun = ready - tunnel.pilots[access.pilot].passage_days
+            style, key = Style(PILOT, 4), ""
+            mark = Style(PILOT, marker="square")
+            builder.add("mark", "pilots", tube, [at_m], [begun], mark, _("Cross passage"))
+        if ready > begun:
+            details = [name, _("Ready on {day}", day=fmt.on_day(ready))]
+            builder.add(
+                "line", "accesses", tube, [at_m] * 2, [begun, ready], style, key, details=details
             )
 
 
-def _crews(sheet: Sheet, study: Study) -> None:
+def _pilots(builder: SceneBuilder, study: Study) -> None:
+    drives = {drive.pilot.name: drive for drive in study.tunnel.pilot_drives}
+    for pilot in study.result.pilots:
+        drive, tube = drives[pilot.name], pilot.tube
+        at_m = [pilot.from_m, *(leg[1] for leg in drive.legs(pilot.to_m))]
+        days = [drive.day_at(place) for place in at_m]
+        name = _("Pilot tunnel")
+        builder.add(
+            "line", "pilots", tube, at_m, days, styles.PILOT_DRIVE, name, details=[pilot.name]
+        )
+        if len(at_m) > 1:
+            day = (days[0] + days[-1]) / 2
+            middle = [float(np.interp(day, days, at_m))], [day]
+            builder.add("label", "labels", tube, *middle, Style(PILOT), text=pilot.name)
+
+
+def _crews(builder: SceneBuilder, study: Study) -> None:
     """What comes between an access and its face: the wait, the crew's way there, and the set-up."""
-    say, faces = sheet.say, study.result.faces
-    for face, (start, _, _) in zip(faces, study.plan, strict=True):
-        here, colour = [face.from_m] * 2, sheet.colours[face.mode]
-        ready, arrival = study.tunnel.access_at(start).ready_days, arrival_day(face)
+    faces = study.result.faces
+    for index, face in enumerate(faces):
+        tube, here, colour = face.tube, [face.from_m] * 2, builder.colours[face.mode]
+        ready, arrival = study.tunnel.access_at(study.plan[index][0]).ready_days, arrival_day(face)
         if arrival > ready + NO_DAYS:
-            sheet.line(say("waiting"), here, [ready, arrival], **WAITING)
+            line = here, [ready, arrival]
+            builder.add("line", "waits", tube, *line, styles.WAITING, _("Waiting"), face=index)
         if face.start_day > arrival + NO_DAYS:
-            sheet.line(None, here, [arrival, face.start_day], color=colour, **SETTING_UP)
-            sheet.key(say("setting_up"), Line2D([], [], color="#555555", **SETTING_UP))
+            name, line = _("Setting up"), (here, [arrival, face.start_day])
+            builder.key(name, "line", "waits", Style(DARK_GREY, 6, opacity=0.4))
+            builder.add(
+                "line", "waits", tube, *line, Style(colour, 6, opacity=0.4), name, face=index
+            )
         if face.crew_from is not None:
             left = faces[face.crew_from]
-            way = (left.to_m, left.finish_day), (face.from_m, arrival)
-            style = {"arrowstyle": "-|>", "mutation_scale": 10, "lw": 0.8, "zorder": 2.5}
-            sheet.plot.add_artist(FancyArrowPatch(*way, color=colour, **style))  # type: ignore[arg-type]
-            sample = Line2D([], [], color="#555555", lw=0.8, marker=">", ms=4)
-            sheet.key(say("crew_moves"), sample)
+            name, line = (
+                _("A crew moves on"),
+                ([left.to_m, face.from_m], [left.finish_day, arrival]),
+            )
+            arrow = Style(colour, 0.8, marker="arrow")
+            if left.tube != tube:
+                name, arrow = _("A crew comes from another tube"), replace(arrow, dash="dash")
+            builder.key(name, "line", "waits", replace(arrow, colour=DARK_GREY))
+            builder.add("line", "waits", tube, *line, arrow, name, face=index)

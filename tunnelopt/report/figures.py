@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -12,25 +12,23 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from noto_cjk_sans_otc import FONT_PATH
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
+from matplotlib.transforms import Affine2D
 
-from tunnelopt.report.fonts import CARRIED_FONT, CHINESE_FONT, font_face
+from tunnelopt.report.drawing import DASHES, POINT_MM, Drawing, Lettering, Stroke
+from tunnelopt.report.fonts import CARRIED_FONT, chinese_font, font_face
+from tunnelopt.report.styles import ALERT, INK, PILOT, mode_colours  # noqa: F401
+from tunnelopt.report.styles import COLOURS as COLOURS
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
-INK, ALERT = "#222222", "#B2182B"
-PILOT = "#5E3C99"
-WAITING: dict[str, Any] = {"color": "#555555", "lw": 1.6, "ls": (0, (1, 1.2))}
-SETTING_UP: dict[str, Any] = {"lw": 6, "alpha": 0.4, "solid_capstyle": "butt"}
 # Ours is first: as a fallback, Chromium draws boxes before it has loaded the font.
-FAMILIES = f"font-family: '{CARRIED_FONT}', 'DejaVu Sans', '{CHINESE_FONT}', Verdana, sans-serif"
+FAMILIES = f"font-family: '{CARRIED_FONT}', 'DejaVu Sans', Verdana, sans-serif"
 NOT_STYLE = ("backend", "interactive")
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and save inside this. The caller's own matplotlib settings are left alone."""
-    _add_font()
     with matplotlib.rc_context(), warnings.catch_warnings():
         # A script that neither font has stays text in the SVG, for the viewer's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -39,7 +37,7 @@ def house_style() -> Iterator[None]:
         dict.update(matplotlib.rcParams, {k: v for k, v in defaults if k not in NOT_STYLE})
         matplotlib.rcParams.update(
             {
-                "font.family": ["DejaVu Sans", CHINESE_FONT],
+                "font.family": list(_families()),
                 "axes.titley": 1.0,
                 "font.size": 9,
                 "text.parse_math": False,
@@ -57,20 +55,48 @@ def house_style() -> Iterator[None]:
 
 
 @cache
-def _add_font() -> None:
-    fontManager.addfont(str(FONT_PATH))
-
-
-def mode_colours(modes: Sequence[str], shown: Sequence[str]) -> dict[str, str]:
-    """A mode keeps its colour from plan to plan, if there are colours enough for all."""
-    among = modes if len(modes) <= len(COLOURS) else [mode for mode in modes if mode in shown]
-    return {mode: COLOURS[i % len(COLOURS)] for i, mode in enumerate(among) if mode in shown}
+def _families() -> tuple[str, ...]:
+    if (found := chinese_font()) is None:
+        return ("DejaVu Sans",)
+    fontManager.addfont(found.path)
+    return ("DejaVu Sans", found.family)
 
 
 def new_figure(width: float, height: float, *, arranged: bool = True) -> Figure:
     figure = Figure((width, height), layout="constrained" if arranged else None)
     FigureCanvasAgg(figure)
     return figure
+
+
+def painted(drawing: Drawing) -> Figure:
+    """A figure of `drawing`, at its own size."""
+    figure = new_figure(drawing.width / 25.4, drawing.height / 25.4, arranged=False)
+    flipped = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1)
+    transform = flipped + figure.transFigure
+    for order, item in enumerate(drawing.items):
+        common: dict[str, Any] = {"transform": transform, "zorder": order}
+        if isinstance(item, Lettering):
+            common |= {"ha": item.align, "rotation": 90 * item.upright, "rotation_mode": "anchor"}
+            figure.text(*item.at, item.text, size=item.size, color=item.colour, **common)
+            continue
+        style = item.style
+        common |= {"color": style.colour, "alpha": style.opacity}
+        if isinstance(item, Stroke):
+            # matplotlib measures dashes in widths of the line.
+            dashes = [length / POINT_MM / style.width for length in DASHES[style.dash]]
+            common |= {"lw": style.width, "ls": (0, dashes) if dashes else "-"}
+            x, y = zip(*item.points, *item.points[: 2 * item.closed], strict=True)
+            figure.add_artist(Line2D(x, y, solid_capstyle="butt", **common))
+        else:
+            figure.add_artist(Polygon(item.points, lw=0, **common))
+    return figure
+
+
+def as_pdf(figure: Figure, title: str) -> bytes:
+    stream = io.BytesIO()
+    metadata = {"Title": title, "Creator": "tunnelopt", "CreationDate": None}
+    figure.savefig(stream, format="pdf", metadata=metadata)
+    return stream.getvalue()
 
 
 def as_png(figure: Figure) -> bytes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 
 from tunnelopt.common.notation import FOOT_M
 from tunnelopt.common.tolerances import MILLIMETRE
@@ -65,11 +66,18 @@ class Formatter:
         project: Gives the start date, the currency and the portals' names.
         language: The project's own by default.
         tunnel: The project's own by default. A plan off the grid has one that is cut for it.
+        precise: Whether `place` keeps millimetres, so that a plan reads back to its price.
     """
 
     def __init__(
-        self, project: Project, language: str | None = None, tunnel: Tunnel | None = None
+        self,
+        project: Project,
+        language: str | None = None,
+        tunnel: Tunnel | None = None,
+        *,
+        precise: bool = False,
     ) -> None:
+        self.project, self.precise = project, precise
         self.config, self.tunnel = project.config, tunnel or project.tunnel
         self.language = language or project.config.language
         self.title = project.config.name or self.text(_("Construction plan"))
@@ -93,20 +101,39 @@ class Formatter:
         return Table(self.text(title), self.texts(header), cells)
 
     def place(self, chainage_m: float) -> str | Formatted:
-        """A chainage for a cell: to the millimetre, so that a plan reads back to its price."""
+        """A chainage for a cell. It is a number too, if the project writes plain metres."""
         notation = self.tunnel.notation
-        text = notation.format(chainage_m)
+        text = notation.format(chainage_m) if self.precise else self.rough_place(chainage_m)
         return Formatted(chainage_m, text) if notation.style == "m" else text
 
     def rough_place(self, chainage_m: float) -> str:
         """To the project's own metre or foot, for a label or an estimate."""
-        notation, at = self.tunnel.notation, self.tunnel.chainages
+        notation = self.tunnel.notation
         unit = FOOT_M if notation.in_feet else 1.0
         run = next((run for run in notation.runs() if chainage_m <= run.high_m), None)
-        if run is None or chainage_m in (at[0], at[-1]):
+        if run is None or chainage_m in self._given_places:
             return notation.format(chainage_m)
         rounded = round((chainage_m + run.shift_m) / unit) * unit - run.shift_m
         return notation.format(rounded if run.low_m < rounded <= run.high_m else chainage_m)
+
+    @cached_property
+    def _given_places(self) -> set[float]:
+        """The portals and the adits' sites, which are shown as they were typed."""
+        ends = [end for tube in self.tubes for end in self.ends(tube)]
+        return {*ends, *(adit.from_m for adit in self.tunnel.adits if adit.to_m is None)}
+
+    @property
+    def tubes(self) -> tuple[str, ...]:
+        """Their names, which for a single bore is one empty name."""
+        return self.tunnel.tubes or ("",)
+
+    def ends(self, tube: str) -> tuple[float, float]:
+        """The chainages of a tube's portals."""
+        rows = [row for row in self.tunnel.ground if row.tube in ("", tube)]
+        return min(row.from_m for row in rows), max(row.to_m for row in rows)
+
+    def with_precision(self) -> "Formatter":
+        return Formatter(self.project, self.language, self.tunnel, precise=True)
 
     def date(self, day: float) -> date | None:
         """The date in which that moment falls. Day 0 begins the start date."""
@@ -116,6 +143,9 @@ class Formatter:
     def dated(self, day: float, text: str) -> str:
         """`text`, and the day's date if there is one."""
         return _("{text} ({note})", text=text, note=str(self.date(day))) if self.date(day) else text
+
+    def on_day(self, day: float) -> str:
+        return self.dated(day, _("day {day}", day=f"{day:,.0f}"))
 
     def money(self, amount: float) -> str:
         return f"{amount:,.0f} {self.config.currency}".rstrip()

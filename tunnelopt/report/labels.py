@@ -2,10 +2,6 @@
 
 from collections.abc import Sequence
 
-from matplotlib.axes import Axes
-from matplotlib.text import Text
-from matplotlib.transforms import Bbox
-
 WIDEST_LINE = 22
 
 
@@ -41,37 +37,3 @@ def spread(
             centres.append(left + width / 2)
             left += width
     return centres
-
-
-def label_band(band: Axes, items: Sequence[tuple[float, Sequence[str]]], *, above: bool) -> None:
-    """Labels in a band along the chainage, each with a leader to its place."""
-    band.set_axis_off()
-    band.set_ylim((0, 1) if above else (1, 0))
-    box, to_pixels = band.get_window_extent(), band.transData.transform
-    texts = [
-        band.text(at, 0.3, "\n".join(lines), ha="center", va="bottom" if above else "top")
-        for at, lines in items
-    ]
-    low, high = box.x0 - 40, box.x1 + 40
-    for size in (8, 7, 6, 5, 4, 3, 2):
-        for text in texts:
-            text.set_fontsize(size)
-        widths = [text.get_window_extent().width + size for text in texts]
-        if sum(widths) <= high - low:
-            break
-    wanted = [to_pixels((at, 0))[0] for at, _ in items]
-    for text, (at, _), x in zip(texts, items, spread(wanted, widths, low, high), strict=True):
-        moved = band.transData.inverted().transform((x, 0))[0]
-        text.set_x(moved)
-        band.plot([at, moved], [0, 0.26], color="#777777", lw=0.7, clip_on=False, scalex=False)
-
-
-def drop_collisions(texts: Sequence[Text]) -> None:
-    """Remove each label that would cover an earlier one."""
-    kept: list[Bbox] = []
-    for text in texts:
-        box = text.get_window_extent().padded(4)
-        if any(map(box.overlaps, kept)):
-            text.remove()
-        else:
-            kept.append(box)

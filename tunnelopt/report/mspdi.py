@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 from tunnelopt.model.plan import Plan
 from tunnelopt.project.results import Result
+from tunnelopt.report.formatting import LONGEST_DATED_DAYS, Formatter
 from tunnelopt.report.tasks import Task, tasks_of
-from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 # Field ID: (field, alias). The numbers are for TILOS and P6, the text for people.
@@ -30,10 +30,10 @@ WHOLE_DAYS = 1
 Element = ElementTree.Element
 
 
-def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
-    first_day = say.tunnel.works.status_day
-    start_date = say.config.start_date or date.today() - timedelta(int(first_day))
-    origin, tasks = datetime.combine(start_date, time()), tasks_of(say, result, plan)
+def project_xml(fmt: Formatter, result: Result, plan: Plan) -> bytes:
+    first_day = fmt.tunnel.works.status_day
+    start_date = fmt.config.start_date or date.today() - timedelta(int(first_day))
+    origin, tasks = datetime.combine(start_date, time()), tasks_of(fmt, result, plan)
     crews = {name: uid for uid, name in enumerate(sorted({t.crew for t in tasks} - {""}), start=1)}
 
     def moment(day: float) -> datetime:
@@ -41,12 +41,12 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
         return origin + timedelta(minutes=round(day * 1440))
 
     root = Element("Project", xmlns=NAMESPACE)
-    _add(root, SaveVersion=14, Name=say.title[:255], Title=say.title[:512], ScheduleFromStart=1)
+    _add(root, SaveVersion=14, Name=fmt.title[:255], Title=fmt.title[:512], ScheduleFromStart=1)
     _add(root, StartDate=moment(first_day), FinishDate=moment(tasks[-1].finish_day))
-    _add(root, CurrencyCode=currency_code(say.config.currency), CalendarUID=WHOLE_DAYS)
+    _add(root, CurrencyCode=currency_code(fmt.config.currency), CalendarUID=WHOLE_DAYS)
     _add(root, DefaultStartTime=time(), DefaultFinishTime=time(), MinutesPerDay=1440)
     _add(root, MinutesPerWeek=7 * 1440, DaysPerMonth=30, DurationFormat=DAYS_FORMAT)
-    if say.tunnel.works.begun:
+    if fmt.tunnel.works.begun:
         _add(root, StatusDate=moment(first_day))
     _add(root, NewTasksAreManual=0)
     attributes = _child(root, "ExtendedAttributes")
@@ -54,7 +54,7 @@ def project_xml(say: Voice, result: Result, plan: Plan) -> bytes:
         _child(attributes, "ExtendedAttribute", FieldID=field, FieldName=name, Alias=alias)
     calendars = _child(root, "Calendars")
     _calendar(calendars)
-    _tasks(_child(root, "Tasks"), say, tasks, moment, result.deadline_days)
+    _tasks(_child(root, "Tasks"), fmt, tasks, moment, result.deadline_days)
     resources = _child(root, "Resources")
     for crew, uid in crews.items():
         # MS Project parts a task's resources with these, and refuses them in a name.
@@ -94,7 +94,7 @@ def currency_code(currency: str) -> str:
 
 def _tasks(
     listed: Element,
-    say: Voice,
+    fmt: Formatter,
     tasks: list[Task],
     moment: Callable[[float], datetime],
     deadline: float | None,
@@ -103,7 +103,9 @@ def _tasks(
     for uid, task in enumerate(tasks, start=1):
         start, finish = moment(task.start_day), moment(task.finish_day)
         duration = _duration(finish - start)
-        element = _child(listed, "Task", UID=uid, ID=uid, Name=task.name[:255], Active=1, Manual=0)
+        element = _child(
+            listed, "Task", UID=uid, ID=uid, Name=fmt.text(task.name)[:255], Active=1, Manual=0
+        )
         _add(element, Type=FIXED_DURATION, OutlineNumber=uid, OutlineLevel=1, Start=start)
         _add(element, Finish=finish, Duration=duration, DurationFormat=DAYS_FORMAT)
         if task.crew:
@@ -121,7 +123,7 @@ def _tasks(
         for key in filter(uids.__contains__, dict.fromkeys(task.after)):
             _child(element, "PredecessorLink", PredecessorUID=uids[key], Type=FINISH_TO_START)
         ends = (task.from_m, task.to_m)
-        for field, value in zip(FIELDS, (*ends, *map(say.place, ends)), strict=True):
+        for field, value in zip(FIELDS, (*ends, *map(fmt.place, ends)), strict=True):
             _child(element, "ExtendedAttribute", FieldID=field, Value=value)
 
 

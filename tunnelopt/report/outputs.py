@@ -3,19 +3,18 @@
 import logging
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report.study import Progress, Study
-from tunnelopt.report.voice import LONGEST_DATED_DAYS, Voice
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from tunnelopt.report.formatting import LONGEST_DATED_DAYS, Formatter
+from tunnelopt.report.scene import Scene
+from tunnelopt.report.study import ScheduleVariance, Study
 
 log = logging.getLogger("tunnelopt")
 
@@ -29,6 +28,8 @@ RESULT_FILES = FORECAST_FILES = (
     "forecast.xlsx",
     "diagram.svg",
     "diagram.png",
+    "diagram.pdf",
+    "diagram.dxf",
     "risk.json",
     "report.html",
 )
@@ -59,70 +60,81 @@ def write(
 
 def _put(folder: Path, contents: Contents, names: Sequence[str]) -> list[Path]:
     if earlier := write_together(folder, contents, names):
-        log.warning("%s: files left from an earlier run were moved to %s.", folder, earlier.name)
+        places = {"folder": str(folder), "earlier": earlier.name}
+        log.warning(
+            _("{folder}: files left from an earlier run were moved to {earlier}.", **places)
+        )
     return [folder / name for name in contents]
 
 
 def result_files(project: Project, study: Study) -> Contents:
-    from tunnelopt.report import diagram, figures, page
+    from tunnelopt.report import diagram, page
 
-    say, result = Voice(project, tunnel=study.tunnel), study.result
-    contents = {} if study.is_nearest_miss else _exports(say, study)
+    fmt, result = Formatter(project, tunnel=study.tunnel), study.result
+    contents = {} if study.is_nearest_miss else _exports(fmt, study)
     if result.risk:
         contents["risk.json"] = result.risk.to_json()
+    scene = diagram.plan_scene(fmt, study)
+    return contents | _pictures(fmt, scene, partial(page.report_html, fmt, study))
+
+
+def _pictures(fmt: Formatter, scene: Scene, page_around: Callable[[str], str]) -> Contents:
+    from tunnelopt.report import dxf, figures, fonts, sheet
+
+    signatures = fmt.texts(
+        [_("Prepared by"), _("Checked by"), _("Approved by"), _("Revision and date")]
+    )
     with figures.house_style():
-        figure = diagram.time_chainage(say, study)
-        return contents | _pictured(figure, partial(page.report_html, say, project, study))
-
-
-def _pictured(diagram: "Figure", page_around: Callable[[str], str]) -> Contents:
-    from tunnelopt.report import figures, fonts
-
-    inline = figures.inline_svg(diagram)
-    page = page_around(inline)
-    # Cutting a Chinese font down is slow, so the diagram shares the page's.
-    font = fonts.font_face(page)
-    return {
-        "diagram.svg": figures.svg_file(inline, font),
-        "diagram.png": figures.as_png(diagram),
-        "report.html": figures.styled(page, font),
-    }
-
-
-def _exports(say: Voice, study: Study) -> Contents:
-    from tunnelopt.report import mspdi, spreadsheets
-
-    contents: Contents = {"plan.csv": spreadsheets.plan_csv(say, study.result)}
-    if (study.result.duration_days or 0) <= LONGEST_DATED_DAYS:
-        contents["plan.xlsx"] = spreadsheets.plan_workbook(say, study)
-        contents["plan.xml"] = mspdi.project_xml(say, study.result, study.plan)
-    else:
-        log.warning("The plan takes over a century, so it has no workbook or XML. Check the rates.")
+        diagram = figures.painted(sheet.report_sheet(scene))
+        inline, a3 = figures.inline_svg(diagram), sheet.a3_sheet(scene, signatures)
+        page = page_around(inline)
+        # Cutting a Chinese font down is slow, so the diagram shares the page's.
+        font = fonts.font_face(page)
+        contents: Contents = {
+            "diagram.svg": figures.svg_file(inline, font),
+            "diagram.png": figures.as_png(diagram),
+            "diagram.pdf": figures.as_pdf(figures.painted(a3), scene.title),
+            "report.html": figures.styled(page, font),
+        }
+    if find_spec("ezdxf"):
+        contents["diagram.dxf"] = dxf.as_dxf(a3)
     return contents
 
 
-def forecast_files(project: Project, forecast: Forecast, progress: Progress | None) -> Contents:
-    from tunnelopt.report import figures, page, spreadsheets
-    from tunnelopt.report.forecast_diagram import forecast_diagram
+def _exports(fmt: Formatter, study: Study) -> Contents:
+    from tunnelopt.report import mspdi, spreadsheets
 
-    say = Voice(project)
-    contents: Contents = {"forecast.xlsx": spreadsheets.forecast_workbook(say, forecast, progress)}
-    with figures.house_style():
-        figure = forecast_diagram(say, forecast, progress)
-        return contents | _pictured(
-            figure, partial(page.forecast_html, say, project, forecast, progress)
+    contents: Contents = {"plan.csv": spreadsheets.plan_csv(fmt, study.result)}
+    if (study.result.duration_days or 0) <= LONGEST_DATED_DAYS:
+        contents["plan.xlsx"] = spreadsheets.plan_workbook(fmt, study)
+        contents["plan.xml"] = mspdi.project_xml(fmt, study.result, study.plan)
+    else:
+        log.warning(
+            _("The plan takes over a century, so it has no workbook or XML. Check the rates.")
         )
+    return contents
+
+
+def forecast_files(
+    project: Project, forecast: Forecast, progress: ScheduleVariance | None
+) -> Contents:
+    from tunnelopt.report import diagram, page, spreadsheets
+
+    fmt = Formatter(project)
+    contents: Contents = {"forecast.xlsx": spreadsheets.forecast_workbook(fmt, forecast, progress)}
+    scene = diagram.forecast_scene(fmt, forecast, progress)
+    return contents | _pictures(fmt, scene, partial(page.forecast_html, fmt, forecast, progress))
 
 
 def frontier_files(project: Project, frontier: Frontier) -> Contents:
     from tunnelopt.report import charts, figures, spreadsheets
 
-    say, deadline = Voice(project), project.config.deadline_days
+    fmt, deadline = Formatter(project), project.config.deadline_days
     points = [(plan.duration_days or 0.0, plan.cost.total) for plan in frontier.plans if plan.cost]
     with figures.house_style():
-        figure = charts.time_cost_curve(say, points, complete=frontier.complete, deadline=deadline)
+        figure = charts.time_cost_curve(fmt, points, complete=frontier.complete, deadline=deadline)
         return {
-            "frontier.csv": spreadsheets.frontier_csv(say, frontier),
+            "frontier.csv": spreadsheets.frontier_csv(fmt, frontier),
             "frontier.svg": figures.as_svg(figure),
             "frontier.png": figures.as_png(figure),
         }

@@ -1,125 +1,191 @@
 """The HTML report: one file, with no script and nothing to fetch."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from math import inf
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
 from tunnelopt import __version__
+from tunnelopt.messages import _
 from tunnelopt.model.uncertainty.simulation import Simulation
 from tunnelopt.project.forecasts import Forecast
-from tunnelopt.project.reader import Project
-from tunnelopt.project.results import Result
-from tunnelopt.report import charts, forecast_tables, tables
+from tunnelopt.report import charts, forecast_tables, progress_tables, tables
 from tunnelopt.report.crew_chart import crew_chart
 from tunnelopt.report.figures import inline_svg
-from tunnelopt.report.inputs import input_tables
-from tunnelopt.report.progress_tables import (
-    changes_table,
-    gain_sentences,
-    standings_table,
-    status_sentence,
-)
-from tunnelopt.report.study import Progress, Study
-from tunnelopt.report.voice import Voice
+from tunnelopt.report.formatting import Formatter, Table
+from tunnelopt.report.inputs import input_tables, search_table
+from tunnelopt.report.study import ScheduleVariance, Study
 from tunnelopt.report.waits import any_wait
 
 
-def report_html(say: Voice, project: Project, study: Study, diagram_svg: str) -> str:
-    result, plan, scenarios = study.result, study.plan, study.scenarios
-    pictures = [*_curve(say, result, study.curve)]
-    if result.history and result.algorithm != "exact":
-        pictures.append(inline_svg(charts.convergence(say, result)))
-    risk_pictures = []
-    if result.risk and scenarios:
-        outcomes = Simulation(say.tunnel, plan).run(scenarios)
-        costs = outcomes.cost + sum(result.extra_costs.values())
-        scatter = charts.scatter(say, outcomes.duration, costs, result.deadline_days)
-        percentiles, deadline = result.risk.duration_percentiles, result.risk.deadline_days
-        finishing = charts.finishing_curve(say, percentiles, (50, 80, 95), deadline)
-        risk_pictures = [inline_svg(scatter), inline_svg(finishing)]
-    crews = None
-    if any_wait(result.faces) or result.pilots or say.tunnel.waits:
-        crews = inline_svg(crew_chart(say, result.faces, result.deadline_days))
+@dataclass(frozen=True)
+class Picture:
+    svg: str
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Help:
+    """A line on how to read what stands above it."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A table with no rows is left out, and so is a section that then holds nothing."""
+
+    id: str
+    title: str
+    parts: Sequence[str | list[str] | Help | Table | Picture]
+
+
+def report_html(fmt: Formatter, study: Study, diagram_svg: str) -> str:
+    """The report of the plan in `study`, around its diagram."""
+    result = study.result
+    search = [search_table(fmt, result)]
     return _rendered(
-        "report",
-        say,
-        project,
-        study.progress,
+        fmt,
+        tables.headline(fmt, result),
+        tables.standing(fmt, result, nearest=study.is_nearest_miss),
+        not result.ok,
+        [*_opening(fmt, diagram_svg, study.progress), *_plan_sections(fmt, study)],
         result.notes,
-        result.solver,
-        result=result,
-        broken=not result.ok,
-        headline=tables.headline(say, result),
-        standing=tables.standing(say, result, nearest=study.is_nearest_miss),
-        diagram=diagram_svg,
-        gain=gain_sentences(say, result),
-        changes=changes_table(say, result),
-        faces=tables.faces_table(say, result),
-        chain=tables.chain_table(say, result),
-        crews=crews,
-        adits=tables.adits_table(say, result),
-        pilots=tables.pilots_table(say, result),
-        cost=tables.cost_table(say, result),
-        charts=pictures,
-        risk_tables=tables.risk_tables(say, result.risk) if result.risk else [],
-        risk_charts=risk_pictures,
+        [Section("search", search[0].title, [*search, *_convergence(fmt, study)])],
     )
 
 
 def forecast_html(
-    say: Voice, project: Project, forecast: Forecast, progress: Progress | None, diagram_svg: str
+    fmt: Formatter, forecast: Forecast, progress: ScheduleVariance | None, diagram_svg: str
 ) -> str:
+    """The report of `forecast`, around its diagram."""
     percentiles, deadline = forecast.duration_percentiles, forecast.deadline_days
+    curve = _picture(charts.finishing_curve(fmt, percentiles, (10, 50, 90), deadline))
+    parts = [*forecast_tables.tables_of(fmt, forecast), *([curve] if forecast.faces else [])]
     return _rendered(
-        "forecast",
-        say,
-        project,
-        progress,
+        fmt,
+        forecast_tables.headline(fmt, forecast),
+        forecast_tables.sentences(fmt, forecast),
+        forecast.duration_days.p50 > (deadline or inf),
+        [*_opening(fmt, diagram_svg, progress), Section("forecast", _("Forecast"), parts)],
         forecast.notes,
-        {},
-        broken=forecast.duration_days.p50 > (deadline or inf),
-        headline=forecast_tables.headline(say, forecast),
-        standing=forecast_tables.sentences(say, forecast),
-        diagram=diagram_svg,
-        tables=forecast_tables.tables_of(say, forecast),
-        finishing=inline_svg(charts.finishing_curve(say, percentiles, (10, 50, 90), deadline)),
     )
+
+
+def _picture(figure: Figure, *, wide: bool = False) -> Picture:
+    return Picture(inline_svg(figure), wide)
+
+
+def _listing(name: str, table: Table, help_text: str = "") -> Section:
+    return Section(
+        name, table.title, [table, *([Help(help_text)] if help_text and table.rows else [])]
+    )
+
+
+def _opening(fmt: Formatter, svg: str, progress: ScheduleVariance | None) -> Iterator[Section]:
+    yield Section("diagram", _("Time-chainage diagram"), [Picture(svg, wide=True)])
+    if progress:
+        help_text = _(
+            "A minus sign means behind. Pace is over about the last 90 days. A face that no "
+            "baseline plan has is set against its planned rates, from the first day that it could "
+            "have started."
+        )
+        yield _listing("progress", progress_tables.standings_table(fmt, progress), help_text)
+
+
+def _plan_sections(fmt: Formatter, study: Study) -> Iterator[Section]:
+    result = study.result
+    if gain := progress_tables.gain_sentences(fmt, result):
+        changes = progress_tables.changes_table(fmt, result)
+        yield Section("changes", changes.title, [" ".join(gain), changes])
+    help_text = _(
+        "Forward is towards the exit. Float is how much later a face could finish without "
+        "lengthening the project."
+    )
+    yield _listing("faces", tables.faces_table(fmt, result), help_text)
+    yield _listing("follow-on", tables.follow_on_table(fmt, result))
+    yield _listing("chain", tables.chain_table(fmt, result))
+    if any_wait(result.faces) or result.pilots or fmt.tunnel.waits:
+        chart = _picture(crew_chart(fmt, result.faces, result.deadline_days), wide=True)
+        help_text = _("Each bar is a face, numbered as in the table of faces.")
+        yield Section("crews", _("Crews"), [chart, Help(help_text)])
+    if result.adits or fmt.tunnel.works.begun:
+        yield _listing("adits", tables.adits_table(fmt, result))
+    else:
+        yield Section("adits", _("Adits"), [_("No adit is used.")])
+    yield _listing("pilots", tables.pilots_table(fmt, result))
+    cost = tables.cost_table(fmt, result)
+    yield Section("cost", cost.title, [cost, *_curve(fmt, study)])
+    if result.risk:
+        spread, *others = tables.risk_tables(fmt, result.risk)
+        yield Section("risk", spread.title, [spread, *_risk_charts(fmt, study), *others])
+
+
+def _curve(fmt: Formatter, study: Study) -> Iterator[Picture]:
+    result, deadline = study.result, study.result.deadline_days
+    if study.curve and result.cost and result.duration_days is not None:
+        plan = ((result.duration_days, result.cost.total), _("This plan"))
+        if nominal := result.nominal:
+            plan = ((nominal.duration_days, nominal.cost), _("This plan at nominal rates"))
+        yield _picture(
+            charts.time_cost_curve(fmt, study.curve, complete=True, deadline=deadline, plan=plan)
+        )
+
+
+def _convergence(fmt: Formatter, study: Study) -> Iterator[Picture]:
+    result = study.result
+    if result.history and result.algorithm != "exact" and result.status != "optimal":
+        yield _picture(charts.convergence(fmt, result))
+
+
+def _risk_charts(fmt: Formatter, study: Study) -> Iterator[Picture]:
+    result = study.result
+    if result.risk and study.scenarios:
+        outcomes = Simulation(fmt.tunnel, study.plan).run(study.scenarios)
+        costs = outcomes.cost + sum(result.extra_costs.values())
+        yield _picture(charts.scatter(fmt, outcomes.duration, costs, result.deadline_days))
+        percentiles, deadline = result.risk.duration_percentiles, result.risk.deadline_days
+        yield _picture(charts.finishing_curve(fmt, percentiles, (50, 80, 95), deadline))
 
 
 def _rendered(
-    template: str,
-    say: Voice,
-    project: Project,
-    progress: Progress | None,
+    fmt: Formatter,
+    headline: list[tuple[str, str]],
+    sentences: list[str],
+    broken: bool,
+    sections: list[Section],
     notes: Sequence[str],
-    solver: Mapping[str, Any],
-    **parts: object,
+    appendices: Sequence[Section] = (),
 ) -> str:
-    """A page from its own parts, and those that every page has."""
+    """A page from an answer's own parts, and those that every page has."""
+    project = fmt.project
+    # A report is passed on, and its author's folders are their own.
+    folder = f"{project.path.parent}{os.sep}"
+    said = (text.replace(folder, "") for text in fmt.texts((*notes, *project.warnings)))
+    units = Help(_("In metres, days and single units of money, after conversion."))
+    sections = [
+        *sections,
+        Section("notes", _("Notes"), [list(dict.fromkeys(said))]),
+        Section("inputs", _("Inputs as read"), [units, *input_tables(fmt, project)]),
+        *appendices,
+    ]
+    if fmt.tunnel.works.begun:
+        sentences = [*sentences, progress_tables.status_sentence(fmt)]
+    shown = [
+        Section(one.id, fmt.text(one.title), parts)
+        for one in sections
+        if (parts := [part for part in one.parts if getattr(part, "rows", part)])
+    ]
     loader = PackageLoader("tunnelopt.report", "")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    folder = f"{project.path.parent}{os.sep}"
-    return pages.get_template(f"{template}.html.j2").render(
-        say=say,
+    return pages.get_template("page.html.j2").render(
+        fmt=fmt,
         version=__version__,
-        status=status_sentence(say) if progress else "",
-        standings=standings_table(say, progress) if progress else None,
-        notes=list(dict.fromkeys(text.replace(folder, "") for text in (*notes, *project.warnings))),
-        inputs=input_tables(say, project, solver),
-        **parts,
+        headline=headline,
+        sentences=sentences,
+        broken=broken,
+        sections=shown,
     )
-
-
-def _curve(say: Voice, result: Result, points: list[charts.Point]) -> list[str]:
-    if not points or result.cost is None or result.duration_days is None:
-        return []
-    plan = ((result.duration_days, result.cost.total), say("this_plan"))
-    if nominal := result.nominal:
-        plan = ((nominal.duration_days, nominal.cost), say("this_plan_nominal"))
-    figure = charts.time_cost_curve(
-        say, points, complete=True, deadline=result.deadline_days, plan=plan
-    )
-    return [inline_svg(figure)]

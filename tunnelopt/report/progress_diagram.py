@@ -3,61 +3,58 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from matplotlib.lines import Line2D
-
 from tunnelopt.common.notation import plain
+from tunnelopt.messages import _
 from tunnelopt.model.progress import Heading
-from tunnelopt.report.figures import INK, PILOT
-from tunnelopt.report.labels import shortened
-from tunnelopt.report.sheet import Sheet
-from tunnelopt.report.study import Progress
-from tunnelopt.report.voice import Voice
-
-MOST_MARKS = 40
+from tunnelopt.report.formatting import Formatter
+from tunnelopt.report.scene import Style
+from tunnelopt.report.scene_builder import SceneBuilder
+from tunnelopt.report.study import ScheduleVariance
+from tunnelopt.report.styles import GREY, INK, PILOT, PILOT_DRIVE
 
 
-def modes_shown(say: Voice, planned: Sequence[str]) -> list[str]:
-    tunnel = say.tunnel
+def modes_shown(fmt: Formatter, planned: Sequence[str]) -> list[str]:
+    tunnel = fmt.tunnel
     return [*planned, *(tunnel.mode_read(r) for one in tunnel.works.headings for r in one.readings)]
 
 
-def draw_progress(sheet: Sheet, progress: Progress | None) -> None:
+def draw_progress(builder: SceneBuilder, progress: ScheduleVariance | None) -> None:
     if progress is None:
         return
-    say, tunnel = sheet.say, sheet.say.tunnel
+    fmt, tunnel = builder.fmt, builder.fmt.tunnel
     works = tunnel.works
-    sheet.plot.axhspan(0, works.status_day, color="#F5F3EC", zorder=0)
-    line = sheet.plot.axhline(works.status_day, color=INK, ls="-.", lw=1)
-    sheet.key(say("status_at", day=plain(works.status_day, 1)), line)
-    sheet.latest_day = max(sheet.latest_day, works.status_day)
-    for track in progress.baseline:
-        sheet.line(say("baseline"), *track, color="#8A8A8A", lw=1.1, ls=(0, (3, 2)), zorder=1.8)
-        sheet.latest_day = max(sheet.latest_day, track.days[-1])
+    builder.shade("elapsed", (0, works.status_day), Style("#F5F3EC"))
+    name = _("Status, day {day}", day=plain(works.status_day, 1))
+    builder.level("status", works.status_day, Style(INK, 1, "dashdot"), name)
+    for at_m, days, tube in progress.baseline:
+        builder.add(
+            "line", "baseline", tube, at_m, days, Style(GREY, 1.1, "dash"), _("Baseline plan")
+        )
     for heading in works.headings:
-        _driven(sheet, heading)
+        _driven(builder, heading)
     for heading in works.pilots:
-        _driven(sheet, heading, PILOT)
-        sheet.key(say("pilot"), Line2D([], [], color=PILOT, lw=1.5, ls=(0, (5, 1.5))))
-    for at, access in tunnel.origins.items():
+        _driven(builder, heading, PILOT)
+        builder.key(_("Pilot tunnel"), "line", "pilots", PILOT_DRIVE)
+    for at_m, access in tunnel.origins.items():
         if access:
-            name = shortened(say.origin(at, short=True))
-            sheet.above[at] = (name, say.rough_place(at))
+            builder.access("", at_m, fmt.origin(at_m, short=True))
 
 
-def _driven(sheet: Sheet, heading: Heading, colour: str | None = None) -> None:
-    tunnel, before = sheet.say.tunnel, heading.readings[0]
+def _driven(builder: SceneBuilder, heading: Heading, colour: str | None = None) -> None:
+    tunnel, before = builder.fmt.tunnel, heading.readings[0]
+    tube, status_day = before.tube, tunnel.works.status_day
     # Neither when the face began is known, nor what it has done since its last reading.
-    unread = {"color": "#8A8A8A", "lw": 0.9, "ls": ":"}
-    sheet.line(None, [heading.from_m, before.at_m], [before.day] * 2, **unread)
-    if heading in tunnel.open_headings and heading.readings[-1].day < tunnel.works.status_day:
-        since = [heading.readings[-1].day, tunnel.works.status_day]
-        sheet.line(sheet.say("unread"), [heading.head_m] * 2, since, **unread)
-    every = 1 + len(heading.readings) // MOST_MARKS
+    unread = Style(GREY, 0.9, "dot")
+    builder.add("line", "progress", tube, [heading.from_m, before.at_m], [before.day] * 2, unread)
+    if heading in tunnel.open_headings and heading.readings[-1].day < status_day:
+        since = [heading.head_m] * 2, [heading.readings[-1].day, status_day]
+        builder.add("line", "progress", tube, *since, unread, _("No reading"))
+    name = _("Driven, as read")
+    builder.key(name, "line", "progress", Style(GREY, 3, marker="dot"))
+    details = [name, before.pilot or builder.fmt.origin(heading.from_m)]
     for mode, group in groupby(heading.readings, tunnel.mode_read):
         readings = [before, *group]
-        at, days = [r.at_m for r in readings], [r.day for r in readings]
-        marks = {"marker": "o", "ms": 2.5, "mfc": INK, "mew": 0, "markevery": every}
-        sheet.line(None, at, days, color=colour or sheet.colours[mode], lw=3, zorder=3, **marks)
+        line = [r.at_m for r in readings], [r.day for r in readings]
+        style = Style(colour or builder.colours[mode], 3, marker="dot")
+        builder.add("line", "progress", tube, *line, style, name, details=details)
         before = readings[-1]
-    sample = Line2D([], [], color="#999999", lw=3, marker="o", ms=2.5, mfc=INK, mew=0)
-    sheet.key(sheet.say("driven"), sample)

@@ -4,100 +4,112 @@ from math import inf
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
+from tunnelopt.messages import _, joined
 from tunnelopt.project.results import FaceChange, Result
-from tunnelopt.report.study import Progress
-from tunnelopt.report.tables import Table, days, direction
-from tunnelopt.report.voice import Voice, figure
-
-"""Days are shown to a tenth."""
+from tunnelopt.report.formatting import Formatter, Table, days, figure
+from tunnelopt.report.study import ScheduleVariance
+from tunnelopt.report.tables import SEMICOLON, direction
 
 
-def status_sentence(say: Voice) -> str:
-    tunnel = say.tunnel
-    works, length = tunnel.works, tunnel.chainages[-1] - tunnel.chainages[0]
+def status_sentence(fmt: Formatter) -> str:
+    tunnel = fmt.tunnel
+    works, length = tunnel.works, sum(high - low for low, high in map(fmt.ends, fmt.tubes))
     driven = sum(high - low for low, high in works.driven)
-    return say(
-        "status_sentence",
-        day=say.dated(works.status_day, plain(works.status_day, 1)),
+    sentence = _(
+        "On the status day, day {day}, {driven} m of {length} m are driven ({share}).",
+        day=fmt.dated(works.status_day, plain(works.status_day, 1)),
         driven=f"{driven:,.0f}",
         length=f"{length:,.0f}",
         share=f"{driven / length:.0%}",
     )
+    return fmt.text(sentence)
 
 
-def standings_table(say: Voice, progress: Progress) -> Table:
-    return Table.of(
-        say("against_baseline" if progress.baseline else "against_rates"),
+def standings_table(fmt: Formatter, progress: ScheduleVariance) -> Table:
+    return fmt.table(
+        _("Against the baseline") if progress.baseline else _("Against the planned rates"),
         (
             {
-                say("access"): say.origin(one.from_m),
-                say("direction"): direction(say, one.forward),
-                say("mode"): one.mode,
-                say("head"): say.place(one.head_m),
-                say("state"): None if one.is_open else say("through"),
-                say("read_day"): days(one.day),
-                say("read_date"): say.date(one.day),
-                say("driven_m"): figure(abs(one.head_m - one.from_m)),
-                say("ahead_m"): figure(one.ahead_m, "+z,.0f"),
-                say("ahead_days"): figure(one.ahead_days, "+z,.0f"),
-                say("pace"): _known(one.m_per_day, ",.2f"),
-                say("pace_share"): _known(one.share_of_planned_rate, ".0%"),
+                _("Tube"): one.tube,
+                _("Access"): fmt.origin(one.from_m),
+                _("Direction"): direction(one.forward),
+                _("Mode"): one.mode,
+                _("Head"): fmt.place(one.head_m),
+                _("State"): None if one.is_open else _("through"),
+                _("Read on day"): days(one.day),
+                _("Read on"): fmt.date(one.day),
+                _("Driven (m)"): figure(abs(one.head_m - one.from_m)),
+                _("Ahead (m)"): figure(one.ahead_m, "+z,.0f"),
+                _("Ahead (days)"): figure(one.ahead_days, "+z,.0f"),
+                _("Pace (m/day)"): _known(one.m_per_day, ",.2f"),
+                _("Of planned rate"): _known(one.share_of_planned_rate, ".0%"),
             }
-            for one in progress.standings
+            for one in progress.faces
         ),
     )
 
 
-def gain_sentences(say: Voice, result: Result) -> list[str]:
+def gain_sentences(fmt: Formatter, result: Result) -> list[str]:
     """What a search gained over the plan that it started from."""
     if (replan := result.replan) is None:
         return []
-    key = "old_plan_on" if say.tunnel.works.begun else "old_plan"
-    sentences = [say(key, days=days(replan.carry_on_days), cost=say.money(replan.carry_on_cost))]
+    old = {"days": str(days(replan.carry_on_days)), "cost": fmt.money(replan.carry_on_cost)}
+    sentences = [
+        _("Carrying on with the old plan ends on day {days}, with {cost} still to spend.", **old)
+        if fmt.tunnel.works.begun
+        else _("The starting plan takes {days} days and costs {cost}.", **old)
+    ]
     if (late := replan.carry_on_days - (result.deadline_days or inf)) > SAME_SHOWN_DAY:
-        sentences.append(say("old_plan_late", days=days(late)))
-    sooner, saving = replan.days_gained, replan.saving
-    if abs(sooner) < SAME_SHOWN_DAY and abs(saving) < 0.5:
-        return [*sentences, say("no_gain")]
-    when = "same_day" if abs(sooner) < SAME_SHOWN_DAY else "sooner" if sooner > 0 else "later"
-    price = say("cheaper" if saving >= 0 else "dearer", cost=say.money(abs(saving)))
-    return [*sentences, say("gain", when=say(when, days=days(abs(sooner))), price=price)]
+        sentences.append(_("That misses the deadline by {days} days.", days=str(days(late))))
+    return fmt.texts([*sentences, _gain(fmt, replan.days_gained, replan.saving)])
 
 
-def changes_table(say: Voice, result: Result) -> Table:
+def _gain(fmt: Formatter, sooner: float, saving: float) -> str:
+    by, cost = str(days(abs(sooner))), fmt.money(abs(saving))
+    when = _("{days} days sooner", days=by) if sooner > 0 else _("{days} days later", days=by)
+    if abs(sooner) < SAME_SHOWN_DAY:
+        if abs(saving) < 0.5:
+            return _("This plan gains nothing over it.")
+        when = _("on the same day")
+    price = _("{cost} less", cost=cost) if saving >= 0 else _("{cost} more", cost=cost)
+    return _("This plan ends {when} and costs {price}.", when=when, price=price)
+
+
+def changes_table(fmt: Formatter, result: Result) -> Table:
     numbers = {(face.from_m, face.to_m): n for n, face in enumerate(result.faces, start=1)}
     records = []
     for change in result.replan.changes if result.replan else ():
         to_m = change.old_to_m if change.to_m is None else change.to_m
         records.append(
             {
-                say("face"): None
+                _("Face"): None
                 if change.to_m is None
                 else numbers.get((change.from_m, change.to_m)),
-                say("access"): say.access(change.access, change.from_m),
-                say("from"): say.place(change.from_m),
-                say("direction"): direction(say, (to_m or 0) > change.from_m),
-                say("change"): _in_words(say, change),
+                _("Access"): fmt.access(change.access, change.from_m),
+                _("From"): fmt.place(change.from_m),
+                _("Direction"): direction((to_m or 0) > change.from_m),
+                _("Change"): _in_words(fmt, change),
             }
         )
-    return Table.of(say("changes"), records)
+    return fmt.table(_("What changed"), records)
 
 
-def _in_words(say: Voice, change: FaceChange) -> str:
+def _in_words(fmt: Formatter, change: FaceChange) -> str:
     old, new = (
         0 if end is None else abs(end - change.from_m) for end in (change.old_to_m, change.to_m)
     )
     if change.to_m is None:
-        return say("face_dropped", length=f"{old:,.0f}")
+        return _("dropped, with {length} m to go", length=f"{old:,.0f}")
     if change.old_to_m is None:
-        return say("face_new", length=f"{new:,.0f}", mode=change.mode)
+        return _("new: {length} m, {mode}", length=f"{new:,.0f}", mode=change.mode)
     parts = []
     if change.mode != change.old_mode:
-        parts.append(say("mode_changed", old=change.old_mode, new=change.mode))
+        parts.append(_("{new} in place of {old}", old=change.old_mode, new=change.mode))
     if new != old:
-        key = "face_longer" if new > old else "face_shorter"
-        parts.append(say(key, length=plain(abs(new - old), 1), place=say.place(change.to_m)))
-    return say("and").join(parts)
+        words = {"length": plain(abs(new - old), 1), "place": str(fmt.place(change.to_m))}
+        longer = _("{length} m longer, to {place}", **words)
+        parts.append(longer if new > old else _("{length} m shorter, to {place}", **words))
+    return joined(SEMICOLON, parts)
 
 
 def _known(value: float | None, spec: str) -> float | None:

@@ -94,6 +94,8 @@ class Stratum:
 class Panel:
     tube: str
     """Empty for a single bore."""
+    from_m: float
+    to_m: float
     shapes: tuple[Shape, ...]
     """From the back to the front."""
     ground: tuple[Stratum, ...]

@@ -15,10 +15,11 @@ class Track(NamedTuple):
 
     at_m: list[float]
     days: list[float]
+    tube: str = ""
 
 
 @dataclass(frozen=True)
-class Standing:
+class FaceVariance:
     """A driven face at its last reading, set against the baseline or else the planned rates."""
 
     from_m: float
@@ -32,11 +33,12 @@ class Standing:
     m_per_day: float | None
     """Of late."""
     share_of_planned_rate: float | None
+    tube: str = ""
 
 
 @dataclass(frozen=True)
-class Progress:
-    standings: list[Standing]
+class ScheduleVariance:
+    faces: list[FaceVariance]
     baseline: list[Track]
     """The plan of the whole tunnel as it stood on day 0, if one was given."""
 
@@ -51,7 +53,7 @@ class Study:
     """The proven frontier as (duration, cost), or empty."""
     scenarios: Scenarios | None
     """A sample to draw, if anything is uncertain."""
-    progress: Progress | None = None
+    progress: ScheduleVariance | None = None
     is_nearest_miss: bool = False
 
 

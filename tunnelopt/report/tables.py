@@ -1,194 +1,260 @@
-"""A result's tables, the same on a terminal, on the page and in the workbook."""
+"""A result's words and tables, the same on a terminal, on the page and in the workbook.
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+Each function takes the project's formatter and an answer, and returns text in its language.
+"""
+
+from collections.abc import Sequence
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import SAME_SIMULATED_DAY
+from tunnelopt.messages import _, joined
 from tunnelopt.model.risk import Risk
 from tunnelopt.project.results import Result
-from tunnelopt.report.voice import Voice, figure
-from tunnelopt.report.waits import NO_DAYS, chain, wait_in_words
+from tunnelopt.report.formatting import Formatter, days, figure
+from tunnelopt.report.formatting import Table as Table
+from tunnelopt.report.waits import chain, wait_in_words
+
+SEMICOLON = _("; ")
 
 
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: list[str]
-    rows: list[list[object]]
-
-    @classmethod
-    def of(cls, title: str, records: Iterable[Mapping[str, object]]) -> "Table":
-        """Columns that hold nothing, such as dates with no start date, are left out."""
-        records = list(records)
-        every = records[0] if records else ()
-        header = [key for key in every if any(r[key] not in (None, "") for r in records)]
-        cells = [["" if r[key] is None else r[key] for key in header] for r in records]
-        return cls(title, header, cells)
-
-    def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], int | float) for row in self.rows)
+def stretch(fmt: Formatter, from_m: float, to_m: float) -> dict[str, object]:
+    return {_("From"): fmt.place(from_m), _("To"): fmt.place(to_m)}
 
 
-def days(value: float) -> float:
-    return figure(value, ",.1f")
+def direction(forward: bool) -> str:
+    return _("forward") if forward else _("backward")
 
 
-def stretch(say: Voice, from_m: float, to_m: float) -> dict[str, object]:
-    return {say("from"): say.place(from_m), say("to"): say.place(to_m)}
-
-
-def direction(say: Voice, forward: bool) -> str:
-    return say("forward" if forward else "backward")
-
-
-def timing(say: Voice, start_day: float, finish_day: float) -> dict[str, object]:
+def timing(fmt: Formatter, start_day: float, finish_day: float) -> dict[str, object]:
     return {
-        say("start_day"): days(start_day),
-        say("start_date"): say.date(start_day),
-        say("finish_day"): days(finish_day),
-        say("finish_date"): say.date(finish_day),
+        _("Start day"): days(start_day),
+        _("Start date"): fmt.date(start_day),
+        _("Finish day"): days(finish_day),
+        _("Finish date"): fmt.date(finish_day),
     }
 
 
-def standing(say: Voice, result: Result, *, nearest: bool = False) -> list[str]:
+def standing(fmt: Formatter, result: Result, *, nearest: bool = False) -> list[str]:
     """What can be claimed for a plan, in sentences."""
-    grid = plain(say.tunnel.unit_length_m)
-    sentences = [say("nearest" if nearest else result.status, grid=grid), *result.broken_rules]
-    if result.status == "feasible" and result.gap is None:
-        sentences.append(say("no_proof"))
-    elif result.status == "feasible" and result.gap == 0:
-        sentences.append(say("equals_optimum", grid=grid))
-    elif result.status == "feasible" and result.gap:
-        gap = f"{result.gap:.2%}" if result.gap >= 1e-4 else f"{result.gap:.6%}"
-        key = "above_optimum" if result.bound_is_optimum else "above_bound"
-        sentences.append(say(key, gap=gap, grid=grid))
+    grid = plain(fmt.tunnel.unit_length_m)
+    sentences = [_status(result, grid, nearest), *result.broken_rules]
+    if result.status == "feasible":
+        sentences.append(_gap(result, grid))
     if result.grid_cost and result.cost:
-        saved = result.grid_cost - result.cost.total
-        key = "grid_cost" if saved >= 0.5 else "grid_cost_alone"
-        costs = {"cost": say.money(result.grid_cost), "saved": say.money(saved)}
-        sentences.append(say(key, grid=grid, share=f"{saved / result.grid_cost:.2%}", **costs))
+        saved, cost = result.grid_cost - result.cost.total, fmt.money(result.grid_cost)
+        sentences.append(
+            _("The plan found on the {grid} m unit grid costs {cost}.", grid=grid, cost=cost)
+        )
+        if saved >= 0.5:
+            gain = {"saved": fmt.money(saved), "share": f"{saved / result.grid_cost:.2%}"}
+            sentences.append(_("Leaving the grid saves {saved} ({share}).", **gain))
     if result.risk:
-        sentences += chance_on_time(say, result.risk)
+        sentences += chance_on_time(fmt, result.risk)
     if nominal := result.nominal:
-        cost = say.money(nominal.cost)
-        sentences.append(say("nominal", days=days(nominal.duration_days), cost=cost))
-    return sentences
+        sentences.append(
+            _(
+                "At nominal rates with no hazard it takes {days} days and costs {cost}. "
+                "The faces' days are at those rates.",
+                days=str(days(nominal.duration_days)),
+                cost=fmt.money(nominal.cost),
+            )
+        )
+    return fmt.texts(sentences)
 
 
-def chance_on_time(say: Voice, risk: Risk) -> list[str]:
+def _status(result: Result, grid: str, nearest: bool) -> str:
+    if nearest:
+        return _("No plan within the limits was found. This is the nearest miss.")
+    if result.status == "optimal":
+        return _(
+            "Proven optimal on the {grid} m unit grid: no plan that starts and stops on its "
+            "boundaries is better.",
+            grid=grid,
+        )
+    return _("Within the limits.") if result.ok else _("This plan breaks a rule.")
+
+
+def _gap(result: Result, grid: str) -> str:
+    if result.gap is None:
+        return _("It is not proven to be the best.")
+    if result.gap == 0:
+        return _("It is as good as the proven optimum on the {grid} m unit grid.", grid=grid)
+    words = {"gap": f"{result.gap:.2%}" if result.gap >= 1e-4 else f"{result.gap:.6%}"}
+    if result.bound_is_optimum:
+        return _(
+            "It is {gap} above the proven optimum on the {grid} m unit grid.", grid=grid, **words
+        )
+    return _("It is at most {gap} above the optimum on the {grid} m unit grid.", grid=grid, **words)
+
+
+def chance_on_time(fmt: Formatter, risk: Risk) -> list[str]:
     if risk.on_time_probability is None:
         return []
-    chance, error = f"{risk.on_time_probability:.2%}", f"{risk.standard_error:.2%}"
-    deadline = plain(risk.deadline_days or 0)
-    return [say("chance", days=deadline, chance=chance, error=error, samples=f"{risk.samples:,}")]
+    sentence = _(
+        "The chance of finishing within {days} days is {chance} ± {error} (one standard error, "
+        "{samples} fresh scenarios).",
+        days=plain(risk.deadline_days or 0),
+        chance=f"{risk.on_time_probability:.2%}",
+        error=f"{risk.standard_error:.2%}",
+        samples=f"{risk.samples:,}",
+    )
+    return [fmt.text(sentence)]
 
 
-def headline(say: Voice, result: Result) -> list[tuple[str, str]]:
+def headline_names(fmt: Formatter, result: Result) -> tuple[str, str]:
+    """What the result's cost and its duration are called."""
+    if not (result.risk and result.nominal and (confidence := result.risk.confidence)):
+        return fmt.cost_name, _("Duration")
+    cost = _("Mean cost to complete") if fmt.tunnel.works.begun else _("Mean total cost")
+    return cost, _("Duration at {share} confidence", share=f"{100 * confidence:g}%")
+
+
+def headline(fmt: Formatter, result: Result) -> list[tuple[str, str]]:
     assert result.cost
     assert result.duration_days is not None
-    passages = sum(len(pilot.passages) for pilot in result.pilots)
-    confidence = result.risk.confidence if result.risk and result.nominal else None
-    duration = say("days", days=days(result.duration_days))
-    if finish := say.date(result.duration_days):
-        duration += f" ({finish})"
-    return [
-        (say(f"mean_{say.cost_key}" if confidence else say.cost_key), say.money(result.cost.total)),
-        (
-            say("duration_at", share=f"{100 * confidence:g}%") if confidence else say("duration"),
-            duration,
-        ),
-        (say("further_adits" if say.tunnel.works.begun else "adits"), str(len(result.adits))),
-        *([(say("passages"), str(passages))] if passages else []),
-        (say("faces"), str(len(result.faces))),
+    cost, duration = headline_names(fmt, result)
+    took = _("{days} days", days=str(days(result.duration_days)))
+    lines = [
+        (cost, fmt.money(result.cost.total)),
+        (duration, fmt.dated(result.duration_days, took)),
     ]
+    if result.follow_on and not result.nominal:
+        through = max(face.finish_day for face in result.faces)
+        lines.append((_("Last breakthrough"), fmt.on_day(through)))
+    adits = _("Further adits") if fmt.tunnel.works.begun else _("Adits")
+    lines.append((adits, str(len(result.adits))))
+    if passages := sum(len(pilot.passages) for pilot in result.pilots):
+        lines.append((_("Passages in use"), str(passages)))
+    lines.append((_("Faces"), str(len(result.faces))))
+    return [(fmt.text(name), fmt.text(value)) for name, value in lines]
 
 
-def faces_table(say: Voice, result: Result) -> Table:
+def faces_table(fmt: Formatter, result: Result) -> Table:
     moves = any(face.crew_from is not None for face in result.faces)
-    return Table.of(
-        say("faces"),
+    follows = any(work.face is not None for work in result.follow_on)
+    return fmt.table(
+        _("Faces"),
         (
             {
-                say("face"): number,
-                say("access"): say.access(face.access, face.from_m),
-                **stretch(say, face.from_m, face.to_m),
-                say("direction"): direction(say, face.to_m > face.from_m),
-                say("length_m"): figure(face.length_m),
-                say("mode"): face.mode,
-                say("crew"): face.crew if moves else None,
-                say("not_before_day"): face.not_before_day and days(face.not_before_day),
-                **timing(say, face.start_day, face.finish_day),
-                say("float_days"): days(face.float_days),
-                say("waits_for"): None if face.waits_for == "access" else wait_in_words(say, face),
+                _("Face"): number,
+                _("Tube"): face.tube,
+                _("Access"): fmt.access(face.access, face.from_m, face.tube),
+                **stretch(fmt, face.from_m, face.to_m),
+                _("Direction"): direction(face.to_m > face.from_m),
+                _("Length (m)"): figure(face.length_m),
+                _("Mode"): face.mode,
+                _("Crew"): face.crew if moves else None,
+                _("Not before day"): face.not_before_day and days(face.not_before_day),
+                **timing(fmt, face.start_day, face.finish_day),
+                _("Works done on day"): days(face.done_day) if follows and face.done_day else None,
+                _("Float (days)"): days(face.float_days),
+                _("Waits for"): None if face.waits_for == "access" else wait_in_words(face),
             }
             for number, face in enumerate(result.faces, start=1)
         ),
     )
 
 
-def adits_table(say: Voice, result: Result) -> Table:
-    return Table.of(
-        say("adits"),
+def adits_table(fmt: Formatter, result: Result) -> Table:
+    late = any(adit.start_day > fmt.tunnel.works.status_day for adit in result.adits)
+    return fmt.table(
+        _("Adits"),
         (
             {
-                say("name"): adit.name,
-                say("kind"): adit.kind,
-                say("chainage"): say.place(adit.at_m),
-                say("ready_day"): days(adit.ready_days),
-                say("ready_date"): say.date(adit.ready_days),
-                say("faces"): adit.faces,
-                say.priced("cost"): figure(adit.cost),
+                _("Name"): adit.name,
+                _("Kind"): adit.kind,
+                _("Tube"): joined(SEMICOLON, adit.tubes),
+                _("Chainage"): fmt.place(adit.at_m),
+                _("Start day"): days(adit.start_day) if late else None,
+                _("Ready on day"): days(adit.ready_days),
+                _("Ready date"): fmt.date(adit.ready_days),
+                _("Faces"): adit.faces,
+                fmt.priced(_("Cost")): figure(adit.cost),
             }
             for adit in result.adits
         ),
     )
 
 
-def pilots_table(say: Voice, result: Result) -> Table:
-    return Table.of(
-        say("pilots"),
+def pilots_table(fmt: Formatter, result: Result) -> Table:
+    return fmt.table(
+        _("Pilot tunnels"),
         (
             {
-                say("name"): pilot.name,
-                **stretch(say, pilot.from_m, pilot.to_m),
-                say("length_m"): figure(abs(pilot.to_m - pilot.from_m)),
-                **timing(say, pilot.start_day, pilot.finish_day),
-                say("passages"): say("and").join(str(say.place(at)) for at in pilot.passages),
-                say.priced("cost"): figure(pilot.cost),
+                _("Name"): pilot.name,
+                _("Tube"): pilot.tube,
+                _("Reached through"): pilot.via,
+                **stretch(fmt, pilot.from_m, pilot.to_m),
+                _("Length (m)"): figure(abs(pilot.to_m - pilot.from_m)),
+                **timing(fmt, pilot.start_day, pilot.finish_day),
+                _("Passages in use"): joined(SEMICOLON, map(str, map(fmt.place, pilot.passages))),
+                fmt.priced(_("Cost")): figure(pilot.cost),
             }
             for pilot in result.pilots
         ),
     )
 
 
-def chain_table(say: Voice, result: Result) -> Table:
-    records, day = [], say.tunnel.works.status_day
-    for step, until in chain(say, result.faces):
-        if until > day + NO_DAYS:
-            took = {say("step_days"): days(until - day)}
-            records.append({say("step"): step, **timing(say, day, until), **took})
+def follow_on_table(fmt: Formatter, result: Result) -> Table:
+    """A row for each follow-on work, from its first start anywhere to its last finish."""
+    records = []
+    for name in dict.fromkeys(work.name for work in result.follow_on):
+        parts = [work for work in result.follow_on if work.name == name]
+        first, last = min(w.start_day for w in parts), max(w.finish_day for w in parts)
+        records.append(
+            {
+                _("Work"): name,
+                _("Starts"): starts_in_words(parts[0].starts),
+                **timing(fmt, first, last),
+                fmt.priced(_("Cost")): figure(sum(work.cost for work in parts)),
+            }
+        )
+    return fmt.table(_("Follow-on works"), records)
+
+
+def starts_in_words(starts: str) -> str:
+    return {
+        "behind_face": _("behind each face"),
+        "after_face": _("after each face"),
+        "after_all": _("after all above"),
+    }[starts]
+
+
+def chain_table(fmt: Formatter, result: Result) -> Table:
+    records, day = [], fmt.tunnel.works.status_day
+    for step, until in chain(fmt, result):
+        if until > day + SAME_SIMULATED_DAY:
+            records.append(
+                {_("Step"): step, **timing(fmt, day, until), _("Days"): days(until - day)}
+            )
             day = until
-    return Table.of(say("chain"), records)
+    return fmt.table(_("What sets the finishing day"), records)
 
 
-def cost_table(say: Voice, result: Result) -> Table:
+def cost_table(fmt: Formatter, result: Result) -> Table:
     cost = result.cost
     assert cost
-    keys = ("labour", "equipment", "material", "mobilisation")
-    parts = [(say(key), getattr(cost, key)) for key in keys]
-    access = say("access_and_pilot_cost" if result.pilots else "access_cost")
-    parts += [(access, cost.access), (say("indirect"), cost.indirect)]
+    parts: list[tuple[str, float]] = [
+        (_("Labour"), cost.labour),
+        (_("Equipment"), cost.equipment),
+        (_("Material"), cost.material),
+        (_("Mobilisation"), cost.mobilisation),
+        (_("Portals, adits and pilots") if result.pilots else _("Portals and adits"), cost.access),
+    ]
+    if follow_on := getattr(cost, "follow_on", 0.0):
+        parts.append((_("Follow-on works"), follow_on))
+    parts.append((_("Indirect"), cost.indirect))
     if result.risk and result.nominal:
-        parts.append((say("hazards"), result.risk.mean_hazard_cost))
-    parts += [*result.extra_costs.items(), (say("total"), cost.total)]
-    return Table(
-        say("cost_by_part"),
-        [say("part"), say.priced("cost"), say("share")],
+        parts.append((_("Hazards"), result.risk.mean_hazard_cost))
+    parts += [*result.extra_costs.items(), (_("Total"), cost.total)]
+    return fmt.grid(
+        _("Cost by part"),
+        [_("Part"), fmt.priced(_("Cost")), _("Share")],
         [[name, figure(part), figure(part / (cost.total or 1), ".1%")] for name, part in parts],
     )
 
 
-def frontier_table(say: Voice, plans: Sequence[Result]) -> Table:
+def frontier_table(fmt: Formatter, plans: Sequence[Result]) -> Table:
     """Shortest first. Each row is set against the next, which is longer and cheaper."""
     points = [(p.duration_days or 0.0, p.cost.total if p.cost else 0.0) for p in plans]
     records = []
@@ -197,58 +263,60 @@ def frontier_table(say: Voice, plans: Sequence[Result]) -> Table:
         saved = longer - duration
         records.append(
             {
-                say("duration_days"): figure(duration, ",.2f"),
-                say("finish_date"): say.date(duration),
-                say.priced(say.cost_key): figure(cost),
-                say("adits"): len(plans[index].adits),
-                say("faces"): len(plans[index].faces),
-                say("days_saved"): figure(saved, ",.2f") if saved else None,
-                say("per_day_saved"): figure((cost - cheaper) / saved) if saved else None,
+                _("Duration (days)"): figure(duration, ",.2f"),
+                _("Finish date"): fmt.date(duration),
+                fmt.priced(fmt.cost_name): figure(cost),
+                _("Adits"): len(plans[index].adits),
+                _("Faces"): len(plans[index].faces),
+                _("Days saved"): figure(saved, ",.2f") if saved else None,
+                _("Cost per day saved"): figure((cost - cheaper) / saved) if saved else None,
             }
         )
-    return Table.of(say("curve"), records)
+    return fmt.table(_("Time-cost curve"), records)
 
 
-def risk_tables(say: Voice, risk: Risk) -> list[Table]:
-    spread = Table(
-        say("risk"),
-        [say("item"), say("mean"), "P50", "P80", "P95"],
+def risk_tables(fmt: Formatter, risk: Risk) -> list[Table]:
+    spread = fmt.grid(
+        _("Risk"),
+        [_("Item"), _("Mean"), "P50", "P80", "P95"],
         [
-            [say("duration_days"), *map(days, vars(risk.duration_days).values())],
-            [say.priced(say.cost_key), *map(figure, vars(risk.cost).values())],
+            [_("Duration (days)"), *map(days, vars(risk.duration_days).values())],
+            [fmt.priced(fmt.cost_name), *map(figure, vars(risk.cost).values())],
         ],
     )
     faces = (
         {
-            say("face"): number,
-            say("access"): say.access(face.access, face.from_m),
-            **stretch(say, face.from_m, face.to_m),
-            say("critical"): figure(face.critical_share, ".1%"),
+            _("Face"): number,
+            _("Tube"): getattr(face, "tube", ""),
+            _("Access"): fmt.access(face.access, face.from_m, getattr(face, "tube", "")),
+            **stretch(fmt, face.from_m, face.to_m),
+            _("Sets the duration"): figure(face.critical_share, ".1%"),
         }
         for number, face in enumerate(risk.faces, start=1)
     )
     meetings = (
         {
-            say("planned"): say.place(meeting.planned_m),
-            "P5": say.place(round(meeting.p5_m)),
-            "P50": say.place(round(meeting.p50_m)),
-            "P95": say.place(round(meeting.p95_m)),
+            _("Tube"): getattr(meeting, "tube", ""),
+            _("Planned chainage"): fmt.place(meeting.planned_m),
+            "P5": fmt.place(round(meeting.p5_m)),
+            "P50": fmt.place(round(meeting.p50_m)),
+            "P95": fmt.place(round(meeting.p95_m)),
         }
         for meeting in risk.breakthroughs
     )
     drivers = (
         {
-            say("kind"): say(driver.kind),
-            say("name"): driver.name,
-            say("with_duration"): figure(driver.duration_correlation, ".2f"),
-            say("with_cost"): figure(driver.cost_correlation, ".2f"),
+            _("Kind"): _("Hazard") if driver.kind == "hazard" else _("Grade"),
+            _("Name"): driver.name,
+            _("Correlation with duration"): figure(driver.duration_correlation, ".2f"),
+            _("Correlation with cost"): figure(driver.cost_correlation, ".2f"),
         }
         for driver in risk.drivers
     )
     tables = [
         spread,
-        Table.of(say("critical_share"), faces),
-        Table.of(say("breakthroughs"), meetings),
-        Table.of(say("drivers"), drivers),
+        fmt.table(_("How often each face sets the duration"), faces),
+        fmt.table(_("Breakthroughs"), meetings),
+        fmt.table(_("What matters most"), drivers),
     ]
     return [table for table in tables if table.rows]

@@ -12,7 +12,7 @@ from tunnelopt.project.forecasts import Forecast
 from tunnelopt.report import forecast_tables, tables
 from tunnelopt.report.figures import INK, PILOT
 from tunnelopt.report.progress_diagram import modes_shown
-from tunnelopt.report.study import Progress, Study, tracks_of
+from tunnelopt.report.study import ScheduleVariance, Study, tracks_of
 from tunnelopt.report.voice import Voice
 from tunnelopt.report.waits import NO_DAYS, arrival_day
 from tunnelopt.web.chart import GREY, Chart, Json
@@ -33,9 +33,9 @@ def plan_diagram(say: Voice, study: Study) -> Json:
     hovers, tracks = _hovers(tables.faces_table(say, result)), tracks_of(study.tunnel, study.plan)
     for face, track in zip(result.faces, tracks, strict=True):
         if face.float_days < NO_DAYS:
-            chart.line(say("critical"), *track, INK, 6)
+            chart.line(say("critical"), *track[:2], INK, 6)
     for number, (face, track) in enumerate(zip(result.faces, tracks, strict=True), start=1):
-        _face(chart, number, face.mode, *track, hovers[number - 1])
+        _face(chart, number, face.mode, *track[:2], hovers[number - 1])
     faces = iter(result.faces)
     for drive in drives_of(study.plan):
         meeting = [next(faces) for _ in drive]
@@ -44,7 +44,7 @@ def plan_diagram(say: Voice, study: Study) -> Json:
     return chart.finished(max(face.finish_day for face in result.faces), result.deadline_days)
 
 
-def forecast_diagram(say: Voice, forecast: Forecast, progress: Progress | None) -> Json:
+def forecast_diagram(say: Voice, forecast: Forecast, progress: ScheduleVariance | None) -> Json:
     chart = Chart(say, modes_shown(say, [face.mode for face in forecast.faces]))
     _progress(chart, progress)
     listed = forecast_tables.tables_of(say, forecast)
@@ -118,7 +118,7 @@ def _before_the_faces(chart: Chart, study: Study) -> None:
         chart.line(say("pilot"), at, map(drive.day_at, at), PILOT, 1.5, "dash", [pilot.name])
 
 
-def _progress(chart: Chart, progress: Progress | None) -> None:
+def _progress(chart: Chart, progress: ScheduleVariance | None) -> None:
     if progress is None:
         return
     say, tunnel = chart.say, chart.say.tunnel
@@ -126,7 +126,7 @@ def _progress(chart: Chart, progress: Progress | None) -> None:
     chart.shade(0, works.status_day, "#F5F3EC")
     chart.level(say("status_at", day=plain(works.status_day, 1)), works.status_day, INK, "dashdot")
     for track in progress.baseline:
-        chart.line(say("baseline"), *track, GREY, 1.2, "dash")
+        chart.line(say("baseline"), *track[:2], GREY, 1.2, "dash")
     dots = {"mode": "lines+markers", "marker": {"size": 4, "color": INK}}
     for heading in (*works.headings, *works.pilots):
         before = heading.readings[0]

@@ -1,0 +1,36 @@
+"""The colours and line styles of every picture."""
+
+from collections.abc import Sequence
+
+from tunnelopt.report.scene import Style
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
+WORK_COLOURS = ("#8C510A", "#C51B7D", "#01665E", "#3F51B5", "#66801A", "#607D8B")
+INK, ALERT, PILOT = "#222222", "#B2182B", "#5E3C99"
+GREY, DARK_GREY, WHITE = "#8A8A8A", "#555555", "#FFFFFF"
+BEST_GROUND, WORST_GROUND = "#EDE8D9", "#5A3822"
+
+CRITICAL = Style(INK, 5)
+BUILDING = Style(INK, 4)
+WAITING = Style(DARK_GREY, 1.6, "dot")
+PILOT_DRIVE = Style(PILOT, 1.5, "dash")
+WHISKER = Style(INK, 0.9, marker="whisker")
+BAND = Style(GREY, opacity=0.3)
+
+
+def mode_colours(modes: Sequence[str], shown: Sequence[str]) -> dict[str, str]:
+    """A mode keeps its colour from plan to plan, if there are colours enough for all."""
+    among = modes if len(modes) <= len(COLOURS) else [mode for mode in modes if mode in shown]
+    return {mode: COLOURS[i % len(COLOURS)] for i, mode in enumerate(among) if mode in shown}
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue
+
+
+def mixed(first: str, second: str, share: float) -> str:
+    """The colour that is `share` of the way from `first` to `second`."""
+    parts = (round(a + share * (b - a)) for a, b in zip(rgb(first), rgb(second), strict=True))
+    return "#" + bytes(parts).hex().upper()
