@@ -33,7 +33,7 @@ def planned(from_m, to_m, start_day):
 def test_a_face_s_standing(readings, baseline, ahead_m_and_days_pace_share):
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
     (standing,) = variance_of(tunnel, baseline).faces
-    assert astuple(standing)[-4:] == pytest.approx(ahead_m_and_days_pace_share)
+    assert astuple(standing)[-5:-1] == pytest.approx(ahead_m_and_days_pace_share)
 
 
 def test_a_face_that_is_through_loses_no_more_time():

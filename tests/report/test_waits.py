@@ -101,4 +101,4 @@ def test_the_nearest_miss_is_shown_but_not_exported(command, tmp_path):
 
 def test_a_proof_is_said_to_be_for_the_grid_and_refining_gives_its_gain(command):
     assert "Proven optimal on the 200 m unit grid" in command("solve", FIXED).out
-    assert "grid costs 2,140,141,509 CNY. Leaving" in command("solve", FIXED, "--refine").out
+    assert "costs 2,140,141,509 CNY.\nLeaving" in command("solve", FIXED, "--refine").out
