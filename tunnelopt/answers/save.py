@@ -11,12 +11,14 @@ from tunnelopt.answers.risk import risk_of
 from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.errors import InputError, raise_any
+from tunnelopt.messages import _
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import place
 from tunnelopt.model.plan import broken_rules, layout_problems
 from tunnelopt.model.schedule import Schedule, ScheduledFace, schedule
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
@@ -32,7 +34,16 @@ CURVE_EFFORT = 4.0
 
 
 def save(project: ProjectLike, answer: Answer, folder: str | PathLike[str]) -> list[Path]:
-    """Write an answer's files into a folder, all or none, and return their paths."""
+    """Write an answer's report, diagram and exports into a folder, all or none.
+
+    Args:
+        project: The project that the answer is of, or its path.
+        answer: What `solve`, `evaluate`, `frontier`, `forecast` or `explain` gave.
+        folder: It is made if need be.
+
+    Returns:
+        The paths of the files.
+    """
     read = opened(project, answer.project_settings)
     return outputs.write(read, answer, Path(folder), lambda: _files(read, answer))
 
@@ -42,10 +53,14 @@ def _files(project: Project, answer: Answer) -> Contents:
         return outputs.forecast_files(project, answer, variance_of(project.tunnel, answer.baseline))
     if isinstance(answer, Frontier):
         return outputs.frontier_files(project, answer) if answer.plans else {}
-    if nearest := nearest_miss(answer):
-        study = replace(study_of(project, nearest), is_nearest_miss=True)
-        return outputs.result_files(project, study)
-    return outputs.result_files(project, study_of(project, answer)) if answer.faces else {}
+    explanation = answer if isinstance(answer, Explanation) else None
+    result = answer.result if isinstance(answer, Explanation) else answer
+    nearest = nearest_miss(result)
+    if not (nearest or result).faces:
+        return {}
+    study = study_of(project, nearest or result)
+    study = replace(study, is_nearest_miss=nearest is not None, explanation=explanation)
+    return outputs.result_files(project, study)
 
 
 def nearest_miss(result: Result) -> Result | None:
@@ -61,7 +76,10 @@ def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
     placed, scenarios = place(project.tunnel, result.faces), None
     tunnel, plan = placed.tunnel, placed.plan
     wrong = placed.outside or layout_problems(tunnel, plan)
-    raise_any(f"The result is not of {project.path}. {rule}" for rule in wrong)
+    raise_any(
+        _("The result is not of {path}. {rule}", path=str(project.path), rule=rule)
+        for rule in wrong
+    )
     result = replace(result, faces=_with_crews(project, result, schedule(tunnel, plan)))
     uncertain = (tunnel.spreads or tunnel.hazards) and (result.risk or not quick)
     if uncertain and not broken_rules(tunnel, plan):
@@ -77,14 +95,25 @@ def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
 
 def _with_crews(project: Project, result: Result, priced: Schedule) -> tuple[ScheduledFace, ...]:
     """The result's faces. The first release's name no crews, and a schedule's do."""
-    changed = f"{project.path} has changed since this result was made"
-    remedy = "Price its plan again with evaluate."
+    path = str(project.path)
     metres = [sum(face.length_m for face in one.faces) for one in (priced, result)]
     if len(priced.faces) != len(result.faces) or abs(metres[0] - metres[1]) > 1:
-        raise InputError(f"{changed}: some of its ground is driven. {remedy}")
+        raise InputError(
+            _(
+                "{path} has changed since this result was made: some of its ground is driven. "
+                "Price its plan again with evaluate.",
+                path=path,
+            )
+        )
     pairs = list(zip(result.faces, priced.faces, strict=True))
     if any(abs(given.finish_day - own.finish_day) > SAME_SHOWN_DAY for given, own in pairs):
-        log.warning("%s, so the pictures and the tables may disagree. %s", changed, remedy)
+        log.warning(
+            _(
+                "{path} has changed since this result was made, so the pictures and the tables "
+                "may disagree. Price its plan again with evaluate.",
+                path=path,
+            )
+        )
     return tuple(given if given.crew else replace(given, crew=own.crew) for given, own in pairs)
 
 

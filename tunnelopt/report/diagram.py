@@ -17,7 +17,7 @@ from tunnelopt.report.progress_diagram import draw_progress
 from tunnelopt.report.scene import Scene, Style
 from tunnelopt.report.scene_builder import SceneBuilder
 from tunnelopt.report.study import ScheduleVariance, Study, Track, tracks_of
-from tunnelopt.report.styles import DARK_GREY, PILOT
+from tunnelopt.report.styles import DARK_GREY, GREY, PILOT
 from tunnelopt.report.waits import NO_DAYS, arrival_day, end_day, is_critical
 
 
@@ -62,7 +62,10 @@ def plan_scene(fmt: Formatter, study: Study) -> Scene:
     for drive in drives_of(study.plan):
         meeting = [next(faces) for _face_of_drive in drive]
         day = max(face.finish_day for face in meeting)
-        builder.breakthrough(meeting[0].tube, meeting[0].to_m, day, _("Breakthrough"))
+        tube, at_m = meeting[0].tube, meeting[0].to_m
+        builder.breakthrough(tube, at_m, day, _("Breakthrough"))
+        if (first := min(face.finish_day for face in meeting)) < day:
+            builder.add("line", "waits", tube, [at_m] * 2, [first, day], Style(GREY, 0.6, "dot"))
     builder.finishing(end_day(result))
     facts = [(_("Completion"), fmt.on_day(end_day(result) + study.tunnel.finishing_days))]
     if not result.ok:

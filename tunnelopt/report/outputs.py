@@ -9,6 +9,7 @@ from pathlib import Path
 from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
 from tunnelopt.errors import InputError
 from tunnelopt.messages import _
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
@@ -19,9 +20,10 @@ from tunnelopt.report.study import ScheduleVariance, Study
 log = logging.getLogger("tunnelopt")
 
 # One folder has one report, so a plan's files and a forecast's give way to each other.
-RESULT_FILES = FORECAST_FILES = (
+RESULT_FILES = FORECAST_FILES = EXPLANATION_FILES = (
     "result.json",
     "forecast.json",
+    "explanation.json",
     "plan.csv",
     "plan.xlsx",
     "plan.xml",
@@ -35,7 +37,7 @@ RESULT_FILES = FORECAST_FILES = (
 )
 FRONTIER_FILES = ("frontier.json", "frontier.csv", "frontier.svg", "frontier.png")
 Contents = dict[str, str | bytes]
-Answer = Result | Frontier | Forecast
+Answer = Result | Frontier | Forecast | Explanation
 
 
 def write(
@@ -45,8 +47,7 @@ def write(
     names = FRONTIER_FILES if isinstance(answer, Frontier) else RESULT_FILES
     refuse_inputs(target, names, project.inputs)
     prepare_folder(target, (), ())
-    name = "forecast.json" if isinstance(answer, Forecast) else names[0]
-    contents: Contents = {name: answer.to_json()}
+    contents = _documents(answer)
     try:
         contents |= others()
     except InputError:
@@ -56,6 +57,13 @@ def write(
         _put(target, contents, names)
         raise
     return _put(target, contents, names)
+
+
+def _documents(answer: Answer) -> Contents:
+    if isinstance(answer, Explanation):
+        return {"explanation.json": answer.to_json(), **_documents(answer.result)}
+    names = {Frontier: "frontier.json", Forecast: "forecast.json"}
+    return {names.get(type(answer), "result.json"): answer.to_json()}
 
 
 def _put(folder: Path, contents: Contents, names: Sequence[str]) -> list[Path]:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from tunnelopt import __version__
 from tunnelopt.messages import _
 from tunnelopt.model.uncertainty.simulation import Simulation
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.report import charts, forecast_tables, progress_tables, tables
 from tunnelopt.report.crew_chart import crew_chart
@@ -34,13 +35,17 @@ class Help:
     text: str
 
 
+Part = str | list[str] | Help | Table | Picture
+"""A string is a paragraph, and a list has bullets."""
+
+
 @dataclass(frozen=True)
 class Section:
     """A table with no rows is left out, and so is a section that then holds nothing."""
 
     id: str
     title: str
-    parts: Sequence[str | list[str] | Help | Table | Picture]
+    parts: Sequence[Part]
 
 
 def report_html(fmt: Formatter, study: Study, diagram_svg: str) -> str:
@@ -119,9 +124,30 @@ def _plan_sections(fmt: Formatter, study: Study) -> Iterator[Section]:
     yield _listing("pilots", tables.pilots_table(fmt, result))
     cost = tables.cost_table(fmt, result)
     yield Section("cost", cost.title, [cost, *_curve(fmt, study)])
+    if study.explanation:
+        yield _explanation(fmt, study.explanation)
     if result.risk:
         spread, *others = tables.risk_tables(fmt, result.risk)
         yield Section("risk", spread.title, [spread, *_risk_charts(fmt, study), *others])
+
+
+def _explanation(fmt: Formatter, explanation: Explanation) -> Section:
+    from tunnelopt.report import explanation_tables
+    from tunnelopt.report.tornado import tornado
+
+    parts: list[Part] = [explanation_tables.sentences(fmt, explanation)]
+    sensitivities = explanation_tables.sensitivities_table(fmt, explanation)
+    for table in explanation_tables.tables_of(fmt, explanation):
+        if table == sensitivities:
+            parts.append(_picture(tornado(fmt, explanation, "cost"), wide=True))
+            parts.append(_picture(tornado(fmt, explanation, "duration_days"), wide=True))
+            help_text = _(
+                "A held plan keeps its faces, and is priced even if it is late. The charts show "
+                "the inputs that matter most, and the table has them all."
+            )
+            parts.append(Help(help_text))
+        parts.append(table)
+    return Section("explanation", _("Why this plan"), parts)
 
 
 def _curve(fmt: Formatter, study: Study) -> Iterator[Picture]:

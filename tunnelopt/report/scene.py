@@ -133,6 +133,7 @@ class Scene:
     last_day: float
     """The time axis runs from day 0 to this, and no shape goes beyond it."""
     day_label: str
+    chainage_label: str
     ticks: tuple[Ticks, ...]
     """Ever finer sets, of which a drawing takes the one that suits its scale."""
     months: tuple[Month, ...]

@@ -145,6 +145,9 @@ class SceneBuilder:
         panels = tuple(self._panel(tube, last_day) for tube in self._shapes)
         from_m, to_m = min(p.from_m for p in panels), max(p.to_m for p in panels)
         months = takewhile(lambda month: month.first_day < last_day, months_of(fmt))
+        in_metres = (
+            fmt.tunnel.notation.style in ("m", "broken m") and not fmt.tunnel.notation.in_feet
+        )
         return Scene(
             title=fmt.title,
             panels=panels,
@@ -152,6 +155,7 @@ class SceneBuilder:
             to_m=to_m,
             last_day=last_day,
             day_label=fmt.text(_("Day")),
+            chainage_label=fmt.text(_("Chainage (m)") if in_metres else _("Chainage")),
             ticks=tuple(self._ticks(from_m, to_m)),
             months=tuple(months) if fmt.date(last_day) else (),
             legend=tuple(self._legend.values()),

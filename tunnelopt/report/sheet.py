@@ -178,6 +178,15 @@ class _Sheet:
             if len(finer.at_m) * (widest + 9) > self.right - self.left:
                 break
             ticks = finer
+        first = min(map(self.x, ticks.at_m), default=self.right)
+        name_ends = min(
+            self.left, first - text_width(max(ticks.text, key=len, default=""), USUAL) / 2 - 1.5
+        )
+        room = name_ends - self.margin - 1
+        size = min(SMALL, room / text_width(scene.chainage_label, 1))
+        self.drawing.text(
+            "axes", (name_ends, bottom + 3.2), scene.chainage_label, size, "right", DARK_GREY
+        )
         for at_m, text in zip(ticks.at_m, ticks.text, strict=True):
             x = self.x(at_m)
             self.drawing.line("grid", [(x, self.top), (x, bottom)], GRID)

@@ -7,6 +7,7 @@ from tunnelopt.model.plan import Plan
 from tunnelopt.model.profiles import unit_schedule
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.scenarios import Scenarios
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.results import Result
 
 
@@ -55,6 +56,7 @@ class Study:
     """A sample to draw, if anything is uncertain."""
     progress: ScheduleVariance | None = None
     is_nearest_miss: bool = False
+    explanation: Explanation | None = None
 
 
 def tracks_of(tunnel: Tunnel, plan: Plan) -> list[Track]:
