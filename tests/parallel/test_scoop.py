@@ -174,7 +174,7 @@ def test_slurm_s_nodes_are_reached_by_srun_unless_ssh_is_asked_for(monkeypatch):
     for name in ("TUNNELOPT_SSH", "TUNNELOPT_SRUN"):
         monkeypatch.delenv(name, raising=False)
     step = command_for("n7", nodes, ["worker"])
-    assert (step[0], {"--nodelist=n7", "--ntasks=1", "--overlap"} < set(step)) == ("srun", True)
+    assert (step[0], {"--nodelist=n7", "--ntasks=1", "--mem=0"} < set(step)) == ("srun", True)
     assert command_for("n7", dict(nodes), ["worker"])[0] == "ssh"
     monkeypatch.setenv("TUNNELOPT_SSH", "my-ssh")
     assert command_for("n7", nodes, ["worker"])[:2] == ["my-ssh", "n7"]

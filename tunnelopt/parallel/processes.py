@@ -24,8 +24,10 @@ from tunnelopt.parallel.hosts import HOST, Allocation
 LOOPBACK = "127.0.0.1"
 START_SECONDS, END_SECONDS = 120, 3
 SSH = "ssh -T -o BatchMode=yes -o ConnectTimeout=20 -o ServerAliveInterval=15"
-# Each worker is a step that shares all of the job's CPUs and memory on its node.
-SRUN = "srun --overlap --cpu-bind=none --quiet"
+# Each worker is a step that shares all of the job's CPUs and memory on its node. Before SLURM
+# 22.05, --overlap shares only the CPUs: the first step would take all of the memory and any GPUs,
+# and the others would wait for it for ever. A step with --mem=0 may use the job's, and takes none.
+SRUN = "srun --overlap --mem=0 --gres=none --cpu-bind=none --quiet"
 # -P keeps a user's own files in the working folder from hiding a library.
 NODE = ["-P", "-m", "tunnelopt.parallel.node"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
