@@ -1,7 +1,8 @@
 """Reading a study's settings and writing its results, with the care that the commands take."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -16,6 +17,11 @@ from tunnelopt.common.validation import AnyConfig, validated
 from tunnelopt.errors import InputError
 from tunnelopt.project.config import read_toml
 from tunnelopt.tables.writing import csv_text
+
+log = logging.getLogger("tunnelopt")
+
+# Time for a second attempt, after the first has cleared the file of a process that died.
+LOCK_SECONDS = 0.3
 
 Stored = TypeVar("Stored")
 Content = str | bytes | Sequence[Sequence[object]]
@@ -59,18 +65,30 @@ class Folder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Keep other processes out. The system frees the lock however this one ends."""
-        from filelock import FileLock, Timeout
+        """Keep other processes out. The system frees the lock however this one ends.
+
+        Where it has no locks, as on some network file systems, a file stands for the lock.
+        """
+        from filelock import FileLock, SoftFileLock, Timeout
 
         with ExitStack() as held:
-            # Some network file systems have no locks.
-            with suppress(NotImplementedError, OSError):
+            for kind, name in ((FileLock, ".lock"), (SoftFileLock, ".lock-holder")):
+                lock = kind(self.path / name, timeout=LOCK_SECONDS)
                 try:
-                    held.enter_context(FileLock(self.path / ".lock", timeout=0))
+                    held.enter_context(lock)
+                    # Where FileLock falls back on a file by itself, it deletes the holder's.
+                    if kind is SoftFileLock or not isinstance(lock, SoftFileLock):
+                        break
                 except Timeout:
+                    stale = f" If none is, delete {lock.lock_file}."
                     raise InputError(
                         f"{self.path}: another command is working here. Wait for it."
+                        + (stale if isinstance(lock, SoftFileLock) else "")
                     ) from None
+                except (NotImplementedError, OSError):
+                    continue
+            else:
+                log.warning("%s cannot be locked. Run one command at a time in it.", self.path)
             yield
 
 
