@@ -1,6 +1,6 @@
 """From an experiment's runs to its tables and figures."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
@@ -8,26 +8,60 @@ from math import inf
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
-from tunnelopt import Result
 from tunnelopt.kit import Batch, Folder
 
 from . import plots
+from .design import Design
+from .fronts import front_of
+from .iohprofiler import archive
 from .latex import latex_table
-from .samples import Samples, convergence, ecdf, gap_of, sampled
+from .measures import Measured, measured
+from .samples import Effort, convergence, ecdf
 from .statistics import Ranking, RankTest, friedman, rank_tests
 from .store import Run
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TABLES = ("runs", "summary", "tests", "convergence", "ecdf", "ranks")
-FIGURES = ("convergence", "boxplots", "ecdf", "ranks")
+DRAWN = ("convergence", "convergence_cpu", "ecdf", "ecdf_cpu", "ranks", "frontiers")
 OUTPUTS = (
-    *(f"{name}.csv" for name in TABLES),
-    *(f"{name}.{suffix}" for name in FIGURES for suffix in ("png", "svg")),
+    *(f"{name}.csv" for name in ("runs", "summary", "tests", *DRAWN)),
+    *(f"{name}.{suffix}" for name in ("boxplots", *DRAWN) for suffix in ("png", "svg")),
     "summary.tex",
+    "iohprofiler.zip",
 )
-NUMBERS = ["cost", "duration_days", "gap", "seconds"]
+NUMBERS = (
+    "cost duration_days gap seconds cpu_seconds best_known gap_to_best_known hypervolume_share "
+    "igd_plus target_cost cpu_seconds_to_target"
+)
+COUNTS = "evaluations points evaluations_to_target"
+QUANTITIES = {None: "gap", "hypervolume": "hypervolume gap", "igd_plus": "IGD+"}
+# Each column of summary.csv, by the column and the function that it is made from.
+SUMMARY = {
+    "runs": ("seed", "size"),
+    "failed": ("failed", "sum"),
+    "share_on_time": ("on_time", "mean"),
+    "share_optimal": ("at_optimum", "mean"),
+    "min_cost": ("cost", "min"),
+    "median_cost": ("cost_or_worst", "median"),
+    "mean_cost_on_time": ("cost", "mean"),
+    "std_cost_on_time": ("cost", "std"),
+    "min_gap": ("gap", "min"),
+    "mean_gap_on_time": ("gap", "mean"),
+    "share_with_plans": ("has_plans", "mean"),
+    "mean_points": ("points", "mean"),
+    "mean_hypervolume_share": ("hypervolume_share", "mean"),
+    "std_hypervolume_share": ("hypervolume_share", "std"),
+    "mean_igd_plus": ("igd_plus", "mean"),
+    "std_igd_plus": ("igd_plus", "std"),
+    "mean_evaluations": ("evaluations", "mean"),
+    "mean_seconds": ("seconds", "mean"),
+    "mean_cpu_seconds": ("cpu_seconds", "mean"),
+    "mean_gap_to_best_known_on_time": ("gap_to_best_known", "mean"),
+    "share_at_target": ("at_target", "mean"),
+    "ert_evaluations": ("evaluations_spent", "mean"),
+    "ert_cpu_seconds": ("cpu_seconds_spent", "mean"),
+}
 
 
 @dataclass(frozen=True)
@@ -40,119 +74,156 @@ class Comparison:
     ecdf: "DataFrame"
 
 
-def analyse(
-    every_run: Sequence[Run], targets: Sequence[float], folder: Folder, batch: Batch
-) -> Comparison:
+def analyse(every_run: Sequence[Run], design: Design, folder: Folder, batch: Batch) -> Comparison:
+    """Write the tables and figures.
+
+    Args:
+        every_run: The runs, proofs included.
+        design: The experiment that they belong to.
+        folder: Where the files go.
+        batch: The workers that draw.
+
+    Returns:
+        The tables.
+    """
     if batch.size > 1:
         # While the workers draw.
         Thread(target=import_module, args=["pandas"]).start()
-    proofs = {run.case: run.result for run in every_run if run.algorithm is None and run.result}
-    bounds = {case: proof.bound for case, proof in proofs.items() if proof.bound}
-    optima = {case: bound for case, bound in bounds.items() if proofs[case].bound_is_optimum}
-    samples = sampled((r.case, r.algorithm, r.result) for r in every_run if r.algorithm is not None)
-    curves, shares = convergence(samples), ecdf(samples, optima, targets)
-    ranking, names = friedman(samples), list(next(iter(samples.values())))
+    found = measured(every_run, design)
+    samples, quantity = found.samples, QUANTITIES[design.indicator]
+    ranking = friedman(samples)
+    costs = {c: {n: (s.costs, s.remark) for n, s in of.items()} for c, of in samples.items()}
     drawings: dict[str, plots.Drawing] = {
-        "convergence": partial(plots.convergence_curves, list(samples), names, curves, bounds),
-        "boxplots": partial(plots.box_plots, _labelled_costs(samples), bounds),
-        "ecdf": partial(plots.ecdf_curves, names, shares, targets),
+        "boxplots": partial(plots.box_plots, costs, found.bounds, quantity)
     }
+    rows: dict[str, tuple[Sequence[Any], str]] = {
+        "tests": (rank_tests(samples), " ".join(RankTest._fields)),
+        "ranks": (_ranks(ranking), "algorithm mean_rank cases friedman_p critical_difference"),
+    }
+    efforts: dict[str, Effort] = {"": "evaluations", "_cpu": "cpu_seconds"}
+    for suffix, effort in list(efforts.items())[: 1 + design.timed]:
+        for name, (table, columns, drawing) in _curves(found, design, effort).items():
+            rows[name + suffix], drawings[name + suffix] = (table, columns), drawing
+    if design.indicator:
+        points, drawings["frontiers"] = _frontiers(every_run, found)
+        rows["frontiers"] = points, "case algorithm seed duration_days cost"
     if ranking:
         drawings["ranks"] = partial(plots.critical_difference, ranking)
     figures = zip(drawings, batch.map(plots.files_of, list(drawings.values())), strict=True)
-    runs = _runs((run for run in every_run if run.algorithm is not None), proofs)
+    from pandas import DataFrame
+
+    runs = DataFrame(found.rows)
+    kinds = dict.fromkeys(NUMBERS.split(), "float") | dict.fromkeys(COUNTS.split(), "Int64")
+    runs = runs.astype({name: kinds[name] for name in found.columns if name in kinds})
     tables = {
-        "runs": runs,
-        "summary": summarise(runs),
-        "tests": _frame(rank_tests(samples), " ".join(RankTest._fields)),
-        "convergence": _frame(curves, "case algorithm evaluations median_cost share_on_time"),
-        "ecdf": _frame(shares, "algorithm evaluations share_reached"),
-        "ranks": _ranks(ranking),
+        name: DataFrame(list(r), columns=header.split()) for name, (r, header) in rows.items()
     }
+    tables |= {"runs": runs, "summary": summarise(runs[found.columns])}
+    units = {case: problem.tunnel.units for case, problem in design.problems.items()}
     folder.publish(
         {f"{name}.csv": _cells(table) for name, table in tables.items()}
         | {f"{name}.{suffix}": file for name, files in figures for suffix, file in files.items()}
-        | {"summary.tex": latex_table(samples, bounds)}
+        | {"summary.tex": latex_table(samples, found.bounds, quantity)}
+        | {"iohprofiler.zip": archive(samples, units, zero=bool(design.indicator))}
     )
-    failures = tuple(
+    kept = {name: tables[name] for name in ("runs", "summary", "tests", "ranks", "ecdf")}
+    return Comparison(**kept, failures=failures_of(every_run))
+
+
+def failures_of(runs: Sequence[Run]) -> tuple[str, ...]:
+    """A message for each of `runs` that raised or hung."""
+    return tuple(
         f"{run.case}, {run.algorithm or 'the proof'}, seed {run.seed}: {run.error}"
-        for run in every_run
+        for run in runs
         if run.error
     )
-    del tables["convergence"]
-    return Comparison(**tables, failures=failures)
 
 
 def summarise(runs: "DataFrame") -> "DataFrame":
-    """Failed runs count only as such. Columns that end in `_on_time` also leave out the runs with
-    no plan, which the medians count as worst."""
+    """A row for each case and algorithm in `runs`. Failed runs count only as such.
+
+    Means and deviations also leave out the runs with no plan, which the medians count as worst.
+    """
     ended = runs["status"] != "error"
-    marked = runs.assign(
-        ok=runs["cost"].notna().astype(float).where(ended),
-        failed=~ended,
-        at_optimum=(runs["gap"] == 0).astype(float).where(runs["optimum_proven"] & ended),
-        cost_or_worst=runs["cost"].fillna(inf).where(ended),
-    )
-    summary = marked.groupby(["case", "algorithm"], sort=False).agg(
-        runs=("seed", "size"),
-        failed=("failed", "sum"),
-        share_on_time=("ok", "mean"),
-        share_optimal=("at_optimum", "mean"),
-        min_cost=("cost", "min"),
-        median_cost=("cost_or_worst", "median"),
-        mean_cost_on_time=("cost", "mean"),
-        std_cost_on_time=("cost", "std"),
-        min_gap=("gap", "min"),
-        mean_gap_on_time=("gap", "mean"),
-        mean_evaluations=("evaluations", "mean"),
-        mean_seconds=("seconds", "mean"),
-    )
+    marked = runs.assign(failed=~ended)
+    if "cost" in runs:
+        marked = marked.assign(
+            on_time=runs["cost"].notna().astype(float).where(ended),
+            at_optimum=(runs["gap"] == 0).astype(float).where(runs["optimum_proven"] & ended),
+            cost_or_worst=runs["cost"].fillna(inf).where(ended),
+        )
+    else:
+        marked["has_plans"] = runs["igd_plus"].notna().astype(float).where(ended)
+    if "target_cost" in runs:
+        aimed = ended & runs["target_cost"].notna()
+        marked["at_target"] = runs["evaluations_to_target"].notna().astype(float).where(aimed)
+        for effort in ("evaluations", "cpu_seconds"):
+            spent = runs[f"{effort}_to_target"].fillna(runs[effort])
+            marked[f"{effort}_spent"] = spent.astype(float).where(aimed)
+    columns: dict[str, Any] = {name: how for name, how in SUMMARY.items() if how[0] in marked}
+    summary = marked.groupby(["case", "algorithm"], sort=False).agg(**columns)
+    for name in {"ert_evaluations", "ert_cpu_seconds"} & set(columns):
+        # The expected running time: all that was spent, over the runs that reached the target.
+        summary[name] /= summary["share_at_target"]
     return summary.reset_index()
 
 
-def _labelled_costs(samples: Samples) -> dict[str, dict[str, tuple[list[float], str]]]:
+def _curves(
+    found: Measured, design: Design, effort: Effort
+) -> dict[str, tuple[Sequence[Any], str, plots.Drawing]]:
+    samples, names, quantity = found.samples, list(design.given), QUANTITIES[design.indicator]
+    curves = convergence(samples, effort)
+    shares = ecdf(samples, found.best_known, design.targets, effort)
+    rows, columns = curves, "median_cost share_on_time"
+    if design.indicator:
+        rows = [(*row[:3], row[3] - 1, row[4]) for row in curves]
+        columns = f"median_{design.indicator}_gap share_with_plans"
     return {
-        case: {name: (sample.costs, sample.remark) for name, sample in of_case.items()}
-        for case, of_case in samples.items()
+        "convergence": (
+            rows,
+            f"case algorithm {effort} {columns}",
+            partial(
+                plots.convergence_curves,
+                list(samples),
+                names,
+                curves,
+                found.bounds,
+                quantity,
+                effort,
+            ),
+        ),
+        "ecdf": (
+            shares,
+            f"algorithm {effort} share_reached",
+            partial(plots.ecdf_curves, names, shares, design.targets, effort),
+        ),
     }
 
 
-def _runs(runs: Iterable[Run], proofs: Mapping[str, Result]) -> "DataFrame":
-    rows = []
+def _frontiers(runs: Sequence[Run], found: Measured) -> tuple[list[Any], plots.Drawing]:
+    """Every run's points, with the reference's under no algorithm, and each median run drawn."""
+    fronts: dict[tuple[str, str], list[Any]] = {}
+    references = {case: reference.points for case, reference in found.references.items()}
+    rows: list[Any] = [(c, "", "", *p) for c, points in references.items() for p in points.tolist()]
     for run in runs:
-        result, proof = run.result, proofs.get(run.case)
-        cost = result.cost.total if result and result.ok and result.cost else None
-        rows.append(
-            {
-                "case": run.case,
-                "algorithm": run.algorithm,
-                "seed": run.seed,
-                "status": result.status if result else "error",
-                "cost": cost,
-                "duration_days": result and result.duration_days,
-                "gap": None if cost is None else gap_of(cost, proof.bound if proof else None),
-                "evaluations": result and result.evaluations,
-                "seconds": result and result.seconds,
-                "optimum_proven": bool(proof and proof.bound_is_optimum),
-                "error": run.error,
-            }
-        )
-    frame = _frame(rows, " ".join(rows[0]))
-    return frame.astype({**dict.fromkeys(NUMBERS, float), "evaluations": "Int64"})
+        if run.algorithm is not None and run.result:
+            fronts.setdefault((run.case, run.algorithm), []).append(
+                points := front_of([run.result])
+            )
+            rows += [(*run.key, *point) for point in points.tolist()]
+    medians = {}
+    for (case, name), of_sample in fronts.items():
+        scores = found.samples[case][name].scores
+        medians[case, name] = of_sample[scores.index(sorted(scores)[len(scores) // 2])]
+    names = list(next(iter(found.samples.values())))
+    return rows, partial(plots.frontiers, references, names, medians)
 
 
-def _ranks(ranking: Ranking | None) -> "DataFrame":
-    rows = ranking and [
-        (name, rank, ranking.cases, ranking.p_value, ranking.critical_difference)
-        for name, rank in ranking.mean_ranks.items()
-    ]
-    return _frame(rows or [], "algorithm mean_rank cases friedman_p critical_difference")
-
-
-def _frame(rows: Sequence[Any], columns: str) -> "DataFrame":
-    from pandas import DataFrame
-
-    return DataFrame(list(rows), columns=columns.split())
+def _ranks(ranking: Ranking | None) -> list[tuple[str, float, int, float, float]]:
+    if ranking is None:
+        return []
+    test = ranking.cases, ranking.p_value, ranking.critical_difference
+    return [(name, rank, *test) for name, rank in ranking.mean_ranks.items()]
 
 
 def _cells(table: "DataFrame") -> Any:

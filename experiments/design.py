@@ -1,196 +1,206 @@
 """An experiment file, checked and expanded into cases, algorithms and seeds."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import product
-from math import prod
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field, TypeAdapter, field_validator
 
-from tunnelopt import InputError, Project, load_project
-from tunnelopt.kit import (
-    Count,
-    Goal,
-    Job,
-    Positive,
-    Problem,
-    Share,
-    problem_of,
-    read_config,
-    searched,
-)
+from tunnelopt import InputError
+from tunnelopt.kit import Count, Goal, Job, Positive, Problem, Share, read_config, searched
 
-MOST_VARIANTS, MOST_RUNS, MOST_UNITS = 1_000, 1_000_000, 10_000
+from .cases import MOST_RUNS, Cases, CasesTable, Table, read_cases, refuse_unknown_cases
+from .grid import grid
+
 TARGETS = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 0.0]
+DEFAULT_EVALUATIONS = 100_000
 PROOF = {"algorithm": "exact", "effort": 60, "bound_only": True}
 # Where faces wait, more effort seldom lifts the bound.
 BOUND = PROOF | {"effort": 10}
 
 Key = tuple[str, str | None, int]
 """(case, algorithm, seed). The algorithm is None for the proof, against which gaps are taken."""
+Indicator = Literal["hypervolume", "igd_plus"]
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+class StudyFile(Table):
+    """What an experiment's file and a tuning's have in common."""
 
-
-class Generate(Table):
-    base: str
-    units: list[Annotated[int, Field(ge=2, le=MOST_UNITS)]] = Field([60, 80, 100], max_length=30)
-    slack: list[Share] = Field([0.25, 0.5, 0.75], max_length=30)
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
-
-
-class ExperimentFile(Table):
     format: Literal[1] = 1
-    cases: list[str] = Field(default_factory=list)
-    generate: list[Generate] = Field(default_factory=list)
-    seeds: Annotated[int, Field(ge=1, le=MOST_RUNS)] = 20
     evaluations: Count | None = None
+    generations: Count | None = None
     seconds: Positive | None = None
+    cpu_seconds: Positive | None = None
     stall_seconds: Positive = 300.0
+    question: Literal["solve", "frontier"] = "solve"
+    indicator: Indicator | None = None
+
+    def limited(self, table: Mapping[str, Any], where: str) -> dict[str, Any]:
+        """An algorithm's `table` with the study's limits. `where` is its place, for errors."""
+        limits = self.model_dump(include={"generations", "cpu_seconds"}, exclude_none=True)
+        # Stored digests hold these two even when they are not set.
+        limits |= {"evaluations": self.evaluations, "seconds": self.seconds}
+        if shared := sorted(table.keys() & {"seed", "cpu_seconds", *limits}):
+            cause = "is set for the whole experiment, so that runs compare"
+            raise InputError(*(f"{where}: '{key}' {cause}. Remove it." for key in shared))
+        if not (any(limits.values()) or table.get("generations")):
+            limits["evaluations"] = DEFAULT_EVALUATIONS
+        return {**table, **limits, "gap": False}
+
+
+class ExperimentFile(StudyFile, CasesTable):
+    target_cost: float | dict[str, float] | None = None
     targets: list[Share] = Field(TARGETS, min_length=1, max_length=1_000)
-    set: dict[str, Any] = Field(default_factory=dict)
     algorithms: dict[str, dict[str, Any]] = Field(min_length=1)
+
+    @field_validator("target_cost", mode="before")
+    @classmethod
+    def _costs(cls, target: object) -> object:
+        try:
+            return TypeAdapter(Positive | dict[str, Positive]).validate_python(target, strict=True)
+        except ValueError:
+            raise ValueError("Give a cost above 0, or a table of such costs by case") from None
 
 
 @dataclass(frozen=True)
 class Design:
     problems: dict[str, Problem]
-    given: dict[str, dict[str, Any]]
-    """By algorithm, the settings that the file gives."""
-    settings: dict[str, dict[str, Any]]
-    """The same with every default, less the seed."""
-    seeds: int
+    seeds: list[int]
     stall_seconds: float
-    targets: list[float]
+    states_evaluations: bool
+    indicator: Indicator | None
+    """What frontiers are ranked by. None where the question is the least cost."""
+    bounds: bool
+    best_known: dict[str, float]
     inputs: tuple[Path, ...]
     warnings: tuple[str, ...]
     text: str
+    given: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By algorithm, the settings that the file gives."""
+    target_costs: dict[str, float] = field(default_factory=dict)
+    targets: list[float] = field(default_factory=TARGETS.copy)
+
+    @cached_property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        """`given` with every default, less the seed."""
+        checked = {name: self.checked(table, name) for name, table in self.given.items()}
+        return {name: {k: v for k, v in t.items() if k != "seed"} for name, t in checked.items()}
+
+    @cached_property
+    def keys(self) -> list[Key]:
+        proofs = [(name, None, 1) for name, p in self.problems.items() if self._has_proof(p)]
+        return [*proofs, *product(self.problems, self.given, self.seeds)]
 
     @property
-    def keys(self) -> list[Key]:
-        proofs = [(name, None, 1) for name, p in self.problems.items() if not p.beyond_model]
-        return [*proofs, *product(self.problems, self.given, range(1, self.seeds + 1))]
+    def timed(self) -> bool:
+        """Whether the runs are given equal time."""
+        return any(one.get("cpu_seconds") or one["seconds"] for one in self.given.values())
+
+    def checked(self, given: Mapping[str, Any], where: str) -> dict[str, Any]:
+        """`given` with every default. A bad setting raises InputError, which names `where`."""
+        problem = next(iter(self.problems.values()))
+        return Job(problem, given, frontier=bool(self.indicator)).checked(where)
+
+    def target_of(self, case: str) -> dict[str, float]:
+        """The setting that stops a run at the target of `case`, if it has one."""
+        return {"target_cost": self.target_costs[case]} if case in self.target_costs else {}
 
     def job(self, key: Key) -> Job:
-        case, algorithm, seed = key
+        """The job that makes the run of `key`."""
+        (case, algorithm, seed), frontier = key, bool(self.indicator)
+        problem = self.problems[case]
         if algorithm is None:
-            return Job(self.problems[case], BOUND if self.problems[case].tunnel.waits else PROOF)
-        return Job(self.problems[case], self.given[algorithm] | {"seed": seed}, self.stall_seconds)
+            return Job(problem, BOUND if problem.tunnel.waits else PROOF, frontier=frontier)
+        settings = self.given[algorithm] | self.target_of(case) | {"seed": seed}
+        return Job(problem, settings, self.stall_seconds, frontier)
+
+    def _has_proof(self, problem: Problem) -> bool:
+        # A bound on the cost says nothing of a frontier.
+        beyond = _beyond_exact(problem) if self.indicator else problem.beyond_model
+        return self.bounds and not beyond
 
 
-def read_design(path: Path) -> Design:
-    file, text = read_config(path, ExperimentFile)
-    if not (file.cases or file.generate):
-        raise InputError(f'{path}: there is no case. Add cases = ["folder/project.toml"].')
-    paths = [*file.cases, *(generate.base for generate in file.generate)]
-    projects = [load_project(path.parent / name.replace("\\", "/"), file.set) for name in paths]
-    names = _case_names([project.path for project in projects[: len(file.cases)]])
-    cases = [(name, problem_of(project)) for name, project in zip(names, projects, strict=False)]
-    for generate, project in zip(file.generate, projects[len(file.cases) :], strict=True):
-        cases += _generated(generate, project, several=len(file.generate) > 1)
-    problems = dict(cases)
-    if len(problems) < len(cases):
-        raise InputError(f"{path}: a case is given twice. Remove one.")
-    given, settings = {}, {}
-    for name, table, where in variants(file, str(path)):
-        if name in given:
-            raise InputError(f"{where}: '{name}' is given twice. Remove one.")
-        given[name], settings[name] = table, Job(cases[0][1], table).checked(where)
-        del settings[name]["seed"]
-    if (runs := len(problems) * len(given) * file.seeds) > MOST_RUNS:
-        raise InputError(f"{path}: {runs:,} runs pass the limit of {MOST_RUNS:,}. Split it up.")
-    for table in (table for table in given.values() if table["algorithm"] == "exact"):
-        _refuse_exact(path, problems, table)
-    inputs = (path, *(file for project in projects for file in project.inputs))
-    warnings = tuple(warning for project in projects for warning in project.warnings)
+def design_of(file: StudyFile, table: CasesTable, cases: Cases, text: str, where: str) -> Design:
+    """A design that has no algorithms yet.
+
+    Args:
+        file: The question and the limits.
+        table: The seeds and what is known of the cases.
+        cases: The cases as read.
+        text: The file, for the record.
+        where: Its place, for errors.
+    """
+    problems, frontier = cases.problems, file.question == "frontier"
+    if file.indicator and not frontier:
+        raise InputError(f"{where}: 'indicator' ranks frontiers. Add question = \"frontier\".")
+    if frontier:
+        if table.best_known:
+            raise InputError(f"{where}: a frontier has no one cost. Remove 'best_known'.")
+        if any("deadline_days=" in name for name in problems):
+            raise InputError(f"{where}: a frontier has no deadline. Remove 'deadline_days'.")
+        problems = {n: replace(p, goal=Goal(), confidence=None) for n, p in problems.items()}
     return Design(
         problems,
-        given,
-        settings,
-        file.seeds,
+        table.seeds,
         file.stall_seconds,
-        file.targets,
-        inputs,
-        warnings,
+        file.evaluations is not None,
+        (file.indicator or "hypervolume") if frontier else None,
+        table.bounds,
+        table.best_known,
+        cases.inputs,
+        cases.warnings,
         text,
     )
 
 
-def variants(file: ExperimentFile, path: str) -> Iterator[tuple[str, dict[str, Any], str]]:
-    """Each point of each algorithm's grid: its name, its settings, and where it is written."""
-    limits = {"evaluations": file.evaluations, "seconds": file.seconds}
-    if not any(limits.values()):
-        limits["evaluations"] = 100_000
+def read_design(path: Path) -> Design:
+    """The experiment in the file at `path`. Raises InputError for any mistake in it."""
+    file, text = read_config(path, ExperimentFile)
+    design = design_of(file, file, read_cases(file, path, str(path)), text, str(path))
+    problems, target = design.problems, file.target_cost or {}
+    costs = target if isinstance(target, dict) else dict.fromkeys(problems, target)
+    refuse_unknown_cases(costs, problems, f"{path}, [target_cost]")
+    if costs and design.indicator:
+        raise InputError(f"{path}: a frontier has no one cost. Remove 'target_cost'.")
+    given = variants(file, design.checked, str(path))
+    if (runs := len(problems) * len(given) * len(file.seeds)) > MOST_RUNS:
+        raise InputError(f"{path}: {runs:,} runs pass the limit of {MOST_RUNS:,}. Split it up.")
+    if any(table["algorithm"] == "exact" for table in given.values()) and (
+        refusals := [
+            f"{path}: 'exact' does not apply to '{name}', because {reason}. Remove one."
+            for name, problem in problems.items()
+            if (reason := _beyond_exact(problem))
+        ]
+    ):
+        raise InputError(*refusals)
+    return replace(design, given=given, target_costs=costs, targets=file.targets)
+
+
+def variants(
+    file: ExperimentFile, check: Callable[..., object], path: str
+) -> dict[str, dict[str, Any]]:
+    """By name, the settings of each point of each grid in `file`, which each pass `check`."""
+    found = {}
     for label, table in file.algorithms.items():
         where = f"{path}, [algorithms.{label}]"
-        if shared := sorted(table.keys() & {"seed", "evaluations", "seconds"}):
-            cause = "is set for the whole experiment, so that runs compare"
-            raise InputError(*(f"{where}: '{key}' {cause}. Remove it." for key in shared))
-        settings = dict(_dotted(table))
-        axes = {key: values for key, values in settings.items() if isinstance(values, list)}
-        if not 0 < prod(map(len, axes.values())) <= MOST_VARIANTS:
-            raise InputError(f"{where}: the grid is empty or passes {MOST_VARIANTS:,} points.")
-        for values in product(*axes.values()):
-            point = dict(zip(axes, values, strict=True))
-            chosen = " ".join(f"{key}={_short(value)}" for key, value in point.items())
-            given = {"algorithm": label, **settings, **point, **limits, "gap": False}
-            yield f"{label} {chosen}".rstrip(), given, where
+        if file.target_cost and "target_cost" in table:
+            raise InputError(f"{where}: 'target_cost' is set for the whole experiment. Remove it.")
+        limited = file.limited({"algorithm": label, **table}, where)
+        for values, given, _ in grid(limited, partial(check, where=where), where):
+            if (name := f"{label} {values}".rstrip()) in found:
+                raise InputError(f"{where}: '{name}' is given twice. Remove one.")
+            found[name] = given
+    return found
 
 
-def _refuse_exact(path: Path, problems: Mapping[str, Problem], table: Mapping[str, Any]) -> None:
-    refusals = []
-    for name, problem in problems.items():
-        if reason := problem.beyond_model or problem.tunnel.waits:
-            try:
-                # It declines before it begins, but not where it can try every plan.
-                searched(problem, **{**table, "evaluations": 1})
-            except InputError:
-                refusals.append(
-                    f"{path}: 'exact' does not apply to '{name}', because {reason}. Remove one."
-                )
-    if refusals:
-        raise InputError(*refusals)
-
-
-def _case_names(paths: list[Path]) -> list[str]:
-    """A project's folder, or its file's own name, with as many parents as tell it apart."""
-    resolved = [path.resolve() for path in paths]
-    parts = [(p.parent if p.stem == "project" else p.with_suffix("")).parts for p in resolved]
-    names: list[str] = []
-    for depth in range(1, max(map(len, parts), default=0) + 1):
-        names = ["/".join(part[-depth:]) for part in parts]
-        if len(set(names)) == len(set(parts)):
-            break
-    return names
-
-
-def _generated(generate: Generate, base: Project, *, several: bool) -> list[tuple[str, Problem]]:
-    from .generator import paper_case
-
-    prefix = f"{_case_names([base.path])[0]}-{generate.seed}-" if several else ""
-    cases = []
-    for units, slack in product(generate.units, generate.slack):
-        case = paper_case(base.tunnel, units, slack, generate.seed)
-        problem = replace(problem_of(base), tunnel=case.tunnel, goal=Goal(case.deadline_days))
-        cases.append((f"{prefix}n{units}-slack{slack:g}", problem))
-    return cases
-
-
-def _dotted(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
-        else:
-            yield key, value
-
-
-def _short(value: object) -> str:
-    if isinstance(value, Mapping):
-        return ",".join(
-            str(item) if key == "name" else f"{key}={item}" for key, item in value.items()
-        )
-    return str(value)
+def _beyond_exact(problem: Problem) -> str | None:
+    if reason := problem.beyond_model or problem.tunnel.waits:
+        try:
+            # It declines before it begins, but not where it can try every plan.
+            searched(problem, "exact", evaluations=1)
+        except InputError:
+            return reason
+    return None

@@ -24,9 +24,9 @@ SPECIAL = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "*": "{*}",
 }
 HEAD = r"""% Needs \usepackage{booktabs}, and XeLaTeX or LuaLaTeX for names beyond Latin letters.
-% Each cell is the mean and the standard deviation over the runs with an on-time plan: of the gap
-% in percent or, in a row marked (cost), of the cost. The least mean is bold, among the algorithms
-% that always gave a plan."""
+% Each cell is the mean and the standard deviation over the runs with an on-time plan: of the
+% QUANTITY in percent or, in a row marked (cost), of the cost. The least mean is bold, among the
+% algorithms that always gave a plan."""
 
 
 def escaped(text: str) -> str:
@@ -34,9 +34,12 @@ def escaped(text: str) -> str:
     return re.sub(r"-(?=-)", "-{}", "".join(letters))
 
 
-def latex_table(samples: Samples, bounds: Mapping[str, float]) -> str:
-    """More algorithms than fit a page go on in further tables."""
-    names, lines = list(next(iter(samples.values()))), [HEAD]
+def latex_table(samples: Samples, bounds: Mapping[str, float], quantity: str = "gap") -> str:
+    """The gaps of `samples` to `bounds`, which the comment at its head calls `quantity`.
+
+    More algorithms than fit a page go on in further tables.
+    """
+    names, lines = list(next(iter(samples.values()))), [HEAD.replace("QUANTITY", quantity)]
     rows = [_row(case, of_case, bounds.get(case)) for case, of_case in samples.items()]
     for first in range(0, len(names), MOST_COLUMNS):
         shown = names[first : first + MOST_COLUMNS]

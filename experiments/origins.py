@@ -17,7 +17,7 @@ DECIDING = ("tunnelopt", "deap", "numpy")
 NO_FILE = sha256(b"").hexdigest()
 # In all of these releases, a seed gives these algorithms the same run: tests/releases holds them
 # to it. That covers the operators that they have by default, and no others.
-SAME_RUNS_IN = {"0.1.0", "0.2.0"}
+SAME_RUNS_IN = {"0.1.0", "0.2.0", "0.3.0"}
 STEADY_ALGORITHMS = {"ga", "iga", "pso"}
 STEADY_OPERATORS = {
     "random", "roulette", "segmented", "redraw", "fixed", "adaptive", "on_time", "beats_worst",
@@ -64,7 +64,10 @@ class Origin:
 def is_steady(settings: Mapping[str, Any], problem: Problem) -> bool:
     operators = {value.get("name") for value in settings.values() if isinstance(value, Mapping)}
     known = settings["algorithm"] in STEADY_ALGORITHMS and operators <= STEADY_OPERATORS
-    return known and problem.confidence is None
+    # Before 0.3.0, ga's adaptive mutation had the crossover's rates.
+    mutation = settings.get("mutation_probability", {}) if known else {}
+    corrected = settings["algorithm"] == "ga" and mutation.get("name") == "adaptive"
+    return known and not corrected and problem.confidence is None
 
 
 def present_versions() -> dict[str, str]:

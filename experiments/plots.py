@@ -32,8 +32,10 @@ def files_of(drawing: Drawing) -> dict[str, str | bytes]:
 def convergence_curves(
     cases: Sequence[str],
     names: Sequence[str],
-    rows: Sequence[tuple[str, str, int, float, float]],
+    rows: Sequence[tuple[str, str, float, float, float]],
     bounds: Mapping[str, float],
+    quantity: str,
+    effort: str,
     figure: "Figure",
 ) -> None:
     curves = defaultdict(list)
@@ -44,8 +46,8 @@ def convergence_curves(
         for index, name in enumerate(names[:MOST_ALGORITHMS]):
             evaluations, costs = np.reshape(curves[case, name], (-1, 2)).T
             axes.step(evaluations, _scaled(costs, bounds.get(case)), where="post", **_style(index))
-        axes.set_ylabel("Median gap (%)" if case in bounds else "Median cost")
-        _by_evaluations(axes, [row[2] for row in rows])
+        axes.set_ylabel(f"Median {quantity} (%)" if case in bounds else "Median cost")
+        _by_effort(axes, effort, [row[2] for row in rows])
         if case in bounds:
             axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
     _legend(figure, names)
@@ -54,6 +56,7 @@ def convergence_curves(
 def box_plots(
     samples: Mapping[str, Mapping[str, tuple[Sequence[float], str]]],
     bounds: Mapping[str, float],
+    quantity: str,
     figure: "Figure",
 ) -> None:
     """By case and algorithm, `samples` holds the costs and a remark for the label."""
@@ -78,14 +81,15 @@ def box_plots(
         for index, patch in enumerate(boxes["boxes"]):
             patch.set_facecolor((_style(index)["color"], 0.6))
         axes.invert_yaxis()
-        axes.set_xlabel("Gap (%)" if case in bounds else "Cost")
+        axes.set_xlabel(f"{quantity[0].upper()}{quantity[1:]} (%)" if case in bounds else "Cost")
         axes.xaxis.set_major_locator(MaxNLocator(5))
 
 
 def ecdf_curves(
     names: Sequence[str],
-    rows: Sequence[tuple[str, int, float]],
+    rows: Sequence[tuple[str, float, float]],
     targets: Sequence[float],
+    effort: str,
     figure: "Figure",
 ) -> None:
     figure.set_size_inches(6.5, 3.6)
@@ -95,8 +99,28 @@ def ecdf_curves(
         evaluations, shares = np.reshape([row[1:] for row in rows if row[0] == name], (-1, 2)).T
         axes.step(evaluations, 100 * shares, where="post", **_style(index))
     axes.set(ylim=(-2, 102), ylabel="Pairs of run and target reached (%)")
-    _by_evaluations(axes, [row[1] for row in rows])
+    _by_effort(axes, effort, [row[1] for row in rows])
     _legend(figure, names)
+
+
+def frontiers(
+    references: Mapping[str, Any],
+    names: Sequence[str],
+    medians: Mapping[tuple[str, str], Any],
+    figure: "Figure",
+) -> None:
+    """By case, the points of the reference, and those of each algorithm's median run."""
+    from matplotlib.ticker import EngFormatter
+
+    shown = names[: MOST_ALGORITHMS - 1]
+    for case, axes in _panels(figure, list(references), names, 4.6, 3.2).items():
+        axes.step(*references[case].T, where="post", color="#bbbbbb", lw=3)
+        for index, name in enumerate(shown):
+            points = medians.get((case, name), np.empty((0, 2)))
+            axes.step(*points.T, where="post", marker=".", ms=3, lw=1, **_style(index))
+        axes.set(xlabel="Duration (days)", ylabel="Cost of the median run's plans")
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+    _legend(figure, ["Reference", *shown])
 
 
 def critical_difference(ranking: Ranking, figure: "Figure") -> None:
@@ -140,12 +164,12 @@ def _scaled(costs: Any, bound: float | None) -> Any:
     return np.maximum(100 * (values / bound - 1), 0) if bound else values
 
 
-def _by_evaluations(axes: "Axes", marks: Sequence[int]) -> None:
+def _by_effort(axes: "Axes", effort: str, marks: Sequence[float]) -> None:
     from matplotlib.ticker import EngFormatter, NullLocator
 
     axes.set_xlim(min(marks, default=1), max(marks, default=10))
-    axes.set(xscale="log", xlabel="Evaluations")
-    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.set(xscale="log", xlabel="Evaluations" if effort == "evaluations" else "CPU seconds")
+    axes.xaxis.set_major_formatter(EngFormatter(sep="") if effort == "evaluations" else "{x:g}")
     axes.xaxis.set_minor_locator(NullLocator())
 
 

@@ -4,11 +4,13 @@ Importing scipy.stats takes longer than all of this, so it is left to large samp
 this file hold every figure to SciPy's.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, count
-from math import comb, erf, inf, pi, sqrt
+from itertools import combinations, count, permutations, product
+from math import comb, erf, factorial, inf, pi, sqrt
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from .samples import Samples
 
 SIGNIFICANCE = 0.05
 MOST_EXACT_RUNS = 100
+MOST_EXACT_STEPS, MOST_SHUFFLED_RANKS, SHUFFLES = 200_000, 600, 99_999
 
 
 class RankTest(NamedTuple):
@@ -54,7 +57,7 @@ class Ranking:
 
 
 def rank_tests(samples: Samples) -> list[RankTest]:
-    """Two-sided Mann-Whitney tests on cost, with Holm's correction within each case.
+    """Two-sided Mann-Whitney tests on the runs' scores, with Holm's correction within each case.
 
     A pair with a failed run has no winner: the runs that are left may be the easy ones.
     """
@@ -62,9 +65,9 @@ def rank_tests(samples: Samples) -> list[RankTest]:
     for case, of_case in samples.items():
         pairs = list(combinations(of_case, 2))
         tests = {
-            (first, second): mann_whitney(of_case[first].costs, of_case[second].costs)
+            (first, second): mann_whitney(of_case[first].scores, of_case[second].scores)
             for first, second in pairs
-            if of_case[first].results and of_case[second].results
+            if of_case[first].traces and of_case[second].traces
         }
         corrected = dict(zip(tests, holm([p for p, _ in tests.values()]), strict=True))
         for pair in pairs:
@@ -112,22 +115,60 @@ def mann_whitney(first: Sequence[float], second: Sequence[float]) -> tuple[float
 
 
 def friedman(samples: Samples) -> Ranking | None:
-    """On each case's median costs, among algorithms with no failed run. It needs two of each."""
+    """Rank the algorithms of `samples` that have no failed run. None without two, and two cases.
+
+    In each case they rank by their share of runs on time, then by those runs' median.
+    """
     names = [
         n for n in next(iter(samples.values())) if not any(c[n].failed for c in samples.values())
     ]
     cases, entrants = len(samples), len(names)
     if min(cases, entrants) < 2:
         return None
-    from scipy.special import chdtrc
-
-    ranks = np.array([_ranks([np.median(c[n].costs) for n in names]) for c in samples.values()])
-    centred = ranks - (entrants + 1) / 2
-    spread = (centred**2).sum()
-    statistic = (entrants - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0.0
+    ranks = np.array([_ranks([_merit(c[n].scores) for n in names]) for c in samples.values()])
     means = sorted(zip(names, ranks.mean(axis=0).tolist(), strict=True), key=lambda pair: pair[1])
     nemenyi = normal_range(entrants) * sqrt(entrants * (entrants + 1) / (12 * cases))
-    return Ranking(dict(means), cases, float(chdtrc(entrants - 1, statistic)), nemenyi)
+    return Ranking(dict(means), cases, friedman_p(ranks), nemenyi)
+
+
+def friedman_p(ranks: Any) -> float:
+    """The chance of rank sums so far apart, were each case's row of `ranks` in random order.
+
+    The usual chi-squared approximation gives too small a p for few cases: 0.046 for four wins of
+    four, whose chance is 0.125. So it serves only for large tables.
+    """
+    entrants = ranks.shape[1]
+    centred = np.rint(2 * ranks - entrants - 1).astype(int)
+    seen = int((centred.sum(axis=0) ** 2).sum())
+    if not seen:
+        return 1.0
+    if (chances := _rank_sums(centred.tolist())) is not None:
+        return min(1.0, sum(p for sums, p in chances.items() if np.dot(sums, sums) >= seen))
+    if ranks.size > MOST_SHUFFLED_RANKS:
+        from scipy.special import chdtrc
+
+        return float(chdtrc(entrants - 1, (entrants - 1) * seen / (centred**2).sum()))
+    rng = np.random.default_rng(0)
+    sums = sum(rng.permuted(np.tile(row, (SHUFFLES, 1)), axis=1) for row in centred)
+    return (1 + int((np.square(sums).sum(axis=1) >= seen).sum())) / (1 + SHUFFLES)
+
+
+def _rank_sums(rows: list[list[int]]) -> dict[tuple[int, ...], float] | None:
+    """The chance of each set of column sums, or None if there are too many to list."""
+    chances, steps = {tuple(sorted(rows[0])): 1.0}, 0
+    for row in rows[1:]:
+        if (steps := steps + len(chances) * factorial(len(row))) > MOST_EXACT_STEPS:
+            return None
+        orders, after = set(permutations(row)), defaultdict[tuple[int, ...], float](float)
+        for (sums, chance), order in product(chances.items(), orders):
+            after[tuple(sorted(map(add, sums, order)))] += chance / len(orders)
+        chances = after
+    return chances
+
+
+def _merit(scores: Sequence[float]) -> tuple[float, float]:
+    on_time = [score for score in scores if score < inf]
+    return -len(on_time) / len(scores), float(np.median(on_time or [inf]))
 
 
 def normal_range(draws: int) -> float:
@@ -144,8 +185,6 @@ def normal_range(draws: int) -> float:
     return high
 
 
-def _ranks(costs: Sequence[Any]) -> Any:
-    # To the cent, or rounding error would rank two copies of one plan.
-    values = np.round(costs, 2)
-    ordered = np.sort(values)
-    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
+def _ranks(values: Sequence[Any]) -> Any:
+    ordered = sorted(values)
+    return np.array([(bisect_left(ordered, v) + bisect_right(ordered, v) + 1) / 2 for v in values])

@@ -14,7 +14,7 @@ from typing import Any, Literal
 from tunnelopt import InputError, Result
 from tunnelopt.kit import Folder
 
-from .design import Design, ExperimentFile, Key, variants
+from .design import DEFAULT_EVALUATIONS, Design, ExperimentFile, Key, variants
 from .origins import Origin, case_digest, digest, is_steady, present_versions
 
 log = logging.getLogger("tunnelopt")
@@ -46,19 +46,26 @@ class Store:
         Folder(path, [MANIFEST], design.inputs)
         self.folder, self._runs = Folder(path, outputs, design.inputs), Folder(path / "runs")
         self._design, self._versions = design, present_versions()
-        self._cases = {name: case_digest(problem) for name, problem in design.problems.items()}
+        self._cases = {
+            name: case_digest(problem) + (" frontier" if design.indicator else "")
+            for name, problem in design.problems.items()
+        }
         self._origins: dict[tuple[str, str | None], Origin] = {}
         self._code: dict[object, dict[str, str]] = {}
         self._first_versions = self._versions
         self._first_manifest: dict[str, Any] = {}
 
     @contextmanager
-    def opened(self) -> Iterator[dict[Key, Run]]:
-        """Claim the folder, and give the finished runs that it has of this experiment."""
+    def opened(self, *, renames: bool = True) -> Iterator[dict[Key, Run]]:
+        """Claim the folder, and give the finished runs that it has of this experiment.
+
+        With `renames`, every other run is read too, in case it is one of these by another name.
+        """
         with self._runs.locked():
             self._read_manifest()
             found = {key: run for key in self._design.keys if (run := self._load(key))}
-            found |= self._renamed(found)
+            found |= self._renamed(found) if renames else {}
+            found = self._without_unstated_limit(found)
             self._refuse_changes(found)
             # A proof holds whoever made it, but only for its own case.
             runs = {k: r for k, r in found.items() if self._of(r).case == self._cases[r.case]}
@@ -93,10 +100,10 @@ class Store:
 
     def _manifest(self) -> dict[str, Any]:
         design = self._design
-        code = [self._now(key).code for key in design.keys if key[2] == 1]
+        code = [self._now(key).code for key in design.keys if key[2] == design.seeds[0]]
         return {
             "format": 1,
-            "seeds": design.seeds,
+            "seeds": len(design.seeds),
             "cases": self._cases,
             "algorithms": design.settings,
             "plugins": {
@@ -144,11 +151,31 @@ class Store:
             now = self._now(key)
             for run in spare[now.case, key[2], key[1] is None]:
                 origin = self._of(run)
+                # A new label is how one asks for today's version of an algorithm.
+                if run.algorithm != key[1] and self._other_version(key, origin):
+                    continue
                 if key[1] is None or (
                     origin.asks_the_same(now) and not origin.changed_code(now, built_in=False)
                 ):
                     renamed[key] = replace(run, case=key[0], algorithm=key[1], origin=origin)
         return renamed
+
+    def _without_unstated_limit(self, runs: dict[Key, Run]) -> dict[Key, Run]:
+        """Release 0.2 also limited the evaluations of an algorithm that was given generations."""
+        kept, cut = dict(runs), 0
+        for key, run in runs.items():
+            given, then = self._design.given.get(key[1] or "", {}), self._of(run)
+            if "generations" not in given or self._design.states_evaluations or not run.result:
+                continue
+            by_0_2 = run.result.cpu_seconds is None
+            if by_0_2 and then.given == digest(given | {"evaluations": DEFAULT_EVALUATIONS}):
+                kept[key] = replace(run, origin=replace(then, given=digest(given)))
+                if run.result.stopped == "evaluations":
+                    del kept[key]
+                    cut += 1
+        if cut:
+            log.warning("%d runs were cut short of their generations, and are made again.", cut)
+        return kept
 
     def _refuse_changes(self, runs: dict[Key, Run]) -> None:
         changes: dict[str, None] = {}
@@ -169,11 +196,9 @@ class Store:
 
     def _refuse_mixing(self, runs: dict[Key, Run]) -> None:
         design, older = self._design, {}
-        for (case, label, _), run in runs.items():
-            if label is not None:
-                steady = is_steady(design.settings[label], design.problems[case])
-                if made := self._of(run).other_version(self._now(run.key), steady=steady):
-                    older[label] = made
+        for key, run in runs.items():
+            if made := self._other_version(key, self._of(run)):
+                older[key[1]] = made
         lacking = {key[1] for key in design.keys if key not in runs}
         if refusals := [
             f"{self.folder.path}: the runs of '{label}' were made with {made}, and new ones could "
@@ -186,6 +211,13 @@ class Store:
         for label, made in older.items():
             log.warning("The runs of '%s' were made with %s. Today's could differ.", label, made)
 
+    def _other_version(self, key: Key, origin: Origin) -> str | None:
+        (case, label, _), design = key, self._design
+        if label is None:
+            return None
+        steady = is_steady(design.settings[label], design.problems[case])
+        return origin.other_version(self._now(key), steady=steady)
+
     def _now(self, key: Key) -> Origin:
         (case, label, _), design = key, self._design
         if (case, label) not in self._origins:
@@ -194,7 +226,10 @@ class Store:
                 kind = (label, *design.problems[case].terms)
                 if kind not in self._code:
                     self._code[kind] = design.job(key).fingerprints()
-                given, settings = digest(design.given[label]), digest(design.settings[label])
+                target = design.target_of(case)
+                given, settings = (
+                    digest(t[label] | target) for t in (design.given, design.settings)
+                )
                 origin = replace(origin, given=given, settings=settings, code=self._code[kind])
             self._origins[case, label] = origin
         return self._origins[case, label]
@@ -213,8 +248,17 @@ class Store:
     def _first_given(self) -> dict[str | None, str]:
         with suppress(ValueError, KeyError):
             file = ExperimentFile(**tomllib.loads(self._first_manifest["experiment_file"]))
-            return {name: digest(given) for name, given, _ in variants(file, MANIFEST)}
+            if not file.seconds:
+                file = file.model_copy(
+                    update={"evaluations": file.evaluations or DEFAULT_EVALUATIONS}
+                )
+            # Unchecked, since a plug-in that it names may be gone.
+            return {name: digest(given) for name, given in variants(file, _unchecked, "").items()}
         return {}
+
+
+def _unchecked(given: object, where: str) -> None:
+    pass
 
 
 def _name(key: Key) -> str:

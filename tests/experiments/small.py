@@ -26,7 +26,9 @@ def experiment(folder, algorithms=ALGORITHMS, cases=(RAILWAY, FIXED), seeds=3, e
 def table(out, name="runs"):
     """A CSV, less the clock."""
     with (out / f"{name}.csv").open(encoding="utf-8-sig") as file:
-        return [row | {"seconds": None} for row in csv.DictReader(file)]
+        return [
+            {k: v for k, v in row.items() if "seconds" not in k} for row in csv.DictReader(file)
+        ]
 
 
 def started(*arguments, **options):

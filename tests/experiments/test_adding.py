@@ -4,6 +4,7 @@ import json
 import shutil
 import sys
 
+import pandas as pd
 import pytest
 
 import tunnelopt
@@ -147,14 +148,38 @@ def test_a_folder_of_the_first_release_opens_whole_whatever_the_defaults_were(
 ):
     stored = shutil.copytree(DATA / "format-1", tmp_path / "stored")
     path, out = stored / "experiment.toml", stored / "experiment"
-    before = (out / "runs.csv").read_text()
+    before = pd.read_csv(out / "runs.csv")
     restamp(out, "0.0.1", lambda manifest: manifest["algorithms"]["iga"].update(population=7))
     for _ in range(2):
         (out / "runs.csv").unlink()
-        assert (made(path, out), (out / "runs.csv").read_text()) == (0, before)
+        assert made(path, out) == 0
+        assert pd.read_csv(out / "runs.csv")[before.columns].equals(before)
     path.write_text(path.read_text().replace("seeds = 2", "seeds = 3"))
     with pytest.raises(InputError, match=r"made with tunnelopt 0\.0\.1"):
         compare(path, out)
     restamp(out, "0.1.0", lambda m: m.update(versions=present_versions() | {"tunnelopt": "0.1.0"}))
     monkeypatch.setattr(tunnelopt, "__version__", "0.2.0")
     assert made(path, out) == 1
+
+
+def test_a_folder_of_the_second_release_opens_whole_and_takes_more_runs(tmp_path):
+    stored = shutil.copytree(DATA / "release-2", tmp_path / "stored")
+    path, out = stored / "experiment.toml", stored / "experiment"
+    before, text = pd.read_csv(out / "runs.csv"), path.read_text()
+    restamp(out, "0.2.0", lambda m: m.update(versions=present_versions() | {"tunnelopt": "0.2.0"}))
+    assert made(path, out) == 0
+    assert pd.read_csv(out / "runs.csv")[before.columns].equals(before)
+    path.write_text(text + "[algorithms.pso]\n")
+    assert made(path, out) == 2
+    path.write_text(text.replace("seeds = 2", "seeds = 3"))
+    with pytest.raises(InputError, match=r"'memetic' were made with tunnelopt 0\.2\.0"):
+        compare(path, out)
+    relabelled = "[algorithms.new]\nalgorithm = 'memetic'"
+    path.write_text(path.read_text().replace("[algorithms.memetic]", relabelled))
+    assert made(path, out) == 1 + 3
+
+
+def test_chosen_seeds_share_the_runs_of_counted_ones(tmp_path):
+    paths = (experiment(tmp_path, GA, [FIXED], seeds, 200) for seeds in (2, [77, 2, 0]))
+    assert [made(path, tmp_path / "out") for path in paths] == [3, 2]
+    assert [row["seed"] for row in table(tmp_path / "out")] == ["77", "2", "0"]

@@ -24,7 +24,7 @@ def test_a_comparison_s_runs_are_those_of_solve(command, tmp_path):
     )
     rows = table(tmp_path / "out")
     assert (ended.status, len(rows)) == (0, 8)
-    assert list(rows[0])[:9] == [
+    assert list(pd.read_csv(tmp_path / "out" / "runs.csv"))[:9] == [
         "case",
         "algorithm",
         "seed",
@@ -120,7 +120,7 @@ def test_the_paper_s_generator():
         min(max(days, light[-1] - days) for days in light)
     )
     design = read_design(ROOT / "experiments" / "paper.toml")
-    assert (len(design.problems), design.seeds) == (9, 20)
+    assert (len(design.problems), design.seeds) == (9, list(range(1, 21)))
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -1,3 +1,4 @@
+from itertools import permutations, product
 from math import inf, sqrt
 from random import Random
 from types import SimpleNamespace as Stub
@@ -7,12 +8,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from tunnelopt.experiments import statistics
 from tunnelopt.experiments.analysis import summarise
 from tunnelopt.experiments.latex import escaped, latex_table
-from tunnelopt.experiments.samples import ecdf, sampled
+from tunnelopt.experiments.samples import ecdf, sampled, trace_of
 from tunnelopt.experiments.statistics import (
     Ranking,
     friedman,
+    friedman_p,
     holm,
     mann_whitney,
     normal_range,
@@ -21,9 +24,12 @@ from tunnelopt.experiments.statistics import (
 )
 
 
-def result(cost, history=()):
-    steps = [Stub(evaluations=evaluations, cost=best) for evaluations, best in history]
-    return Stub(ok=cost < inf, cost=Stub(total=cost), evaluations=1000, history=steps)
+def result(cost, history=(), target=None):
+    steps = [Stub(evaluations=n, cpu_seconds=n / 1000, cost=best) for n, best in history]
+    found = Stub(
+        ok=cost < inf, cost=Stub(total=cost), evaluations=1000, cpu_seconds=1, history=steps
+    )
+    return trace_of(found, target)
 
 
 def samples(**cases):
@@ -77,7 +83,7 @@ def test_a_crash_is_neither_ranked_nor_counted_as_late():
     )
 
 
-def test_friedman_and_nemenyi_agree_with_scipy():
+def test_mean_ranks_and_nemenyi_agree_with_scipy():
     costs = np.random.default_rng(1).integers(1, 5, (12, 4)) + np.arange(4)
     cases = {
         f"c{n}": {name: [cost] for name, cost in zip("abcd", row, strict=True)}
@@ -87,7 +93,6 @@ def test_friedman_and_nemenyi_agree_with_scipy():
     ranking = friedman(samples(**cases))
     means = dict(zip("abcd", stats.rankdata(costs, axis=1).mean(axis=0), strict=True))
     assert ranking.mean_ranks == pytest.approx(means)
-    assert ranking.p_value == pytest.approx(stats.friedmanchisquare(*costs.T).pvalue)
     assert ranking.critical_difference == pytest.approx(2.569 * sqrt(4 * 5 / 6 / 12), rel=1e-3)
     for draws in (2, 10, 500):
         assert normal_range(draws) == pytest.approx(
@@ -95,6 +100,36 @@ def test_friedman_and_nemenyi_agree_with_scipy():
         )
     assert friedman(samples(c0=cases["c0"])) is None
     assert friedman(samples(x={"a": [1], "b": [1]}, y={"a": [inf], "b": [inf]})).p_value == 1
+
+
+@pytest.mark.parametrize(("cases", "entrants"), [(4, 2), (9, 2), (3, 3), (5, 3), (3, 4)])
+def test_friedman_s_p_is_that_of_every_permutation(cases, entrants, monkeypatch):
+    costs = np.random.default_rng(cases).integers(0, 3, (cases, entrants)) + np.arange(entrants)
+    ranks = stats.rankdata(costs, axis=1)
+    every = np.array(list(product(*map(permutations, ranks)))).sum(axis=1)
+    exact = np.mean((every**2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum())
+    assert friedman_p(ranks) == pytest.approx(exact)
+    monkeypatch.setattr(statistics, "MOST_EXACT_STEPS", 0)
+    assert friedman_p(ranks) == pytest.approx(exact, abs=0.005)
+
+
+def test_friedman_s_p_for_few_cases_and_for_many():
+    assert friedman_p(np.array([[1, 2]] * 4)) == 1 / 8
+    costs = np.random.default_rng(1).integers(1, 9, (200, 4))
+    expected = stats.friedmanchisquare(*costs.T).pvalue
+    assert friedman_p(stats.rankdata(costs, axis=1)) == pytest.approx(expected)
+
+
+def test_the_share_on_time_ranks_before_the_cost():
+    runs = {"none": [inf] * 4, "one": [1, inf, inf, inf], "three": [2, 2, 2, inf], "all": [3] * 4}
+    ranking = friedman(samples(x=runs, y=runs))
+    assert ranking.mean_ranks == {"all": 1, "three": 2, "one": 3, "none": 4}
+
+
+def test_runs_that_reach_a_target_rank_by_how_soon():
+    soon, late, never = ((99, [(10, 99)]), (90, [(5, 120), (800, 90)]), (101, [(1, 101)]))
+    scores = [result(*run, target=100).score for run in (soon, late, never)]
+    assert scores[0] < scores[1] < scores[2]
 
 
 def test_bars_join_what_the_test_cannot_tell_apart():
@@ -105,7 +140,7 @@ def test_bars_join_what_the_test_cannot_tell_apart():
 
 def test_the_ecdf_counts_pairs_of_run_and_target():
     runs = sampled([("c", "a", result(101, [(10, 109), (500, 101)])), ("c", "a", result(inf))])
-    for optima, last in (({"c": 100}, 2 / 6), ({}, 3 / 6)):
+    for optima, last in (({"c": 100}, 2 / 6), ({"c": 101}, 3 / 6)):
         shares = {at: share for _, at, share in ecdf(runs, optima, [0.1, 0.02, 0])}
         assert [shares[1], shares[12], shares[1000]] == pytest.approx([0, 1 / 6, last])
 

@@ -1,6 +1,7 @@
-"""`tunnelopt compare` and `tunnelopt benchmark`."""
+"""`tunnelopt compare`, `tunnelopt tune` and `tunnelopt benchmark`."""
 
 import sys
+from collections.abc import Sequence
 from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +14,21 @@ from tunnelopt.errors import InputError
 
 INTERRUPTED_STATUS = 130
 MOST_FAILURES = 10
+# Those of summary.csv that are shown, where the question has them.
+COLUMNS = {
+    "On time": ("share_on_time", ".0%"),
+    "Min cost": ("min_cost", ",.0f"),
+    "Mean cost": ("mean_cost_on_time", ",.0f"),
+    "Deviation": ("std_cost_on_time", ",.0f"),
+    "Mean gap": ("mean_gap_on_time", ".3%"),
+    "Above best known": ("mean_gap_to_best_known_on_time", ".3%"),
+    "Points": ("mean_points", ",.1f"),
+    "Hypervolume": ("mean_hypervolume_share", ".3%"),
+    "IGD+": ("mean_igd_plus", ".5f"),
+    "At target": ("share_at_target", ".0%"),
+    "Expected evaluations": ("ert_evaluations", ",.0f"),
+    "CPU seconds": ("mean_cpu_seconds", ".2f"),
+}
 
 
 def compare(
@@ -24,15 +40,59 @@ def compare(
     plugins: o.Plugins = None,
 ) -> None:
     """Compare algorithms over cases and seeds."""
-    from tunnelopt.cli.display import progress_bar, say_line, show_problems
+    from tunnelopt.cli.display import say_line
+
+    comparison = _study("compare", "Comparing", experiment, out, workers, hostfile, slurm, plugins)
+    _show(comparison)
+    say_line(f"\nWrote runs.csv, summary.csv, tests.csv, summary.tex and the figures in {out}")
+    advice = "They are not ranked, and their algorithms neither win nor lose there."
+    _end_if_failed(comparison.failures, advice, out / "runs")
+
+
+def tune(
+    tuning: Annotated[Path, typer.Argument(metavar="TUNING", help="A TOML file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Its folder. Give it again to resume.")],
+    workers: o.Workers = 1,
+    hostfile: o.Hostfile = None,
+    slurm: o.Slurm = False,
+    plugins: o.Plugins = None,
+) -> None:
+    """Tune an algorithm's settings on training cases, and test them on others."""
+    from tunnelopt.cli.display import say_line
+
+    tuned = _study("tune", "Tuning", tuning, out, workers, hostfile, slurm, plugins)
+    untuned, best = tuned.trials.iloc[0], tuned.trials[tuned.trials["best"]].iloc[0]
+    verdict = (
+        f"Trial {best.trial} of {len(tuned.trials) - 1}, '{best.label}', did best in training: its "
+        f"mean gap is {best.mean_gap:.2%}, against {untuned.mean_gap:.2%} untuned."
+        if best.trial
+        else "No trial did better in training than the untuned settings."
+    )
+    say_line(f"{verdict} On the test cases, which it has not seen:")
+    _show(tuned.test)
+    say_line(f"\n{tuned.toml}\nWrote solver.toml, trials.csv and the comparison test/ in {out}")
+    _end_if_failed(tuned.failures, "In training, each counts as a run with no plan.", out)
+
+
+def _study(
+    name: str,
+    title: str,
+    file: Path,
+    out: Path,
+    workers: int,
+    hostfile: Path | None,
+    slurm: bool,
+    plugins: list[Any] | None,
+) -> Any:
+    from tunnelopt.cli.display import progress_bar, say_line
 
     # By name: only an installed tunnelopt has experiments/ inside it.
-    run_comparison = import_module("tunnelopt.experiments").compare
+    run_study = getattr(import_module("tunnelopt.experiments"), name)
     o.load_plugins(plugins)
     try:
-        with redirect_stdout(sys.stderr), progress_bar("Comparing") as update:
-            comparison = run_comparison(
-                experiment,
+        with redirect_stdout(sys.stderr), progress_bar(title) as update:
+            return run_study(
+                file,
                 out,
                 workers=workers,
                 hosts=o.hosts_of(hostfile, slurm),
@@ -42,15 +102,18 @@ def compare(
     except KeyboardInterrupt:
         say_line("Interrupted. Finished runs are saved, and the same command resumes.", errors=True)
         raise typer.Exit(INTERRUPTED_STATUS) from None
-    _show(comparison)
-    say_line(f"\nWrote runs.csv, summary.csv, tests.csv, summary.tex and the figures in {out}")
-    if failures := comparison.failures:
+
+
+def _end_if_failed(failures: Sequence[str], advice: str, folder: Path) -> None:
+    from tunnelopt.cli.display import say_line, show_problems
+
+    if failures:
         show_problems(failures[:MOST_FAILURES])
-        advice = (
-            "They are not ranked, and their algorithms neither win nor lose there. Their "
-            f"tracebacks are in {out / 'runs'}, and the same command tries them again."
+        say_line(
+            f"{len(failures)} runs failed. {advice} Their tracebacks are in {folder}, and the same "
+            "command tries them again.",
+            errors=True,
         )
-        say_line(f"{len(failures)} runs failed. {advice}", errors=True)
         raise typer.Exit(1)
 
 
@@ -126,14 +189,7 @@ def _show(comparison: Any) -> None:
     from tunnelopt.report.tables import Table
     from tunnelopt.report.voice import figure
 
-    columns = {
-        "On time": ("share_on_time", ".0%"),
-        "Min cost": ("min_cost", ",.0f"),
-        "Mean cost": ("mean_cost_on_time", ",.0f"),
-        "Deviation": ("std_cost_on_time", ",.0f"),
-        "Mean gap": ("mean_gap_on_time", ".3%"),
-        "Seconds": ("mean_seconds", ".2f"),
-    }
+    columns = {title: how for title, how in COLUMNS.items() if how[0] in comparison.summary}
     for case, summary in comparison.summary.groupby("case", sort=False):
         winners = comparison.tests.loc[comparison.tests["case"] == case, "better"].tolist()
         records = (
@@ -151,13 +207,12 @@ def _show(comparison: Any) -> None:
         show_table(Table.of(str(case), records))
     say_line("\nWins: how many of the others it beats, by rank tests at 5% with Holm's correction.")
     runs = comparison.runs
-    if late := int((runs["cost"].isna() & (runs["status"] != "error")).sum()):
+    if "cost" in runs:
+        _explain_costs(runs)
+    elif merged := list(runs.loc[~runs["reference_is_exact"], "case"].unique()):
         say_line(
-            f"{late} runs have no on-time plan. They rank last in the tests and medians, and are "
-            "left out of the means and deviations."
+            f"The reference is all runs' best, not the exact frontier, in: {', '.join(merged)}."
         )
-    if unproven := list(runs.loc[~runs["optimum_proven"] & runs["gap"].notna(), "case"].unique()):
-        say_line(f"Gaps are to a lower bound, not to the optimum, in: {', '.join(unproven)}.")
     if len(ranks := comparison.ranks):
         first = ranks.iloc[0]
         means = ", ".join(f"{row.algorithm} {row.mean_rank:.2f}" for row in ranks.itertuples())
@@ -167,4 +222,18 @@ def _show(comparison: Any) -> None:
         )
 
 
-COMMANDS = (compare, benchmark)
+def _explain_costs(runs: Any) -> None:
+    from tunnelopt.cli.display import say_line
+
+    if late := int((runs["cost"].isna() & (runs["status"] != "error")).sum()):
+        say_line(
+            f"{late} runs have no on-time plan. They rank last in the tests and medians, and are "
+            "left out of the means and deviations."
+        )
+    if unproven := list(runs.loc[~runs["optimum_proven"] & runs["gap"].notna(), "case"].unique()):
+        say_line(f"Gaps are to a lower bound, not to the optimum, in: {', '.join(unproven)}.")
+    if "target_cost" in runs:
+        say_line("Runs that reach the target rank by how soon they do.")
+
+
+COMMANDS = (compare, tune, benchmark)
