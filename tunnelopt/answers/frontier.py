@@ -11,6 +11,7 @@ from tunnelopt.answers.evaluate import verdict
 from tunnelopt.answers.question import OnProgress, ProjectLike, Settings, prepare
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _, joined
 from tunnelopt.model.goal import Goal
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.plugins.loading import entries, lookup
@@ -36,7 +37,24 @@ def frontier(
     on_generation: OnGeneration = None,
     logbook: "Logbook | None" = None,
 ) -> Frontier:
-    """Every plan that no other beats on both duration and total cost, whatever the deadline."""
+    """Every plan that no other beats on both duration and total cost, whatever the deadline.
+
+    Args:
+        project: A project, or the path of one.
+        algorithm: The name of a registered algorithm that traces frontiers.
+        seed: One seed gives one result.
+        evaluations: Stop after pricing this many plans.
+        settings: Any keys of the project file or of its [solver] table, dotted if nested.
+        workers: Processes on this machine.
+        executor: A pool of the caller's, in place of those.
+        hosts: Workers on other machines, by host.
+        on_progress: Called with a `Progress` from time to time.
+        on_generation: Called with each `Generation`.
+        logbook: A DEAP logbook, to record each generation in.
+
+    Returns:
+        The plans on the unit grid, shortest first.
+    """
     question = prepare(project, settings, algorithm=algorithm, seed=seed, evaluations=evaluations)
     if not lookup(question.solver.algorithm, "strategy").frontier:
         if algorithm or {"algorithm", "solver.algorithm"} & set(settings or ()):
@@ -58,7 +76,14 @@ def frontier(
         frontier=True,
     )
     if uncertain:
-        search.notes.append("The frontier is for nominal rates: the confidence is not applied.")
+        search.notes.append(_("The frontier is for nominal rates: the confidence is not applied."))
+    if question.solver.refine:
+        search.notes.append(
+            _(
+                "The frontier's plans are on the unit grid: refine is not applied. To refine one, "
+                "solve with its duration as the deadline."
+            )
+        )
     return replace(frontier_of(search), project_settings=dict(question.project.changes))
 
 
@@ -91,10 +116,16 @@ def frontier_of(search: Search) -> Frontier:
         figures=search.figures.as_table(),
         complete=complete,
         hypervolume_share=share,
-        reason=None if plans else search.proof.reason or "No plan that can be built was found.",
+        reason=None if plans else search.proof.reason or _why_none(search),
         notes=tuple(search.notes),
         plans=plans,
     )
+
+
+def _why_none(search: Search) -> str:
+    reason, nearest = _("No plan that keeps every rule was found."), search.evaluator.best[1]
+    rules = verdict(search.problem, nearest, search.solver.seed).broken_rules if nearest else ()
+    return _("{reason} The nearest: {rule}", reason=reason, rule=joined(" ", rules)) if rules else reason
 
 
 def hypervolume_share(

@@ -6,6 +6,10 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tunnelopt.answers.best_plan import best_within_limits
+from tunnelopt.answers.fewer_crews import notes_on_fewer_crews
+from tunnelopt.answers.no_plan import with_remedies
+from tunnelopt.messages import _
 from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
 from tunnelopt.answers.confidence import shortlist
 from tunnelopt.answers.evaluate import rejected, verdict
@@ -35,7 +39,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("tunnelopt")
 
-FRESH_TRIALS = 3
 
 
 def solve(
@@ -57,8 +60,25 @@ def solve(
 ) -> Result:
     """The cheapest plan within the deadline or, given a budget, the quickest within that.
 
-    `settings` holds any key of the project file or of its [solver] table, dotted if nested.
-    After Ctrl-C this returns the best plan so far, with `stopped == "interrupted"`.
+    Args:
+        project: A project, or the path of one.
+        algorithm: A registered algorithm's name, in place of the project's.
+        seed: One seed gives one result.
+        evaluations: Stop after pricing this many plans.
+        deadline_days: In place of the project's.
+        budget: The most that the plan may cost.
+        settings: Any keys of the project file or of its [solver] table, dotted if nested.
+        start: A plan to start from. With progress, the plan that is being followed.
+        workers: Processes on this machine.
+        executor: A pool of the caller's, in place of those.
+        hosts: Workers on other machines, by host.
+        on_progress: Called with a `Progress` from time to time.
+        on_generation: Called with each `Generation`.
+        logbook: A DEAP logbook, to record each generation in.
+
+    Returns:
+        The plan with its figures, or the reason and the remedies if there is none. After Ctrl-C it
+        is the best plan so far, with `stopped == "interrupted"`.
     """
     question = prepare(
         project,
@@ -82,12 +102,15 @@ def solve(
     result = result_of(search, then_stop=False)
     if question.solver.refine and search.stopped != INTERRUPTED:
         result = refined(search, result)
+    if not result.ok and result.stopped != INTERRUPTED:
+        result = with_remedies(search, result)
     if given:
         result = against_carrying_on(question, result, given)
-    notes = result.notes
+    notes = (*result.notes, *notes_on_fewer_crews(search, result))
     own_deadline = question.project.config.deadline_days
     if budget is not None and own_deadline and (result.duration_days or 0) > own_deadline:
-        notes += (f"The budget buys no plan within the project's {own_deadline:g} days.",)
+        late = _("The budget buys no plan within the project's {days:g} days.", days=own_deadline)
+        notes += (late,)
     return replace(
         result,
         notes=notes,
@@ -101,7 +124,9 @@ def _start_of(question: Question, start: PlanLike, faces: list[TypedFace]) -> Pl
         # The works may have overtaken an old plan. That is a reason to plan again, not to refuse.
         placed = place(question.problem.tunnel, faces)
         if not placed.outside and (rules := broken_rules(placed.tunnel, placed.plan)):
-            log.warning("The old plan cannot be carried on, and is left aside. %s", rules[0])
+            log.warning(
+                _("The old plan cannot be carried on, and is left aside. {rule}", rule=rules[0])
+            )
             return None
     return question.buildable_plan(start, faces)
 
@@ -116,7 +141,7 @@ def result_of(search: Search, *, then_stop: bool = True) -> Result:
     """Ctrl-C waits until the plan is priced. Without `then_stop` it is then taken as answered."""
     evaluator = search.evaluator
     with uninterrupted(then_stop=then_stop):
-        result = _best_within_limits(search)
+        result = best_within_limits(search)
     if search.proof.complete:
         result = replace(result, status="optimal" if result.ok else "infeasible")
     result = replace(
@@ -137,23 +162,3 @@ def result_of(search: Search, *, then_stop: bool = True) -> Result:
         exact = exact_search(search.problem, effort_after(evaluator.evaluations), starts=starts)
         result = with_proof(result, exact.proof)
     return result
-
-
-def _best_within_limits(search: Search) -> Result:
-    problem, (score, best) = search.problem, search.evaluator.best
-    plans = [best] if best else []
-    if problem.confidence is not None and not score.breach:
-        plans = shortlist(search)[:FRESH_TRIALS]
-    nearest = None
-    for plan in plans:
-        result = verdict(problem, plan, search.solver.seed)
-        if result.ok:
-            return result
-        nearest = nearest or result
-    reason = "No plan that keeps every rule was found."
-    if nearest:
-        reason = f"No plan within the limits was found. The nearest: {nearest.broken_rules[0]}"
-        if problem.tunnel.waits and not score.breach:
-            reason += f" Faces wait for each other, because {problem.tunnel.waits}."
-    priced = nearest if nearest and nearest.faces else None
-    return replace(rejected(problem, []), status="not_found", reason=reason, nearest=priced)

@@ -22,7 +22,8 @@ from tunnelopt.model.risk import Risk
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, Answer
-from tunnelopt.report.voice import Voice
+from tunnelopt.report.formatting import Formatter
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.search.search import Progress
 
 
@@ -86,7 +87,7 @@ def finish(
         if as_json:
             print_document(answer.to_json())
         else:
-            show(Voice(project), answer)
+            show(Formatter(project), answer)
     finally:
         # Even if the reader of a pipe has gone.
         with redirect_stdout(sys.stderr):
@@ -96,5 +97,5 @@ def finish(
         say_line("\n" + _("Wrote {names} in {folder}", names=names, folder=out), errors=as_json)
         if paths[-1].suffix == ".html":
             say_line(_("Report: {path}", path=paths[-1]), "bold", errors=as_json)
-    found = answer.ok if isinstance(answer, Result) else bool(getattr(answer, "plans", True))
+    found = answer.ok if isinstance(answer, Result | Explanation) else bool(getattr(answer, "plans", True))
     raise typer.Exit(0 if found else 1)

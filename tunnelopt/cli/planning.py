@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import tunnelopt
 from tunnelopt.cli import options as o
@@ -154,4 +154,36 @@ def risk(
     finish(opened, found, as_json, out, priced)
 
 
-COMMANDS = (solve, evaluate, frontier, risk)
+def explain(
+    project: o.ProjectPath,
+    plan: Annotated[
+        Path | None,
+        Argument(metavar="[PLAN]", help="The plan to explain. With none, the one from solve."),
+    ] = None,
+    seed: o.Seed = None,
+    evaluations: o.Evaluations = None,
+    deadline: o.Deadline = None,
+    as_of: AsOf = None,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Default: every core, where that is quicker.")
+    ] = None,
+    out: o.Out = None,
+    language: o.Language = None,
+    as_json: o.Json = False,
+) -> None:
+    """Say why this plan: what each adit is worth, and what if."""
+    from tunnelopt.answers.explain import explain
+    from tunnelopt.cli.answering import begin, finish, working
+    from tunnelopt.report.outputs import EXPLANATION_FILES
+
+    named = {"evaluations": evaluations, "deadline_days": deadline}
+    given = o.parse_settings(settings, seed=seed, language=language, as_of=as_of, **named)
+    opened = begin(project, given, plugins, out, [plan], files=EXPLANATION_FILES)
+    with working(_("Explaining")) as report:
+        found = explain(opened, plan, settings=given, workers=workers, on_progress=report)
+    finish(opened, found, as_json, out)
+
+
+COMMANDS = (solve, explain, evaluate, frontier, risk)

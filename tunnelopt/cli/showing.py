@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from tunnelopt.answers.save import nearest_miss
 from tunnelopt.answers.variance import variance_of
 from tunnelopt.cli.display import say_line, show_table
+from tunnelopt.messages import _, joined
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report import forecast_tables, tables
+from tunnelopt.report import explanation_tables, forecast_tables, tables
 from tunnelopt.report.outputs import Answer
 from tunnelopt.report.progress_tables import (
     changes_table,
@@ -17,102 +19,137 @@ from tunnelopt.report.progress_tables import (
     standings_table,
     status_sentence,
 )
-from tunnelopt.report.voice import Voice
+from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.waits import any_wait
 from tunnelopt.search.search import INTERRUPTED
 
 
-def show(say: Voice, answer: Answer | Risk) -> None:
-    if say.config.name:
-        say_line(say.config.name, "bold")
+def show(fmt: Formatter, answer: Answer | Risk) -> None:
+    """Print `answer` and its notes, as `fmt` writes them."""
+    if fmt.config.name:
+        say_line(fmt.config.name, "bold")
     if isinstance(answer, Result):
-        _show_result(say, answer)
+        _show_result(fmt, answer)
     elif isinstance(answer, Frontier):
-        _show_frontier(say, answer)
+        _show_frontier(fmt, answer)
     elif isinstance(answer, Forecast):
-        _show_forecast(say, answer)
+        _show_forecast(fmt, answer)
+    elif isinstance(answer, Explanation):
+        _show_explanation(fmt, answer)
     else:
-        _show_risk(say, answer)
+        _show_risk(fmt, answer)
     for note in answer.notes:
         say_line(note)
 
 
 def _show_headline(items: list[tuple[str, str]]) -> None:
-    say_line("   ".join(f"{name}: {text}" for name, text in items), "bold")
+    pairs = (_("{name}: {text}", name=name, text=text) for name, text in items)
+    say_line(joined("   ", pairs), "bold")
 
 
-def _show_plan(say: Voice, result: Result, *, nearest: bool = False) -> None:
-    _show_headline(tables.headline(say, result))
-    for sentence in tables.standing(say, result, nearest=nearest):
+def _show_plan(fmt: Formatter, result: Result, *, nearest: bool = False) -> None:
+    _show_headline(tables.headline(fmt, result))
+    for sentence in tables.standing(fmt, result, nearest=nearest):
         say_line(sentence)
-    _show_progress(say, result.baseline)
-    makers = [tables.adits_table, tables.pilots_table, tables.faces_table]
-    makers += [tables.chain_table] if any_wait(result.faces) or result.pilots else []
+    _show_progress(fmt, result.baseline)
+    makers = [tables.adits_table, tables.pilots_table, tables.faces_table, tables.follow_on_table]
+    if any_wait(result.faces) or result.pilots or result.follow_on:
+        makers.append(tables.chain_table)
     for make in (*makers, tables.cost_table, changes_table):
-        show_table(make(say, result))
+        show_table(make(fmt, result))
     if result.replan:
-        say_line("\n" + " ".join(gain_sentences(say, result)), "bold")
+        say_line("\n" + " ".join(gain_sentences(fmt, result)), "bold")
 
 
-def _show_result(say: Voice, result: Result) -> None:
+def _show_why_none(result: Result) -> None:
+    is_proven = result.status == "infeasible"
+    say_line(_("No plan: infeasible.") if is_proven else _("No plan: not found."), "bold")
+    for sentence in filter(None, (result.reason, *result.broken_rules)):
+        say_line(sentence)
+    for remedy in result.remedies:
+        say_line(remedy.text, "bold")
+
+
+def _show_result(fmt: Formatter, result: Result) -> None:
     if result.faces:
-        _show_plan(say, result)
+        _show_plan(fmt, result)
     else:
-        say_line(f"No plan: {result.status.replace('_', ' ')}.", "bold")
-        for sentence in filter(None, (result.reason, *result.broken_rules)):
-            say_line(sentence)
+        _show_why_none(result)
         if nearest := nearest_miss(result):
             say_line()
-            _show_plan(say, nearest, nearest=True)
+            _show_plan(fmt, nearest, nearest=True)
     say_line()
-    if result.algorithm:
-        ending = {None: "", "finished": "", INTERRUPTED: ", interrupted"}.get(
-            result.stopped, f", stopped by its limit on {result.stopped}"
-        )
-        say_line(f"{_effort(result)}{ending}.")
+    if not result.algorithm:
+        return
+    effort, limit = _effort(result), result.stopped
+    if limit in (None, "finished"):
+        say_line(_("{effort}.", effort=effort))
+    elif limit == INTERRUPTED:
+        say_line(_("{effort}, interrupted.", effort=effort))
+    else:
+        say_line(_("{effort}, stopped by its limit on {limit}.", effort=effort, limit=limit))
 
 
-def _show_progress(say: Voice, baseline: Sequence[ScheduledFace]) -> None:
-    if progress := variance_of(say.tunnel, baseline):
-        say_line(status_sentence(say))
-        show_table(standings_table(say, progress))
+def _show_explanation(fmt: Formatter, explanation: Explanation) -> None:
+    if (result := explanation.result).faces:
+        _show_headline(tables.headline(fmt, result))
+        for sentence in tables.standing(fmt, result):
+            say_line(sentence)
+    else:
+        _show_why_none(result)
+    say_line()
+    for sentence in explanation_tables.sentences(fmt, explanation):
+        say_line(sentence)
+    for table in explanation_tables.tables_of(fmt, explanation):
+        show_table(table)
+    if explanation.notes:
+        say_line()
 
 
-def _show_frontier(say: Voice, frontier: Frontier) -> None:
+def _show_progress(fmt: Formatter, baseline: Sequence[ScheduledFace]) -> None:
+    if progress := variance_of(fmt.tunnel, baseline):
+        say_line(status_sentence(fmt))
+        show_table(standings_table(fmt, progress))
+
+
+def _show_frontier(fmt: Formatter, frontier: Frontier) -> None:
     if frontier.plans:
-        show_table(tables.frontier_table(say, frontier.plans))
-        say_line("\nEach plan is set against the next, which is longer and cheaper.")
-        whole = (
-            "the whole frontier, proven on the unit grid"
+        show_table(tables.frontier_table(fmt, frontier.plans))
+        say_line("\n" + _("Each plan is set against the next, which is longer and cheaper."))
+        values = {"count": len(frontier.plans), "effort": _effort(frontier)}
+        say_line(
+            _("{count} plans: the whole frontier, proven on the unit grid. {effort}.", **values)
             if frontier.complete
-            else "not proven to be all"
+            else _("{count} plans: not proven to be all. {effort}.", **values)
         )
-        say_line(f"{len(frontier.plans)} plans: {whole}. {_effort(frontier)}.")
     if frontier.hypervolume_share is not None and not frontier.complete:
-        say_line(f"Hypervolume: {frontier.hypervolume_share:.2%} of the exact frontier's.")
+        say_line(_("Hypervolume: {share:.2%} of the exact frontier's.", share=frontier.hypervolume_share))
     if frontier.reason:
         say_line(frontier.reason)
 
 
-def _show_forecast(say: Voice, forecast: Forecast) -> None:
-    _show_headline(forecast_tables.headline(say, forecast))
-    say_line(" ".join(forecast_tables.sentences(say, forecast)))
-    _show_progress(say, forecast.baseline)
-    for table in forecast_tables.tables_of(say, forecast):
+def _show_forecast(fmt: Formatter, forecast: Forecast) -> None:
+    _show_headline(forecast_tables.headline(fmt, forecast))
+    say_line(" ".join(forecast_tables.sentences(fmt, forecast)))
+    _show_progress(fmt, forecast.baseline)
+    for table in forecast_tables.tables_of(fmt, forecast):
         show_table(table)
     if forecast.notes:
         say_line()
 
 
-def _show_risk(say: Voice, risk: Risk) -> None:
-    for sentence in tables.chance_on_time(say, risk):
+def _show_risk(fmt: Formatter, risk: Risk) -> None:
+    for sentence in tables.chance_on_time(fmt, risk):
         say_line(sentence, "bold")
-    for table in tables.risk_tables(say, risk):
+    for table in tables.risk_tables(fmt, risk):
         show_table(table)
 
 
 def _effort(answer: Result | Frontier) -> str:
-    return (
-        f"{answer.algorithm}, seed {answer.seed}: {answer.evaluations:,} evaluations in "
-        f"{answer.seconds:.2f} s"
+    return _(
+        "{algorithm}, seed {seed}: {evaluations:,} evaluations in {seconds:.2f} s",
+        algorithm=answer.algorithm,
+        seed=answer.seed,
+        evaluations=answer.evaluations,
+        seconds=answer.seconds,
     )

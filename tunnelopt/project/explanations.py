@@ -7,8 +7,12 @@ from tunnelopt.common.document import Document
 from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.project.results import Result, Status
 
+CLOSE_CALL = 0.005
+"""An adit that changes the cost by less than this share is a close call."""
+
 Verdict = Literal[
     "essential",
+    "essential_on_grid",
     "worthwhile",
     "close_call",
     "within_noise",
@@ -32,6 +36,11 @@ class Outcome:
     cost: float | None = None
     duration_days: float | None = None
 
+    @classmethod
+    def of(cls, result: Result) -> "Outcome":
+        """The status and the figures of `result`."""
+        return cls(result.status, result.cost.total if result.cost else None, result.duration_days)
+
     @property
     def ok(self) -> bool:
         """Whether this is of a plan within every limit."""
@@ -46,7 +55,7 @@ class AditEffect:
     """With the adit ruled out if it is used, and required if it is not."""
     verdict: Verdict
     shortest_days: float | None = None
-    """Where `otherwise` has no plan within the deadline: the shortest duration known."""
+    """Where `otherwise` has no plan within the deadline: the shortest duration found."""
 
 
 @dataclass(frozen=True, kw_only=True)

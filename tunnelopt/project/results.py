@@ -67,8 +67,14 @@ class Remedy:
     """A higher budget, if the change needs one."""
 
 
+class _WithFigures(Document):
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before `figures` lacks it, and the class holds no default for it."""
+        self.__dict__.update({"figures": {}} | state)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Result(Document):
+class Result(_WithFigures):
     status: Status
     algorithm: str | None = None
     seed: int | None = None
@@ -115,7 +121,7 @@ class Result(Document):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frontier(Document):
+class Frontier(_WithFigures):
     algorithm: str
     seed: int
     evaluations: int
