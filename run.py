@@ -19,13 +19,13 @@ LEAST_PYTHON = (3, 11)
 
 
 def serve(arguments):
-    install("web")
+    install("web", "font")
     # From the user's own folder, so that a relative PROJECT is found.
     call(SCRIPTS / "tunnelopt", "serve", *arguments, folder=None)
 
 
 def demo(arguments):
-    install(None)
+    install("font")
     shutil.rmtree(ROOT / "out" / "demo-compare", ignore_errors=True)
     compare = ["compare", "experiments/demo.toml", "--out", "out/demo-compare", "--workers", "2"]
     python("-m", "tunnelopt", *compare)
@@ -33,7 +33,7 @@ def demo(arguments):
 
 
 def test(arguments):
-    install("test")
+    install("test", "font")
     python("-m", "pytest", "-n", "auto", *arguments)
 
 
@@ -45,21 +45,44 @@ def lint(arguments):
     python("-m", "mypy")
 
 
-def install(extra):
-    """Only if pyproject.toml has changed since this extra was installed."""
+def install(*extras):
+    """Only if pyproject.toml has changed, or the folder has moved, since they were installed."""
+    # An environment holds its own path, in its scripts and in the editable install.
+    home = ENVIRONMENT / ".home"
+    if was_moved(home):
+        print("This folder has been moved or renamed, so .venv is made again.", flush=True)
+        create("--clear")
     wanted = (ROOT / "pyproject.toml").read_bytes()
-    marks = [ENVIRONMENT / f".installed-{name}" for name in (extra or "core", "core")]
-    if marks[0].exists() and marks[0].read_bytes() == wanted:
+    marks = [ENVIRONMENT / f".installed-{name}" for name in extras]
+    if all(mark.exists() and mark.read_bytes() == wanted for mark in marks):
         return
     # By pip and not by python, which a failed attempt leaves behind.
     if not shutil.which("pip", path=str(SCRIPTS)):
-        if sys.version_info < LEAST_PYTHON:
-            sys.exit("Python 3.11 or later is needed, and this is " + sys.version.split()[0] + ".")
-        call(sys.executable, "-m", "venv", ENVIRONMENT)
+        create()
+    home.write_bytes(os.fsencode(ROOT))
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
-    python("-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
+    python("-m", "pip", "install", "--quiet", "--editable", f".[{','.join(extras)}]")
     for mark in marks:
         mark.write_bytes(wanted)
+
+
+def was_moved(home):
+    if ENVIRONMENT.is_symlink():
+        return False
+    if home.exists():
+        return home.read_bytes() != os.fsencode(ROOT)
+    # One that an earlier release made says where in the command that made it.
+    settings = ENVIRONMENT / "pyvenv.cfg"
+    text = settings.read_text("utf-8", "replace") if settings.exists() else ""
+    is_ours = (ENVIRONMENT / ".installed-core").exists()
+    return is_ours and "command =" in text and str(ENVIRONMENT) not in text
+
+
+def create(*flags):
+    if sys.version_info < LEAST_PYTHON:
+        sys.exit("Python 3.11 or later is needed, and this is " + sys.version.split()[0] + ".")
+    # Not this interpreter if it is the environment's own, which --clear removes.
+    call(getattr(sys, "_base_executable", sys.executable), "-m", "venv", *flags, ENVIRONMENT)
 
 
 def python(*arguments):

@@ -13,6 +13,7 @@ from tunnelopt.common.text import decode
 from tunnelopt.errors import InputError
 
 FORMAT = 1
+MOST_DIGITS = 300
 Stored = TypeVar("Stored")
 
 
@@ -36,14 +37,26 @@ def check_format(data: Mapping[str, Any], path: Path) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path), str(path))[0]
     try:
-        data = json.loads(decode(read_bytes(path), str(path))[0])
+        data = json.loads(text, parse_int=_whole_number)
+    except OverflowError:
+        raise InputError(
+            f"{path}: it holds a number of more than {MOST_DIGITS} digits. Correct it."
+        ) from None
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}). Give a result.json.") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: the JSON is not an object. Give a result.json.")
     check_format(data, path)
     return data
+
+
+def _whole_number(text: str) -> int:
+    """A longer one would not convert to a float."""
+    if len(text) > MOST_DIGITS:
+        raise OverflowError
+    return int(text)
 
 
 def restored(kind: type[Stored], data: Any, where: str) -> Stored:

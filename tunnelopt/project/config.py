@@ -20,7 +20,7 @@ from tunnelopt.common.validation import Amount, Config, Positive, Share
 from tunnelopt.errors import InputError
 from tunnelopt.tables.definition import TableSource
 from tunnelopt.tables.values.chainages import stations_of
-from tunnelopt.tables.values.dates import MONTH_END, readings
+from tunnelopt.tables.values.dates import FIRST_YEAR, MONTH_END, readings
 from tunnelopt.tables.values.numbers import CellError, parse_number
 from tunnelopt.tables.values.units import FOOT, parse_unit
 
@@ -95,7 +95,9 @@ A_PATH_ALONE = BeforeValidator(lambda value: {"file": value} if isinstance(value
 Source = Annotated[TableSource, A_PATH_ALONE]
 Label = Annotated[str, BeforeValidator(_as_label)]
 Term = Annotated[dict[str, Any] | None, BeforeValidator(_as_term)]
-Date = Annotated[date, BeforeValidator(_as_date), Field(ge=date(1900, 3, 1), le=date(3000, 1, 1))]
+Date = Annotated[
+    date, BeforeValidator(_as_date), Field(ge=date(FIRST_YEAR, 1, 1), le=date(3000, 1, 1))
+]
 Names = Annotated[list[Label], BeforeValidator(_as_names)]
 DayOrDate = Annotated[Any, PlainValidator(_as_day_or_date)]
 Samples = Annotated[int, Field(ge=1, le=MAX_SAMPLES)]

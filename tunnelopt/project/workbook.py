@@ -11,6 +11,7 @@ from tunnelopt.project.config import Tables, parse_value, with_changes
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.files.grid import Cell, Grid
 from tunnelopt.tables.files.workbooks import sheets
+from tunnelopt.tables.places import row_place
 from tunnelopt.tables.reader import find_sheet
 from tunnelopt.tables.values.number_formats import display_of
 from tunnelopt.tables.values.numbers import EITHER_WAY
@@ -71,7 +72,7 @@ def _keys(grid: Grid) -> dict[str, Any]:
         )
         cell = [*rest, Cell()][beyond if values_at is None else values_at]
         where, others = (
-            f"{grid.where}, row {number}",
+            row_place(grid.where, number),
             [c for c in rest if c not in (cell, key_cell)],
         )
         if key.startswith("#") or (key_cell.struck and cell.struck):

@@ -14,6 +14,7 @@ from tunnelopt.tables.files.grid import EMPTY, OPEN_QUOTE, Cell
 from tunnelopt.tables.layout.headers import Header
 from tunnelopt.tables.layout.naming import Match
 from tunnelopt.tables.layout.rows import Line, Note
+from tunnelopt.tables.places import cell_place, row_place
 from tunnelopt.tables.table import Record, Table, Total
 from tunnelopt.tables.values.column_reader import ColumnReader
 from tunnelopt.tables.values.numbers import CellError, marks_shown
@@ -193,11 +194,9 @@ class _Parser:
             if topic in self._asked:
                 return
             self._asked.add(topic)
-        origin = f"{self._header.grid.where}, row {cell.row}" if cell.row else line.origin
-        shown = f" '{cell.text[:60]}'" if cell.text else ""
-        self._table.problems.append(
-            problem_at(f"{origin}: {match.header}{shown}", error, self._table.kind.name)
-        )
+        origin = row_place(self._header.grid.where, cell.row) if cell.row else line.origin
+        place = cell_place(origin, match.header, match.column.name, cell.text)
+        self._table.problems.append(problem_at(place, error, self._table.kind.name))
 
     def sums(self, line: Line) -> dict[str, Decimal]:
         sums = {}
@@ -229,7 +228,8 @@ def problem_at(place: str, error: CellError, table: str) -> str:
         )
         for c in error.choices
     ]
-    return Doubt(f"{place} {error}", choices) if choices else f"{place} {error}"
+    problem = place + " " + error.message
+    return Doubt(problem, choices) if choices else problem
 
 
 def _as_one(match: Match, cells: list[Cell]) -> Cell:

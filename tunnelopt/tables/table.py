@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from tunnelopt.common.notation import plain
 from tunnelopt.tables.definition import TableKind, TableSource
 from tunnelopt.tables.files.grid import Cell
+from tunnelopt.tables.places import cell_place
 from tunnelopt.tables.values.units import Unit
 
 TOTAL_TOLERANCE = 0.011
@@ -104,8 +105,8 @@ class Table:
     def at(self, record: Record, column: str) -> str:
         """A cell's place and text, to begin a message."""
         cell = record.cells.get(column)
-        shown = f" '{cell.text[:60]}'" if cell else ""
-        return f"{record.origin}: {self.headers.get(column, column)}{shown}"
+        header = self.headers.get(column, column)
+        return cell_place(record.origin, header, column, cell.text if cell else "")
 
     def check_totals(self, column: str, amounts: Sequence[float]) -> None:
         """`amounts` has one for each record."""

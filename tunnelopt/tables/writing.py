@@ -10,6 +10,8 @@ from unicodedata import east_asian_width
 from tunnelopt.common.text import guard
 
 Rows = Sequence[Sequence[object]]
+FIRST_IN_EXCEL = "1900-03-01"
+"""An earlier date is written as text."""
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -54,7 +56,7 @@ def _write(sheet: Any, row: int, column: int, value: object, formats: dict[str, 
         style = "large" if abs(value) >= 1e6 or value == int(value) else "fraction"
         sheet.write_number(row, column, value, formats[style])
         return f"{value:,.3f}"
-    elif isinstance(value, date):
+    elif isinstance(value, date) and value.isoformat() >= FIRST_IN_EXCEL:
         sheet.write_datetime(row, column, value, formats["date"])
     elif value:
         sheet.write_string(row, column, str(value), None if row else formats["header"])

@@ -147,7 +147,9 @@ class _GroundReader:
                     place = self._table.at(
                         reach.record, column if column in reach.record.cells else "from_m"
                     )
-                    self._table.problems.append(f"{place} {self._alignment.repeated(places)}")
+                    self._table.problems.append(
+                        problem_at(place, self._alignment.repeated(places), "ground")
+                    )
 
     def _check(self, placed: list[tuple[Reach, Span]], rows: list[Ground]) -> None:
         table, first = self._table, rows[0].from_m

@@ -25,7 +25,7 @@ def calendar_rows(
         if first is not None and last is not None and last < first:
             last = None
             table.problems.append(
-                f"{table.at(record, 'to_day')} is before the period's first day. Correct it: a period "
+                f"{table.at(record, 'to_day')} is before the first day. Correct it: a period "
                 "that runs over New Year ends in the next year."
             )
         values.update(from_day=first, to_day=last)

@@ -8,6 +8,7 @@ from pathlib import Path
 from tunnelopt.common.text import decode, tidy
 from tunnelopt.errors import InputError
 from tunnelopt.tables.files.grid import OPEN_QUOTE, Cell, Grid, check_size
+from tunnelopt.tables.places import row_place
 
 DELIMITERS = {
     ",": "commas",
@@ -27,7 +28,7 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
         raise InputError(
             f"{path}: this is a web page or XML, not a table. Save it as .xlsx or CSV."
         )
-    grids, fault = [], None
+    grids, fault = [], ""
     for delimiter in [d for d in DELIMITERS if d in text] or [","]:
         stream = io.StringIO(text, newline=None)
         reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
@@ -35,16 +36,18 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
         cells = 0
         try:
             for record in reader:
-                cells += len(record)
                 filled = "".join(record).strip()
-                check_size(where, len(rows) + 1 if filled else 0, cells + len(rows))
+                cells += len(record) if filled else 1
+                check_size(where, len(rows) + 1 if filled else 0, cells)
                 rows.append([_cell(text, delimiter) for text in record] if filled else [])
         except csv.Error as error:
-            fault = f"{path}, row {len(rows) + 1}: {error}. Look for a quote that is not closed."
+            fault = (
+                f"{row_place(where, len(rows) + 1)}: {error}. Look for a quote that is not closed."
+            )
         else:
             grids.append(Grid(where, rows, f"{encoding}, {DELIMITERS[delimiter]}", delimiter))
     if not grids:
-        raise InputError(str(fault))
+        raise InputError(fault)
     return grids
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tunnelopt.common.limits import MAX_TABLE_CELLS, MAX_TABLE_ROWS
 from tunnelopt.common.text import tidy
 from tunnelopt.errors import InputError
+from tunnelopt.tables.places import row_place
 
 NO_VALUE = "is a formula with no value; open the file in Excel and save it"
 ERROR_VALUE = "is an error value; mend its formula"
@@ -54,7 +55,7 @@ class Grid:
         return self.numbers[index] if self.numbers else index + 1
 
     def origin(self, index: int) -> str:
-        return f"{self.where}, row {self.number(index)}"
+        return row_place(self.where, self.number(index))
 
 
 def typed_cell(value: object, number_format: str = "", *, struck: bool = False) -> Cell:
@@ -93,7 +94,7 @@ def sheet_rows(
     for top, bottom, left, right in merged:
         corner = cells.get((top, left), EMPTY)
         covered += max(0, min(bottom, height) - top) * max(0, min(right, width) - left)
-        check_size(where, 0, covered)
+        check_merged(where, covered)
         for row in range(top, min(bottom, height)):
             for column in range(left, min(right, width)):
                 rows[row][column] = corner._replace(continued=row > top)
@@ -104,9 +105,21 @@ def sheet_rows(
     return rows
 
 
-def check_size(where: str, rows: int, cells: int) -> None:
-    if rows > MAX_TABLE_ROWS or cells > MAX_TABLE_CELLS:
+def check_merged(where: str, cells: int) -> None:
+    if cells > MAX_TABLE_CELLS:
         raise InputError(
-            f"{where}: the table passes the limit of {MAX_TABLE_ROWS:,} rows or "
-            f"{MAX_TABLE_CELLS:,} cells. Save the table alone."
+            f"{where}: its merged areas pass the limit of {MAX_TABLE_CELLS:,} cells. Unmerge them."
+        )
+
+
+def check_size(where: str, rows: int, cells: int) -> None:
+    if rows > MAX_TABLE_ROWS:
+        raise InputError(
+            f"{where}: the table passes the limit of {MAX_TABLE_ROWS:,} rows. Save the table "
+            "alone, with nothing far below it."
+        )
+    if cells > MAX_TABLE_CELLS:
+        raise InputError(
+            f"{where}: the table passes the limit of {MAX_TABLE_CELLS:,} cells. Save the table "
+            "alone, without the columns that it does not need."
         )

@@ -1,13 +1,16 @@
 """OpenDocument's .ods, through odfpy."""
 
 import io
+import zipfile
 from collections.abc import Iterator
 from datetime import date
 from math import log10
 from typing import Any
+from xml.parsers import expat
 
 from tunnelopt.tables.files import grid
 from tunnelopt.tables.files.grid import Area, Cell, Grid
+from tunnelopt.tables.places import sheet_place
 
 GROUPS = (
     "table-row-group",
@@ -24,11 +27,13 @@ def read_sheets(data: bytes, where: str) -> dict[str, Grid]:
     from odf.opendocument import load
 
     document = load(io.BytesIO(data))
+    # At malformed XML, odfpy keeps what it has read so far and carries on.
+    package = zipfile.ZipFile(io.BytesIO(data))
+    for name in {"content.xml", "styles.xml"}.intersection(package.namelist()):
+        expat.ParserCreate(namespace_separator=" ").Parse(package.read(name), True)
     styles = _Styles(document)
     tables = {_attributes(t)["name"]: t for t in _children(document.spreadsheet, "table")}
-    return {
-        name: _grid(table, styles, f"{where}, sheet '{name}'") for name, table in tables.items()
-    }
+    return {name: _grid(table, styles, sheet_place(where, name)) for name, table in tables.items()}
 
 
 def _name(node: Any) -> str:

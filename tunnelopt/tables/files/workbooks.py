@@ -30,13 +30,15 @@ def _sheets(data: bytes, where: str) -> dict[str, Grid]:
         # The libraries print their complaints, which would spoil --json.
         with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
             warnings.simplefilter("ignore")
-            return _reader_for(data, where)(data, where)
+            if book := _reader_for(data, where)(data, where):
+                return book
+        raise InputError(f"{where}: the workbook has no sheet that can be read. Save it as .xlsx.")
     except InputError:
         raise
     except Exception as error:
         raise InputError(
-            f"{where}: not a readable workbook ({error}). Remove any password, and save it as "
-            ".xlsx."
+            f"{where}: not a readable workbook ({error}). It may be damaged. Remove any "
+            "password, and save it again as .xlsx."
         ) from None
 
 
@@ -51,4 +53,6 @@ def _reader_for(data: bytes, where: str) -> Callable[[bytes, str], dict[str, Gri
             f"{where}: the workbook unpacks to more than the limit of "
             f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the tables in a workbook of their own."
         )
+    if "xl/workbook.bin" in package.namelist():
+        raise InputError(f"{where}: this is a binary workbook (.xlsb). Save it as .xlsx.")
     return ods.read_sheets if "content.xml" in package.namelist() else xlsx.read_sheets

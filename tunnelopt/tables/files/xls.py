@@ -6,6 +6,8 @@ from typing import Any
 
 from tunnelopt.tables.files import grid
 from tunnelopt.tables.files.grid import Cell, Grid
+from tunnelopt.tables.places import sheet_place
+from tunnelopt.tables.values.number_formats import local_date_format
 
 
 def read_sheets(data: bytes, where: str) -> dict[str, Grid]:
@@ -14,7 +16,7 @@ def read_sheets(data: bytes, where: str) -> dict[str, Grid]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    return {s.name: _grid(book, s, f"{where}, sheet '{s.name}'") for s in book.sheets()}
+    return {s.name: _grid(book, s, sheet_place(where, s.name)) for s in book.sheets()}
 
 
 def _grid(book: Any, sheet: Any, where: str) -> Grid:
@@ -53,5 +55,7 @@ def _cell(book: Any, sheet: Any, row: int, column: int) -> Cell:
             return Cell(str(value), fault=grid.A_DATE, struck=struck)
     elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
         value = bool(value)
-    shown = book.format_map.get(style.format_key)
-    return grid.typed_cell(value, (shown and shown.format_str) or "", struck=struck)
+    shown = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
+    if cell.ctype == xlrd.XL_CELL_DATE and shown in ("", "General"):
+        shown = local_date_format(style.format_key, book.font_list[0].character_set) or ""
+    return grid.typed_cell(value, shown, struck=struck)

@@ -3,24 +3,44 @@
 import io
 import re
 import zipfile
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from tunnelopt.tables.files import grid
 from tunnelopt.tables.files.grid import Cell, Grid
+from tunnelopt.tables.places import sheet_place
+from tunnelopt.tables.values.number_formats import local_date_format
+
+STRICT_NAMESPACE = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
 def read_sheets(data: bytes, where: str) -> dict[str, Grid]:
     import openpyxl
 
+    data = _transitional(data)
     has_formulas = _inspect(data, where)
     values = openpyxl.load_workbook(io.BytesIO(data), data_only=True, rich_text=True)
     # Again, to tell an empty cell from a formula that was never calculated.
     formulas = openpyxl.load_workbook(io.BytesIO(data)) if has_formulas else values
     return {
-        sheet.title: _grid(sheet, formulas[sheet.title], f"{where}, sheet '{sheet.title}'")
+        sheet.title: _grid(sheet, formulas[sheet.title], sheet_place(where, sheet.title))
         for sheet in values.worksheets
     }
+
+
+def _transitional(data: bytes) -> bytes:
+    """A Strict Open XML workbook in the usual namespaces, which alone openpyxl knows."""
+    package = zipfile.ZipFile(io.BytesIO(data))
+    books = (name for name in package.namelist() if name.endswith("workbook.xml"))
+    if not any(STRICT_NAMESPACE.search(package.read(name)) for name in books):
+        return data
+    stream, usual = io.BytesIO(), rb"http://schemas.openxmlformats.org/\1/2006/"
+    with zipfile.ZipFile(stream, "w") as copy:
+        for name in package.namelist():
+            part = STRICT_NAMESPACE.sub(usual, package.read(name))
+            copy.writestr(name, part.replace(b' conformance="strict"', b""))
+    return stream.getvalue()
 
 
 def _inspect(data: bytes, where: str) -> bool:
@@ -35,7 +55,7 @@ def _inspect(data: bytes, where: str) -> bool:
         for area in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', part):
             left, top, right, bottom = range_boundaries(area.decode())
             merged += (right - left + 1) * (bottom - top + 1)
-    grid.check_size(where, 0, merged)
+    grid.check_merged(where, merged)
     return has_formulas
 
 
@@ -61,17 +81,26 @@ def _grid(sheet: Any, formulas: Any, where: str) -> Grid:
 
 
 def _cell(cell: Any, is_formula: bool) -> Cell:
-    value = cell.value
+    from openpyxl.utils.datetime import from_excel
+    from openpyxl.utils.escape import unescape
+
+    value, shown, book = cell.value, cell.number_format, cell.parent.parent
     if value is None:
         return Cell("=", fault=grid.NO_VALUE) if is_formula and cell.data_type == "n" else Cell()
     struck = bool(cell.font.strike)
     if cell.data_type == "e":
         return Cell(str(value), fault=grid.ERROR_VALUE, struck=struck)
     if isinstance(value, list):
-        return grid.cell_of_runs(
-            (run, struck) if isinstance(run, str) else (run.text, bool(run.font.strike))
-            for run in value
-        )
-    if cell.data_type == "d" and not isinstance(value, date):
+        runs = ((r, struck) if isinstance(r, str) else (r.text, r.font.strike) for r in value)
+        return grid.cell_of_runs((unescape(text), bool(strike)) for text, strike in runs)
+    if isinstance(value, str):
+        return grid.typed_cell(unescape(value), shown, struck=struck)
+    if cell.data_type == "n" and (
+        local := local_date_format(cell._style.numFmtId, book._fonts[0].charset)
+    ):
+        shown = local
+        with suppress(OverflowError, ValueError):
+            value = from_excel(value, book.epoch)
+    if (cell.data_type == "d" or shown != cell.number_format) and not isinstance(value, date):
         return Cell(str(value), fault=grid.A_DATE, struck=struck)
-    return grid.typed_cell(value, cell.number_format, struck=struck)
+    return grid.typed_cell(value, shown, struck=struck)

@@ -11,6 +11,7 @@ from tunnelopt.tables.definition import Matrix
 from tunnelopt.tables.files.grid import EMPTY, Cell, Grid, check_size
 from tunnelopt.tables.layout.headers import SEARCHED_ROWS, stacked, top_rows
 from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, bare, is_remarks
+from tunnelopt.tables.places import row_place
 from tunnelopt.tables.values.units import parse_unit
 from tunnelopt.tables.vocabulary import WORDS
 
@@ -219,7 +220,7 @@ class _Unfolder:
                 _, _, values = records.setdefault(tuple(c.text for c in cells), (number, cells, {}))
                 if item in values:
                     raise InputError(
-                        f"{self._grid.where}, row {number}: '{item}' is already given in row "
+                        f"{row_place(self._grid.where, number)}: '{item}' is already given in row "
                         f"{values[item].row}. Remove one."
                     )
                 values[item] = row[at]._replace(row=number)

@@ -73,6 +73,8 @@ class ColumnReader:
     def read(self, cell: Cell) -> object:
         """Text, a number, a date, a Stretch or a Portion, by the column's kind."""
         column = self.column
+        if column.kind != "text" and cell.text[:1] == "'":
+            cell = cell._replace(text=unguard(cell.text))
         if column.kind in ("date", "day") and (day := self._date(cell)):
             return day
         if cell.fault:

@@ -17,6 +17,7 @@ PERIOD_MARK = re.compile(r"[~〜–—至]| - | to ")
 SERIAL_ZERO = date(1899, 12, 30)
 # Taiwan counts its years from 1912.
 REPUBLIC_ZERO = 1911
+FIRST_YEAR = 1600
 LONGEST_WORKS = timedelta(days=365 * 30)
 
 
@@ -56,7 +57,7 @@ def readings(text: str) -> dict[str, date]:
 def _date(year: str, month: str, day: str | None = None) -> date | None:
     with suppress(ValueError, OverflowError):
         full = int(year) + {2: 2000 if year < "70" else 1900, 3: REPUBLIC_ZERO}.get(len(year), 0)
-        if 1900 <= full <= 3000:
+        if FIRST_YEAR <= full <= 3000:
             return date(full, int(month), int(day) if day else monthrange(full, int(month))[1])
     return None
 

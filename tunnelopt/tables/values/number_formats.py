@@ -11,6 +11,11 @@ TOKEN = re.compile(
 )
 CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+(?:\.\d+)?)\]")
 COMPARISONS = {"<=": le, ">=": ge, "<>": ne, "<": lt, ">": gt, "=": eq}
+# Excel leaves these built-in formats to the locale, and stores their numbers alone (ECMA-376,
+# part 1, 18.8.30). Some show a month alone in mainland China, and a whole date elsewhere.
+LOCAL_DATES = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
+CHINESE_MONTHS = (27, 36, 50, 52, 57)
+OTHER_ASIAN_CHARSETS = (128, 129, 136)
 
 
 class Display(NamedTuple):
@@ -21,6 +26,14 @@ class Display(NamedTuple):
     """The text around the digits."""
     after_plus: int = 0
     """In a chainage's format, such as 0+000, the digits that follow the +."""
+
+
+def local_date_format(number: int, charset: int | None) -> str | None:
+    """The code of a built-in date format. `charset` is that of the workbook's default font."""
+    if number not in LOCAL_DATES:
+        return None
+    is_month = number in CHINESE_MONTHS and charset not in OTHER_ASIAN_CHARSETS
+    return "yyyy-mm" if is_month else "yyyy-mm-dd"
 
 
 def display_of(number_format: str, value: Decimal) -> Display:

@@ -29,6 +29,7 @@ class CellError(Exception):
 
     def __init__(self, message: str, choices: Iterable[Choice] = (), *, once: bool = False) -> None:
         super().__init__(message)
+        self.message = message
         self.choices = tuple(choices)
         self.once = once
         """It holds for the whole table, so that one cell can stand for all."""
