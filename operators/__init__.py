@@ -2,9 +2,11 @@
 
 from . import (  # noqa: F401
     check,
+    choice,
     crossover,
     local_search,
     mutation,
+    neighbours,
     probability,
     replacement,
     restart,

@@ -1,4 +1,4 @@
-"""The paper's scalar fitness, which its wheel and its adaptive probabilities use."""
+"""The paper's scalar fitness, which its roulette selection and its adaptive probabilities use."""
 
 from collections.abc import Sequence
 from operator import itemgetter

@@ -14,7 +14,7 @@ def fixed(search: Search, population: list[Individual], *, value: Share) -> list
     return [value] * len(population)
 
 
-@operator("probability")
+@operator("probability", slot_defaults={"mutation_probability": {"high": 0.1, "low": 0.001}})
 def adaptive(
     search: Search, population: list[Individual], *, high: Share = 0.9, low: Share = 0.5
 ) -> list[float]:

@@ -20,7 +20,7 @@ def catastrophe(
     search: Search, population: Population, *, after: Count = 10, survivors: Share = 0.1
 ) -> Population:
     """The paper's: after `after` generations with one best, all but a share are drawn anew."""
-    if not _stalled(search, population, after):
+    if not _stalled(search, population, after, "catastrophe"):
         return population
     renewed = search.rng.sample(population, round(survivors * len(population)))
     renewed += [search.chromosome.random(search.rng) for _ in population[len(renewed) :]]
@@ -40,7 +40,7 @@ def start_over(search: Search, population: Population, *, after: Count = 6) -> P
         returning = sorted(champions, key=lambda one: one.score)[: len(population) // 2]
         champions.clear()
         return sorted(population, key=lambda one: one.score)[: -len(returning) or None] + returning
-    if not _stalled(search, population, after):
+    if not _stalled(search, population, after, "start_over"):
         return population
     champions.append(min(population, key=lambda one: one.score))
     good = search.state.get("good_starts", [])
@@ -49,10 +49,10 @@ def start_over(search: Search, population: Population, *, after: Count = 6) -> P
     return [search.encode(plan) for plan in plans]
 
 
-def _stalled(search: Search, population: Population, after: int) -> bool:
+def _stalled(search: Search, population: Population, after: int, name: str) -> bool:
     search.evaluate(population)
     best = max(individual.fitness.wvalues for individual in population)
-    previous, generations = search.state.get("stall", (None, 0))
+    previous, generations = search.state.get(f"{name}.stall", (None, 0))
     generations = generations + 1 if best == previous else 1
-    search.state["stall"] = (best, 0 if generations >= after else generations)
+    search.state[f"{name}.stall"] = (best, 0 if generations >= after else generations)
     return bool(generations >= after)

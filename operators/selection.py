@@ -13,14 +13,14 @@ Population = list[Individual]
 
 @operator("selection")
 def roulette(search: Search, population: Population, count: int) -> Population:
-    """The paper's wheel: chances in proportion to 1 / cost, and next to none if late."""
-    # DEAP's selRoulette would spin on the first value, which here is the violation.
+    """The paper's roulette: chances in proportion to 1 / cost, and next to none if late."""
+    # DEAP's selRoulette would select by the first value, which here is the violation.
     return search.rng.choices(population, paper_fitness(population), k=count)
 
 
 @operator("selection")
 def rank_roulette(search: Search, population: Population, count: int) -> Population:
-    """A wheel on rank: the worst has one share, the best as many as there are individuals."""
+    """Linear rank selection: the worst has one share, the best one for each individual."""
     ranked = sorted(population, key=lambda individual: individual.fitness.wvalues)
     return search.rng.choices(ranked, range(1, len(ranked) + 1), k=count)
 

@@ -5,6 +5,7 @@ from tests import naive
 from tests.cases import FIXED, IMPOSSIBLE, RAILWAY, TIGHT, searched, tiny_tunnel
 from tunnelopt.experiments.generator import varied_case
 from tunnelopt.model.goal import Goal
+from tunnelopt.plugins.settings import keys_of
 from tunnelopt.search.fitness import Problem
 
 STRATEGIES = [entry["name"] for entry in tunnelopt.catalogue() if entry["kind"] == "strategy"]
@@ -18,13 +19,14 @@ def test_every_strategy_conforms(name):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_on_odd_tunnels_a_plan_is_buildable_and_truly_priced(name):
-    found = 0
+    found, small = 0, {"population": 6} if "population" in keys_of(name) else {}
+    small |= {"islands": {"island.population": 6}, "stages": {"stages.0.population": 6}}.get(
+        name, {}
+    )
     for seed in range(70):
         tunnel = tiny_tunnel(seed, most_rows=9)
         goal = [Goal(), Goal(deadline_days=90), Goal(budget=40_000)][seed % 3]
-        score, plan = searched(
-            Problem(tunnel, goal), name, evaluations=500, population=6
-        ).evaluator.best
+        score, plan = searched(Problem(tunnel, goal), name, evaluations=500, **small).evaluator.best
         assert naive.is_buildable(tunnel, plan) == (not score.breach)
         if not score.breach:
             assert (score.cost, score.duration_days) == pytest.approx(naive.price(tunnel, plan))

@@ -53,7 +53,7 @@ def test_two_things_of_one_name_still_clash(cells):
 
 def as_json(answer):
     def timeless(pairs):
-        return {key: value for key, value in pairs if key != "seconds"}
+        return {key: value for key, value in pairs if not key.endswith("seconds")}
 
     return json.loads(answer.to_json(), object_pairs_hook=timeless)
 

@@ -27,7 +27,7 @@ from tunnelopt.project.reader import Project, load_project
 from tunnelopt.project.results import Result
 from tunnelopt.search.fitness import Problem, Terms
 from tunnelopt.search.search import Progress, Search, run
-from tunnelopt.search.workers import spread_scoring
+from tunnelopt.search.workers import workers_for
 
 log = logging.getLogger("tunnelopt")
 
@@ -67,16 +67,11 @@ class Question:
 
     def searched(self, workers: Workers, on_progress: OnProgress, **more: Any) -> Search:
         notes = self.notes
-        if not self.problem.beyond_model:
-            if workers.requested:
-                notes.append(
-                    "No workers were used: pricing these plans is quicker than sending them."
-                )
-            search = run(Search(self.problem, self.solver, on_progress=on_progress, **more))
-        else:
-            with spread_scoring(workers, self.problem, self.solver.seed) as score:
-                more.update(score_elsewhere=score, on_progress=on_progress)
-                search = run(Search(self.problem, self.solver, **more))
+        with workers_for(workers, self.problem, self.solver) as used:
+            more.update(workers=used, on_progress=on_progress)
+            search = run(Search(self.problem, self.solver, **more))
+        if workers.requested and not used:
+            notes.append("No workers were used: pricing these plans is quicker than sending them.")
         search.notes += notes
         return search
 

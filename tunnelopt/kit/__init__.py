@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tunnelopt.parallel.tasks import Failure
     from tunnelopt.search.evaluator import LimitReached
     from tunnelopt.search.fitness import Problem
+    from tunnelopt.search.islands import Islands
     from tunnelopt.search.loop import PopulationSize
     from tunnelopt.search.search import Proof, searched
 
@@ -26,6 +27,7 @@ __all__ = [
     "Failure",
     "Folder",
     "Goal",
+    "Islands",
     "Job",
     "LimitReached",
     "PopulationSize",
@@ -53,6 +55,7 @@ _HOMES = {
     "parallel.tasks": "Failure",
     "search.evaluator": "LimitReached",
     "search.fitness": "Problem",
+    "search.islands": "Islands",
     "search.loop": "PopulationSize",
     "search.search": "Proof searched",
 }

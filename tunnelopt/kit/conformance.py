@@ -22,7 +22,12 @@ EVALUATIONS = 1_500
 
 
 def check_strategy(name: str, settings: Mapping[str, Any] | None = None) -> None:
-    """A buildable plan, its true price, the limits honoured, and the same seed the same result."""
+    """Check for a buildable plan, its true price, the limits kept, and one result for one seed.
+
+    Parameters:
+        name: A registered strategy.
+        settings: Keys of `[solver]`, dotted if nested.
+    """
     table = override({"algorithm": name, "evaluations": EVALUATIONS}, settings or {})
     for what, problem in _problems().items():
         first, second = (_ran(problem, table) for _ in range(2))
@@ -53,10 +58,23 @@ def check_strategy(name: str, settings: Mapping[str, Any] | None = None) -> None
 
 
 def check_operator(kind: str, name: str, parameters: Mapping[str, Any] | None = None) -> None:
-    """It works in the loop; a crossover or mutation gives valid genes and spares its parents."""
+    """Check that an operator works in the loop, gives valid genes, and changes no individual.
+
+    Parameters:
+        kind: Such as "mutation".
+        name: A registered operator of that kind.
+        parameters: Its own.
+    """
     lookup(name, kind)
-    slot = next(slot for slot, its_kind in SLOTS.items() if its_kind == kind)
-    settings = {slot: {"name": name, **(parameters or {})}, "population": 20}
+    choice = {"name": name, **(parameters or {})}
+    if kind == "move":
+        check_strategy("tunnelopt.sa", {"move": choice})
+        return
+    if kind == "rule":
+        slot, choice = "mutation", {"name": "tunnelopt.choice", "rule": choice}
+    else:
+        slot = next(slot for slot, its_kind in SLOTS.items() if its_kind == kind)
+    settings = {slot: choice, "population": 20}
     check_strategy("ga", settings)
     if kind in ("crossover", "mutation"):
         for what, problem in _problems().items():
@@ -66,7 +84,12 @@ def check_operator(kind: str, name: str, parameters: Mapping[str, Any] | None = 
 
 
 def check_term(name: str, parameters: Mapping[str, Any] | None = None) -> None:
-    """A cost term or constraint gives a finite number, and the same one whenever it is asked."""
+    """Check that a term gives a finite number, and the same one whenever it is asked.
+
+    Parameters:
+        name: A registered cost term or constraint.
+        parameters: Its own.
+    """
     problem = _problems()["a loose deadline"]
     front = exact_search(problem, 60, frontier=True).evaluator.undominated
     schedules = [schedule(problem.tunnel, plan) for _, plan in front]

@@ -1,4 +1,4 @@
-"""How a function becomes a plug-in. The built-in ones register as a stranger's do."""
+"""How a function becomes a plug-in. The built-in ones register as any other does."""
 
 import inspect
 import sys
@@ -8,7 +8,15 @@ from typing import Any, TypeVar
 
 from tunnelopt.errors import InputError, suggest
 from tunnelopt.plugins.loading import load_installed
-from tunnelopt.plugins.registry import DEFAULT_LIMITS, OPERATOR_KINDS, TERM_KINDS, Entry, registered
+from tunnelopt.plugins.registry import (
+    DEFAULT_LIMITS,
+    OPERATOR_KINDS,
+    RESERVED_NAMES,
+    TERM_KINDS,
+    Entry,
+    built_ins,
+    registered,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,13 +31,16 @@ def register(entry: Entry, line: int) -> None:
     run = _running_module()
     for kind in TERM_KINDS if entry.kind in TERM_KINDS else (entry.kind,):
         if taken := registered.get((kind, entry.name)):
-            if not _defined_again(taken, entry, run, line):
+            gives_way = taken.built_in and not entry.built_in and entry.name not in RESERVED_NAMES
+            if not (gives_way or _defined_again(taken, entry, run, line)):
                 raise InputError(
                     f"The {kind} '{entry.name}' is already registered by {taken.module}. "
                     "Give yours another name."
                 )
             del registered[kind, entry.name]
     registered[entry.kind, entry.name] = entry
+    if entry.built_in:
+        built_ins[entry.kind, entry.name] = entry
     _defined_at[entry.kind, entry.name] = run, line
 
 
@@ -63,11 +74,27 @@ def _decorator(kind: str, name: str | None, **more: Any) -> Callable[[Function],
     return decorate
 
 
-def operator(kind: str, name: str | None = None) -> Callable[[Function], Function]:
-    """Register a function as an operator. Its keyword-only parameters become config keys."""
+def operator(
+    kind: str,
+    name: str | None = None,
+    *,
+    nested: Mapping[str, str] | None = None,
+    slot_defaults: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Callable[[Function], Function]:
+    """Register a function as an operator. Its keyword-only parameters become config keys.
+
+    Parameters:
+        kind: Such as "mutation". docs/plugins.md has each kind's arguments.
+        name: By default the function's.
+        nested: The parameters that name other plug-ins, and the kind of each.
+        slot_defaults: By slot, the defaults that differ from the function's own.
+
+    Returns:
+        The decorator, which leaves the function as it is.
+    """
     if kind not in OPERATOR_KINDS:
         raise InputError(f"Unknown kind of operator {kind!r}. {suggest(str(kind), OPERATOR_KINDS)}")
-    return _decorator(kind, name)
+    return _decorator(kind, name, nested=nested or {}, slot_defaults=slot_defaults or {})
 
 
 def strategy(
@@ -76,20 +103,52 @@ def strategy(
     limits: Mapping[str, float] = DEFAULT_LIMITS,
     frontier: bool = False,
     settings_of: str | None = None,
+    nested: Mapping[str, str] | None = None,
+    parallel: bool = False,
 ) -> Callable[[Function], Function]:
     """Register `function(search, *, parameters...)` as an algorithm.
 
-    `limits` apply when the user sets none. `frontier` says that it can trace the time-cost curve.
-    With `settings_of`, it takes another strategy's settings as `**settings`.
+    Parameters:
+        name: By default the function's.
+        limits: They apply when the user gives no budget.
+        frontier: Whether it can trace the time-cost curve.
+        settings_of: Another strategy, whose settings it takes as `**settings`.
+        nested: The parameters that name other plug-ins, and the kind of each.
+        parallel: Whether it runs islands, and so wants the run's workers.
+
+    Returns:
+        The decorator, which leaves the function as it is.
     """
-    return _decorator("strategy", name, limits=limits, frontier=frontier, settings_of=settings_of)
+    return _decorator(
+        "strategy",
+        name,
+        limits=limits,
+        frontier=frontier,
+        settings_of=settings_of,
+        nested=nested or {},
+        parallel=parallel,
+    )
 
 
 def cost_term(name: str | None = None) -> Callable[[Function], Function]:
-    """Register `function(schedule, *, parameters...)`, which returns a plan's extra cost."""
+    """Register `function(schedule, *, parameters...)`, which returns a plan's extra cost.
+
+    Parameters:
+        name: By default the function's.
+
+    Returns:
+        The decorator, which leaves the function as it is.
+    """
     return _decorator("cost_term", name)
 
 
 def constraint(name: str | None = None) -> Callable[[Function], Function]:
-    """Register `function(schedule, *, parameters...)`, which returns by how much it is broken."""
+    """Register `function(schedule, *, parameters...)`, which returns by how much it is broken.
+
+    Parameters:
+        name: By default the function's.
+
+    Returns:
+        The decorator, which leaves the function as it is.
+    """
     return _decorator("constraint", name)

@@ -17,7 +17,8 @@ from typing import Any
 
 from tunnelopt.common.files import read_bytes
 from tunnelopt.errors import InputError, suggest
-from tunnelopt.plugins.registry import Entry, registered
+from tunnelopt.messages import _
+from tunnelopt.plugins.registry import BUILT_IN_PREFIX, Entry, built_ins, registered
 
 GROUP = "tunnelopt.plugins"
 
@@ -49,10 +50,15 @@ def load_installed() -> None:
         found = entry_points(group=GROUP)
         for point in sorted(found, key=lambda p: (not p.value.startswith("tunnelopt."), p.name)):
             try:
-                with _all_or_nothing(f"Installed plug-in '{point.name}' ({point.value})"):
+                what = _(
+                    "Installed plug-in '{name}' ({module})", name=point.name, module=point.value
+                )
+                with _all_or_nothing(what):
                     point.load()
             except InputError as error:
-                failures.append(f"{error} It is skipped; mend or uninstall it.")
+                failures.append(
+                    _("{cause} It is skipped; mend or uninstall it.", cause=error.problems[0])
+                )
 
 
 def entries(*kinds: str) -> list[Entry]:
@@ -61,7 +67,11 @@ def entries(*kinds: str) -> list[Entry]:
 
 
 def catalogue() -> list[dict[str, Any]]:
-    """Everything registered: its kind, name, summary, and parameters with their defaults."""
+    """List everything that is registered.
+
+    Returns:
+        For each: `kind`, `name`, `summary`, and the default `parameters`, `operators` and `limits`.
+    """
     return [
         {
             "kind": entry.kind,
@@ -79,19 +89,42 @@ def catalogue() -> list[dict[str, Any]]:
 
 
 def lookup(name: object, *kinds: str, where: str = "settings") -> Entry:
-    known = {entry.name: entry for entry in entries(*kinds)}
-    if isinstance(name, str) and name in known:
-        return known[name]
-    what = "algorithm" if kinds == ("strategy",) else " or ".join(kinds).replace("_", " ")
+    """Find a plug-in.
+
+    Parameters:
+        name: As registered. "tunnelopt.NAME" is the built-in one, even if a plug-in took its name.
+        kinds: Those to look among.
+        where: The place that an error names.
+
+    Returns:
+        Its entry. An unknown name raises InputError.
+    """
+    load_installed()
+    if isinstance(name, str):
+        own_name = name.removeprefix(BUILT_IN_PREFIX)
+        for kind in kinds:
+            if entry := registered.get((kind, name)) or built_ins.get((kind, own_name)):
+                return entry
+    what = " or ".join(kinds).replace("_", " ")
     raise InputError(
-        f"{where}: unknown {what} {name!r}. {suggest(str(name), known)} "
-        "One of your own needs --plugin FILE or an installed plug-in.",
+        _(
+            "{where}: unknown {what} {name}. {remedy} "
+            "One of your own needs --plugin FILE or an installed plug-in.",
+            where=where,
+            what=_("algorithm") if kinds == ("strategy",) else what,
+            name=repr(name),
+            remedy=suggest(str(name), {entry.name for entry in entries(*kinds)}),
+        ),
         *failures,
     )
 
 
 def load_plugin(path: str | PathLike[str]) -> None:
-    """Run a Python file, so that what it registers can be named in settings."""
+    """Run a Python file, so that what it registers can be named in settings.
+
+    Parameters:
+        path: The file. If it fails, nothing of it stays registered, and InputError is raised.
+    """
     file = Path(path)
     code = read_bytes(file)
     module = f"{file.stem}_{sha256(code).hexdigest()[:8]}".replace(".", "_")
@@ -132,9 +165,13 @@ def blame(error: BaseException) -> str | None:
     modules = {e.module for e in registered.values() if not e.built_in}
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         if frame.f_globals.get("__name__") in modules:
-            return (
-                f"{frame.f_code.co_filename}, line {line}: the plug-in failed in "
-                f"{frame.f_code.co_name} with {type(error).__name__}: {error}"
+            return _(
+                "{file}, line {line}: the plug-in failed in {function} with {kind}: {cause}",
+                file=frame.f_code.co_filename,
+                line=line,
+                function=frame.f_code.co_name,
+                kind=type(error).__name__,
+                cause=str(error),
             )
     return None
 
@@ -149,7 +186,7 @@ def _execute(source: Source, code: bytes) -> None:
     module.__file__ = source.path
     lines = code.decode(errors="replace").splitlines(keepends=True)
     source_cache[source.path] = (len(code), None, lines, source.path)
-    with _all_or_nothing(f"Plug-in {source.path}", source.path):
+    with _all_or_nothing(_("Plug-in {path}", path=source.path), source.path):
         exec(compile(code, source.path, "exec"), module.__dict__)
     _files[source.module] = source
 
@@ -167,6 +204,7 @@ def _all_or_nothing(what: str, path: str = "") -> Iterator[None]:
         registered.clear()
         registered.update(before)
         lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-        where = f", line {lines[-1]}" if lines else ""
-        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
-        raise InputError(f"{what}{where} did not load: {cause}") from error
+        where = _(", line {line}", line=lines[-1]) if lines else ""
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
+        message = _("{what}{where} did not load: {cause}", what=what, where=where, cause=cause)
+        raise InputError(message) from error

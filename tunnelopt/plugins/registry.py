@@ -20,9 +20,18 @@ OPERATOR_KINDS = (
     "local_search",
     "replacement",
     "restart",
+    "move",
+    "rule",
 )
 TERM_KINDS = ("cost_term", "constraint")
 DEFAULT_LIMITS = {"evaluations": 100_000}
+BUILT_IN_PREFIX = "tunnelopt."
+RESERVED_NAMES = frozenset(
+    """adaptive auto balanced beats_worst catastrophe climb climb_frontier climb_hastily elitist
+    everyone exact fixed ga generational iga memetic niches nondominated none nsga2 on_time pso
+    random rank_roulette redraw reshape roulette segmented splice start_over tournament""".split()  # noqa: SIM905
+)
+"""Any other built-in name gives way to a plug-in's, so that a new release breaks no plug-in."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +47,15 @@ class Entry:
     limits: Mapping[str, float] = field(default_factory=dict)
     frontier: bool = False
     settings_of: str | None = None
+    nested: Mapping[str, str] = field(default_factory=dict)
+    """The parameters that name other plug-ins, and the kind of each."""
+    slot_defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By slot, the defaults that differ from the function's own."""
+    parallel: bool = False
 
     @property
     def built_in(self) -> bool:
-        return self.module.startswith("tunnelopt.")
+        return self.module.startswith(BUILT_IN_PREFIX)
 
     @cached_property
     def parameters(self) -> type[Config]:
@@ -59,3 +73,5 @@ class Entry:
 
 
 registered: dict[tuple[str, str], Entry] = {}
+built_ins: dict[tuple[str, str], Entry] = {}
+"""Including those whose names a plug-in has taken."""

@@ -12,7 +12,7 @@ from deap import base
 
 from tunnelopt.model.goal import Score
 
-STOCK_WHEELS = ("selRoulette", "selStochasticUniversalSampling")
+ROULETTE_SELECTIONS = ("selRoulette", "selStochasticUniversalSampling")
 # So small that a late plan has a chance only while every plan is late.
 LATE_SHARE = 1e-100
 LEAST_OBJECTIVE = 1e-9
@@ -30,12 +30,12 @@ class TunnelFitness(base.Fitness):  # type: ignore[misc]
 
     def _values(self) -> tuple[float, ...]:
         values: tuple[float, ...] = self.getValues()
-        # DEAP's wheels ignore the weights and take values[0] as a share to maximise, so they would
-        # breed the latest plans. They have no hook, and everyone else relies on the pair, so they
-        # alone are told apart, and given the paper's share.
+        # DEAP's roulette selections ignore the weights and maximise values[0], so they would favour
+        # the latest plans. They have no hook, and all other code relies on the pair, so they alone
+        # are given the paper's fitness.
         caller = sys._getframe(1)
         in_deap = caller.f_globals.get("__name__") == "deap.tools.selection"
-        if in_deap and values and caller.f_code.co_qualname.startswith(STOCK_WHEELS):
+        if in_deap and values and caller.f_code.co_qualname.startswith(ROULETTE_SELECTIONS):
             violation, objective = values
             return (LATE_SHARE / violation if violation else 1 / max(objective, LEAST_OBJECTIVE),)
         return values
@@ -107,10 +107,25 @@ class Individual(list[int]):
         return _with_genes, (type(self), list(self)), self.__getstate__()
 
 
+def set_score(individual: Individual, score: Score) -> None:
+    """Give an individual its score, and the fitness that follows from it."""
+    individual.score = score
+    individual.fitness.wvalues = (-score[0], -score[1])
+
+
+def inherit_attributes(child: Individual, parent: Individual) -> None:
+    """As a child does that DEAP varies in place. Its own attributes, if it has any, stay."""
+    if vars(parent) and not vars(child):
+        child.__dict__ = deepcopy(vars(parent))
+
+
 def individuals_of(all_genes: Iterable[Iterable[int]]) -> list[Individual]:
-    """`Individual(genes)` for each, in half the time."""
+    """`Individual(genes)` for each that is not one yet, in half the time."""
     made, new_list, fill, new_object = [], list.__new__, list.extend, object.__new__
     for genes in all_genes:
+        if isinstance(genes, Individual):
+            made.append(genes)
+            continue
         individual = new_list(Individual)
         fill(individual, genes)
         individual.fitness = new_object(TunnelFitness)

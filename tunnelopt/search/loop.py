@@ -7,16 +7,16 @@ from itertools import compress
 from math import floor
 from random import Random
 from types import SimpleNamespace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from tunnelopt.common.limits import MAX_POPULATION
-from tunnelopt.errors import raise_any, suggest
+from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.plugins.decorators import register
 from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
 from tunnelopt.plugins.settings import SLOTS
-from tunnelopt.search.individual import Individual, individuals_of
+from tunnelopt.search.individual import Individual, individuals_of, inherit_attributes
 from tunnelopt.search.search import Search
 
 PopulationSize = Annotated[int, Field(ge=2, le=MAX_POPULATION)]
@@ -42,40 +42,57 @@ Slots = SimpleNamespace
 
 
 def slots_of(search: Search, operators: Mapping[str, Mapping[str, Any]]) -> Slots:
+    """Bind each slot's operator. An optional slot that is "none" holds None."""
     slots = Slots()
-    for slot, kind in SLOTS.items():
+    for slot in SLOTS:
         # With None the loop skips the step, and the evaluations that a check would need.
         skipped = slot in OPTIONAL_SLOTS and operators[slot]["name"] == "none"
-        setattr(slots, slot, None if skipped else search.bind(kind, operators[slot]))
+        setattr(slots, slot, None if skipped else search.bind(slot, operators[slot]))
     return slots
 
 
-def evolve(search: Search, *, population: PopulationSize = 100, **operators: Any) -> None:
+def evolve(
+    search: Search,
+    *,
+    population: PopulationSize = 100,
+    offspring: PopulationSize | None = None,
+    pairing: Literal["once", "random"] = "once",
+    **operators: Any,
+) -> None:
+    """Run generations until a limit is reached.
+
+    Parameters:
+        search: The run.
+        population: The size of the first population. Operators may change it.
+        offspring: How many are selected to be varied. By default, the population's size.
+        pairing: Whether each is paired "once" for crossover, or pairs are drawn at "random".
+        operators: The choice for each slot.
+    """
     # Individuals are never changed in place, so one may stand in several places uncopied.
-    slots, generations, recorder = (
-        slots_of(search, operators),
-        search.generations(),
-        search.recorder,
-    )
+    slots, recorder = slots_of(search, operators), search.recorder
+    cross = cross_neighbours if pairing == "once" else cross_random_pairs
+    generations = search.generations()
     if recorder:
         recorder.on_shared_loop()
     search.population = parents = search.first_population(population, slots.start)
     for _ in generations:
-        offspring = shuffled(slots.selection(parents, population), search.rng)
-        cross(search, slots, parents, offspring)
-        mutate(search, slots, parents, offspring)
-        search.evaluate(offspring)
+        children = shuffled(slots.selection(parents, offspring or len(parents)), search.rng)
+        cross(search, slots, parents, children)
+        mutate(search, slots, parents, children)
+        search.evaluate(children)
         if slots.local_search:
-            before, offspring = offspring, slots.local_search(offspring)
-            search.evaluate(offspring)
-            if recorder:
-                recorder.varied("local_search", len(before), zip(before, offspring, strict=False))
-        parents = slots.replacement(parents, offspring)
+            children = improve(search, slots, children)
+        parents = slots.replacement(parents, children)
         if slots.restart:
             search.evaluate(parents)
             before, parents = list(parents), slots.restart(parents)
             if recorder:
                 recorder.restarted(before, parents)
+        if len(parents) > MAX_POPULATION:
+            raise InputError(
+                f"The operators grew the population to {len(parents):,}. Keep it within "
+                f"{MAX_POPULATION:,}, or fix the number bred with the setting 'offspring'."
+            )
         search.evaluate(parents)
         search.population = parents
 
@@ -87,7 +104,9 @@ def shuffled(population: Population, rng: Random) -> Population:
     return sorted(population, key=partial(next, keys))
 
 
-def cross(search: Search, slots: Slots, parents: Population, offspring: Population) -> None:
+def cross_neighbours(
+    search: Search, slots: Slots, parents: Population, offspring: Population
+) -> None:
     """Try crossover on neighbouring pairs, each with its higher probability."""
     chances, draw, mate = slots.crossover_probability(offspring), search.rng.random, slots.crossover
     if search.recorder:
@@ -98,6 +117,24 @@ def cross(search: Search, slots: Slots, parents: Population, offspring: Populati
         chance = draw()
         if chance < chances[first] or chance < chances[second]:
             children[first], children[second] = mate(offspring[first], offspring[second])
+    _admit(search, "crossover", slots.crossover_check, parents, offspring, children)
+
+
+def cross_random_pairs(
+    search: Search, slots: Slots, parents: Population, offspring: Population
+) -> None:
+    """The paper's way: draw one pair for every two individuals. Some cross twice, some never."""
+    chances, rng, size = slots.crossover_probability(offspring), search.rng, len(offspring)
+    if search.recorder:
+        search.recorder.chances("crossover", chances)
+    children: dict[int, Genes] = {}
+    for _ in range(size // 2):
+        first, second = rng.sample(range(size), 2)
+        if rng.random() < max(chances[first], chances[second]):
+            if first in children or second in children:
+                _admit(search, "crossover", slots.crossover_check, parents, offspring, children)
+                children = {}
+            children[first], children[second] = slots.crossover(offspring[first], offspring[second])
     _admit(search, "crossover", slots.crossover_check, parents, offspring, children)
 
 
@@ -117,6 +154,19 @@ def mutate(search: Search, slots: Slots, parents: Population, offspring: Populat
     _admit(search, "mutation", slots.mutation_check, parents, offspring, children)
 
 
+def improve(search: Search, slots: Slots, offspring: Population) -> Population:
+    """Apply the local search, whose results are taken to be in the order of their originals."""
+    improved: Population = slots.local_search(offspring)
+    search.evaluate(improved)
+    pairs = list(zip(offspring, improved, strict=False))
+    if search.checks_input and len(improved) == len(offspring):
+        for original, result in pairs:
+            inherit_attributes(result, original)
+    if search.recorder:
+        search.recorder.varied("local_search", len(offspring), pairs)
+    return improved
+
+
 def _admit(
     search: Search,
     step: str,
@@ -127,6 +177,9 @@ def _admit(
 ) -> None:
     """Put each child that passes the check in its parent's place."""
     children = list(zip(genes, individuals_of(genes.values()), strict=True))
+    if search.checks_input:
+        for index, child in children:
+            inherit_attributes(child, offspring[index])
     if check and children:
         search.evaluate(offspring + [child for _, child in children])
         passed = check(parents, [(offspring[index], child) for index, child in children])
@@ -146,7 +199,16 @@ def loop_strategy(
     frontier: bool = False,
     **operators: Any,
 ) -> None:
-    """Register an algorithm on the shared loop. Slots left out are those of a plain GA."""
+    """Register an algorithm on the shared loop.
+
+    Parameters:
+        name: What `algorithm` calls it.
+        summary: A line for `tunnelopt list`.
+        population: Its default size.
+        limits: They apply when the user gives no budget.
+        frontier: Whether it can trace the time-cost curve.
+        operators: The default choice for each slot. Those left out are a plain GA's.
+    """
     raise_any(
         f"The loop has no slot '{slot}'. {suggest(slot, SLOTS)}"
         for slot in operators

@@ -8,19 +8,30 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from tunnelopt.plugins.loading import Source, load_missing, lookup, sources_of
-from tunnelopt.plugins.settings import SLOTS, Solver
+from tunnelopt.plugins.loading import Source, load_missing, sources_of
+from tunnelopt.plugins.settings import SLOTS, Solver, entries_of
+from tunnelopt.search.binding import without_caches
 from tunnelopt.search.fitness import Problem, Terms
 from tunnelopt.search.gene_fitness import GeneFitness, open_search
 from tunnelopt.search.individual import Individual, Origin, clone
 from tunnelopt.search.loop import Slots, slots_of
 from tunnelopt.search.search import Search
+from tunnelopt.search.seeding import drawing_from
 
 Choices = Mapping[str, Mapping[str, Any]]
 
 
 def build_toolbox(search: Search, operators: Choices, *, resumable: bool = False) -> Toolbox:
-    """With `resumable`, individuals carry the generator's state into a checkpoint."""
+    """Make the toolbox.
+
+    Parameters:
+        search: One with no limits.
+        operators: The choice for each slot.
+        resumable: Whether individuals carry the generator's state into a checkpoint.
+
+    Returns:
+        A toolbox that pickles.
+    """
     toolbox, fitness = Toolbox(), GeneFitness(search)
     adapter = DeapOperators(search, operators, resumable)
     for name in ("individual", "population", "select", "mate", "mutate"):
@@ -39,13 +50,19 @@ class DeapOperators:
     def __init__(self, search: Search, operators: Choices, resumable: bool) -> None:
         self._search, self._operators = search, operators
         self.slots: Slots = slots_of(search, operators)
+        used = {slot: list(entries_of(kind, operators[slot])) for slot, kind in SLOTS.items()}
+        has_plugin = {slot: not all(entry.built_in for entry in used[slot]) for slot in SLOTS}
+        for slot in SLOTS:
+            # DEAP's tools draw from the global generators, which no run has seeded here.
+            uses_deap = any(entry.name == "tournament" for entry in used[slot])
+            if has_plugin[slot] or uses_deap:
+                setattr(
+                    self.slots, slot, partial(drawing_from, search.rng, getattr(self.slots, slot))
+                )
         self._origin = Origin(search.solver.seed, search.rng) if resumable else None
         self._may_resume = resumable
         # DEAP's loops vary individuals that were priced in another process, or not at all.
-        self._reads_scores = {
-            slot: not lookup(operators[slot]["name"], slot).built_in
-            for slot in ("selection", "crossover")
-        }
+        self._reads_scores = has_plugin
 
     def individual(self) -> Individual:
         individual: Individual = self._marked(self._search.chromosome.random(self._search.rng))
@@ -99,11 +116,15 @@ class DeapOperators:
     def _ours(self, genes: Any) -> Individual:
         if isinstance(genes, Individual):
             return genes
-        return Individual(self._search.gene_check.read(genes))
+        ours = Individual(self._search.gene_check.read(genes))
+        attributes = getattr(genes, "__dict__", {})
+        vars(ours).update((k, v) for k, v in attributes.items() if k not in Individual.__slots__)
+        return ours
 
     def _overwritten(self, target: Any, genes: Sequence[int]) -> Any:
         if isinstance(target, Individual):
             target[:] = genes
+            vars(target).update(getattr(genes, "__dict__", {}))
             return self._marked(target)
         # A class from DEAP's creator, a bare list or an array. A tuple cannot be changed.
         with suppress(TypeError):
@@ -112,6 +133,7 @@ class DeapOperators:
         if not hasattr(target, "fitness"):
             return self._marked(Individual(genes))
         del target.fitness.values
+        vars(target).update(getattr(genes, "__dict__", {}))
         with suppress(AttributeError):
             del target.score
         return self._marked(target)
@@ -140,18 +162,15 @@ class DeapOperators:
     def __reduce__(self) -> tuple[Any, ...]:
         search = self._search
         used = [*search.solver.entries(), *Terms(search.problem.terms).entries]
-        # What the built-in operators keep there is tables, which they build again.
-        state = {
-            key: value
-            for key, value in search.state.items()
-            if not type(value).__module__.startswith("tunnelopt.operators.")
-        }
+        best = search.evaluator.best
         origin = self._origin or Origin(search.solver.seed, search.rng)
         given = (sources_of(used), search.problem, search.solver, self._operators)
-        return _rebuilt, given, (origin, self._may_resume, state)
+        return _rebuilt, given, (origin, self._may_resume, without_caches(search.state), best)
 
-    def __setstate__(self, kept: tuple[Origin, bool, dict[str, Any]]) -> None:
-        origin, self._may_resume, state = kept
+    def __setstate__(self, kept: tuple[Any, ...]) -> None:
+        origin, self._may_resume, state, *best = kept
+        if best:  # Earlier releases did not keep it.
+            self._search.evaluator.best = best[0]
         self._continue_from(origin)
         self._search.state.update(state)
 

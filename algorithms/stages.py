@@ -1,0 +1,40 @@
+"""Hybrids: algorithms in turn, each starting from the population of the one before."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from tunnelopt import InputError, Search, strategy
+
+BUDGETS = {"generations", "evaluations", "seconds", "cpu_seconds"}
+# Shares are typed as decimals, whose sum is seldom exact.
+ROUNDING = 1e-9
+
+
+@strategy(frontier=True, nested={"stages": "strategy"})
+def stages(
+    search: Search,
+    *,
+    stages: Annotated[list[Any], Field(min_length=1)] = ["ga", "sa"],  # noqa: B006
+) -> None:
+    """Algorithms in turn. Each hands its population on to the next."""
+    shares = [stage.get("budget_share", 0) for stage in stages]
+    open_ended = [not stage.keys() & {*BUDGETS, "budget_share"} for stage in stages]
+    if sum(shares) > 1 + (-ROUNDING if any(open_ended) else ROUNDING):
+        raise InputError(
+            f"stages: the values of budget_share add up to {sum(shares):g}, which leaves "
+            "too little for some stage. Lower one."
+        )
+    if all(stage.keys() & BUDGETS for stage in stages):
+        # The stages' own budgets are the user's, and no default may cut them short.
+        search.default_limits(evaluations=None)
+    for index, stage in enumerate(stages):
+        if index:
+            search.hand_on()
+        settings = dict(stage)
+        if open_ended[index]:
+            spare = 1 - search.progress - sum(shares[index:])
+            is_last = index == len(stages) - 1
+            share = 1.0 if is_last else spare / sum(open_ended[index:])
+            settings["budget_share"] = max(ROUNDING, share)
+        search.run(**settings)
