@@ -1,5 +1,7 @@
 """A small project whose tables a test replaces."""
 
+import re
+
 import pytest
 
 from tunnelopt import InputError, load_project
@@ -30,7 +32,7 @@ def refusal(folder, message, settings=None, **tables):
 
 def settled(folder, label, settings=None, **tables):
     """The project, once the choice with that label has answered its refusal."""
-    problems = refusal(folder, label, settings, **tables).problems
+    problems = refusal(folder, re.escape(label), settings, **tables).problems
     choices = [c for p in problems for c in getattr(p, "choices", ()) if c.label == label]
     assert choices
     answers = {key: value for choice in choices for key, value in choice.settings.items()}

@@ -29,7 +29,7 @@ READINGS = {
         "date,face,driven_m,direction,source\n15.03.2027,entrance,60,,a\n,exit,50,,b\n"
         "29.03.2027,entrance,125.5,,c\n,exit,110,,d\n,A1,20,backward,e",
         "Date,Heading,Driven (this week)\n3/29/27,Entrance,65.5\n3/15/27,Entrance,60\n3/15/27,Exit,50\n"
-        "3/29/27,Exit,25\n3/29/27,Exit,35\n3/29/27,A1 towards entrance,20",
+        "3/29/27,Exit,60\n3/29/27,A1 towards entrance,20",
         "日期,工作面,本期进尺(m),开累进尺(m),掌子面里程\n2027年3月15日,进口,60,60,K1+060\n"
         "2027年3月15日,出口,50,50,K5+950\n2027年3月29日,进口工区,65.5,125.5,K1+125.5\n"
         "2027年3月29日,出口,60,110,K5+890\n2027年3月29日,A1小里程方向,20,20,K2+980",

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from dataclasses import astuple, replace
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import accumulate, pairwise
 from random import Random
@@ -124,3 +125,83 @@ def test_a_disguised_project_is_the_same_or_is_refused(tmp_path, seed):
     else:
         tunnel = load(tmp_path, settings, **files).tunnel
         assert figures(tunnel) == pytest.approx(figures(clean), abs=1e-5)
+
+
+FACES = {
+    (1000, 1): ["Entrance", "entrance portal", "进口", "进口工区"],
+    (6000, -1): ["Exit", "出口"],
+    (3000, 1): ["A1 forward", "A1大里程", "A1 towards exit"],
+    (3000, -1): ["A1 backward", "A1小里程方向"],
+}
+MEASURES = {
+    "period": ["This week (m)", "Weekly advance", "本周进尺(m)", "Actual advance this week (m)"],
+    "to date": ["Cumulative (m)", "开累进尺", "Driven to date", "Cumulative achieved"],
+    "chainage": ["Face chainage", "掌子面里程"],
+}
+OTHER_ROWS = [("Actual", "Planned"), ("Top heading", "Bench"), ("开挖", "二衬"), ("实际", "计划")]
+START = date(2027, 3, 1)
+
+
+def clean_log(rng):
+    """By face, the metres driven before the log begins, and then in each week."""
+    faces = rng.sample(list(FACES), rng.randint(1, 4))
+    weeks, early = rng.randint(3, 7), rng.choice([0, 1])
+    return {
+        face: [early * rng.randint(20, 90), rng.randint(1, 30)]
+        + [rng.choice([0, *range(5, 20)]) for _ in range(weeks)]
+        for face in faces
+    }
+
+
+def disguised_log(rng, log):
+    names = {face: rng.choice(FACES[face]) for face in log}
+    measures = rng.sample(list(MEASURES), rng.randint(1, 3))
+    headers = [rng.choice(MEASURES[measure]) for measure in measures]
+    shape = rng.choice(["plain", "other rows", "shifts", "planned column", "matrix"])
+    labels, form = rng.choice(OTHER_ROWS), rng.choice(["%Y-%m-%d", "%d %b %Y", "%Y年%m月%d日"])
+
+    def cells(face, gain, metres):
+        figures = {"period": gain or rng.choice([0, "no work", "停工"]), "to date": metres}
+        figures["chainage"] = face[0] + face[1] * metres
+        return [figures[measure] for measure in measures]
+
+    early = [face for face in log if log[face][0] and measures == ["period"]]
+    if shape == "matrix":
+        rows = [["Date", *(f"{names[face]} {header}" for face in log for header in headers)]]
+        rows += [["Brought forward", *(log[face][0] for face in log)]] * bool(early)
+    else:
+        last = {"shifts": "Shift", "other rows": "Type", "planned column": "Target to date (m)"}
+        rows = [["Date", "Face", *headers, last.get(shape, "Remarks")]]
+        rows += [["Brought forward", names[face], log[face][0], ""] for face in early]
+    for week in range(1, len(next(iter(log.values())))):
+        day, across = (START + timedelta(100 + 7 * week)).strftime(form), []
+        for face, gains in log.items():
+            gain, metres, row = gains[week], sum(gains[: week + 1]), [day, names[face]]
+            across += (own := cells(face, gain, metres))
+            if shape == "shifts":
+                rows += [[*row, *cells(face, gain / 2, metres - gain / 2), "Day"]]
+                rows += [[*row, *cells(face, gain / 2, metres), "Night"]]
+                rows += [[*row, *own, "Day total"]] * rng.randint(0, 1)
+            elif shape == "other rows":
+                pair = [[*row, *own, labels[0]], [*row, *cells(face, 14, 14 * week), labels[1]]]
+                rows += rng.sample(pair, 2)
+            elif shape != "matrix":
+                rows += [[*row, *own, 14 * week if shape == "planned column" else "wet"]]
+        rows += [[day, *across]] * (shape == "matrix")
+        if shape != "matrix" and "period" in measures and rng.random() < 0.2:
+            total = sum(gains[week] for gains in log.values())
+            rows += [["Week total", "", *(total if m == "period" else "" for m in measures), ""]]
+    return rows + [[], ["Prepared by:", "Approved by:"], ["Surveyor", "Agent"]] * rng.randint(0, 1)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("DISGUISES", 50))))
+def test_a_disguised_log_gives_the_same_readings(tmp_path, seed):
+    rng = Random(seed)
+    log = clean_log(rng)
+    typed = as_bytes(disguised_log(rng, log), rng.choice(",;\t"), rng.choice(["utf-8", "utf-16"]))
+    read = load(tmp_path, {"start_date": START}, progress=typed).tunnel.progress
+    assert sorted((row.day, row.from_m, row.at_m) for row in read) == sorted(
+        (100 + 7 * week, start, start + sign * sum(gains[: week + 1]))
+        for (start, sign), gains in log.items()
+        for week in range(1, len(gains))
+    )

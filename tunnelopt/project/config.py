@@ -89,6 +89,10 @@ def _as_term(value: object) -> object:
 class ProgressSource(TableSource):
     metres: Literal["to date", "in the period", "chainage"] | None = None
     modes: dict[str, str] = Field(default_factory=dict)
+    face: str | None = None
+    keep: str | None = None
+    add_up: bool = False
+    dashes: Literal["no advance", "no reading"] | None = None
 
 
 A_PATH_ALONE = BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)

@@ -7,7 +7,13 @@ from typing import Any
 
 from tunnelopt.model.inputs import BARRED
 from tunnelopt.project.rows.grades import looks_like_a_grade
-from tunnelopt.project.vocabulary import WORDS, bore_in, speaks_of_a_break
+from tunnelopt.project.vocabulary import (
+    WORDS,
+    bore_in,
+    is_not_advance,
+    less_actual,
+    speaks_of_a_break,
+)
 from tunnelopt.tables.definition import Column, Matrix, TableKind
 
 
@@ -24,9 +30,9 @@ def _table(name: str, *columns: Column, **layout: Any) -> TableKind:
     return TableKind(name, tuple(WORDS.section("sheets")[name]), columns, **layout)
 
 
-def _metres(name: str, headers: str, when: str) -> Column:
+def _metres(name: str, headers: str, when: str, **rules: Any) -> Column:
     """Its own headers, and each word for metres with one that says when: "Advance this week"."""
-    column = _optional(name, headers, "length", quiet=True)
+    column = _optional(name, headers, "length", quiet=True, may_stop=True, **rules)
     nouns = [word.lstrip("?") for word in WORDS.section("headers")["metres"]] + ["driven"]
     pairs = product(nouns, WORDS.section("words")[when])
     both = (text for noun, time in pairs for text in (f"{noun} {time}", f"{time} {noun}"))
@@ -45,15 +51,16 @@ _MODE = _column("mode", "mode", "text", fills_down=True)
 _NAME = _column("name", "name", "text")
 _FROM = _column("from_m", "from chainage", "chainage")
 _TO = _optional("to_m", "to", "chainage")
+_TO_HIGH = _optional("to_m", "to high_end", "chainage")
 _READY = _column("ready_days", "ready", "time")
-_COST = _column("cost", "cost", "money", summed=True)
+_COST = _column("cost", "cost whole_cost unit_cost", "money", summed=True)
 _MAX_FACES = _optional("max_faces", "max_faces", "count", positive=True, most=2)
 _RATE_FACTOR = _optional("rate_factor", "rate_factor", "ratio", positive=True, most=10)
 _MAX_DRIVE = _optional("max_drive_m", "max_drive", "length", positive=True)
 _DIRECTION = _optional("direction", "direction", "choice", words=WORDS.meanings("directions"))
 _BEGUN = _optional("begun_day", "begun", "day")
 _AT_ONCE = _optional("faces_at_once", "at_once", "count", positive=True, most=1000)
-_NOT_BEFORE = _optional("not_before_day", "not_before", "day")
+_NOT_BEFORE = _optional("not_before_day", "not_before", "day", begins=True)
 _VIA = _optional("via", "via", "text")
 _TUBE = _optional("tube", "tube", "text")
 _YES_OR_NO = {word: meaning == "yes" for word, meaning in WORDS.meanings("answers").items()}
@@ -61,8 +68,8 @@ _YES_OR_NO = {word: meaning == "yes" for word, meaning in WORDS.meanings("answer
 _KINDS = (
     _table(
         "ground",
-        replace(_FROM, required=False),
-        _TO,
+        _optional("from_m", "from low_end chainage", "chainage"),
+        _TO_HIGH,
         _optional("length_m", "length", "length", positive=True, summed=True),
         _GRADE,
         _optional("revised_grade", "revised_grade", "text", quiet=True),
@@ -108,8 +115,8 @@ _KINDS = (
         "adits",
         _NAME,
         _optional("kind", "kind", "text"),
-        _optional("from_m", "from chainage position", "chainage", quiet=True),
-        _TO,
+        _optional("from_m", "from low_end chainage position", "chainage", quiet=True),
+        _TO_HIGH,
         _optional("junction_m", "junction", "chainage"),
         _READY,
         _COST,
@@ -134,7 +141,7 @@ _KINDS = (
         _column("low_days", "low low_delay", "time"),
         _column("likely_days", "likely", "time"),
         _column("high_days", "high high_delay", "time"),
-        _optional("cost", "cost", "money", summed=True),
+        _optional("cost", "cost whole_cost", "money", summed=True),
     ),
     _table(
         "pilots",
@@ -157,7 +164,7 @@ _KINDS = (
         "pilot_rates",
         _GRADE,
         _column("m_per_day", "rate", "length", "time", positive=True),
-        _column("cost_per_m", "cost", "money", "length"),
+        _column("cost_per_m", "cost unit_cost", "money", "length"),
     ),
     _table(
         "progress",
@@ -165,18 +172,26 @@ _KINDS = (
         _optional("date", "date", "date", fills_down=True, filled=True, quiet=True),
         _optional("from_m", "from", "chainage", or_text=True, fills_down=True, quiet=True),
         _optional("face", "face", "chainage", or_text=True, fills_down=True, quiet=True),
-        _optional("at_m", "position head chainage to", "chainage", quiet=True),
+        _optional("at_m", "position head chainage to", "chainage", quiet=True, may_stop=True),
         _metres("driven_m", "driven", "to_date"),
-        _metres("period_m", "period", "in_the_period"),
-        _optional("metres", "metres", "chainage", quiet=True),
+        _metres("period_m", "period", "in_the_period", spare_beside=("at_m", "driven_m")),
+        _optional("earlier_m", "earlier", "length", quiet=True),
+        _optional("metres", "metres", "chainage", quiet=True, may_stop=True),
         _optional("direction", "direction", "text"),
         _optional("mode", "mode", "text"),
-        needs=(("day", "date"), ("from_m", "face"), ("at_m", "driven_m", "period_m", "metres")),
+        # An unknown header is offered as the first of a group, which takes for granted the least.
+        needs=(("day", "date"), ("face", "from_m"), ("metres", "at_m", "driven_m", "period_m")),
+        implied=("face", "from_m"),
         matrix=Matrix(
             (("from_m", "face"), ("date", "day")),
-            ("at_m", "driven_m", "period_m", "metres", "mode"),
+            ("at_m", "driven_m", "period_m", "earlier_m", "metres", "mode"),
             "metres",
+            whole_words=tuple(w for w in WORDS.meanings("directions") if not w.isascii()),
         ),
+        unread=tuple(WORDS.section("headers")["log_details"]),
+        is_foreign=is_not_advance,
+        plainer=less_actual,
+        is_log=True,
         version_in=bore_in,
         many_columns=True,
     ),
@@ -190,7 +205,7 @@ _KINDS = (
     ),
     _table(
         "calendar",
-        _column("from_day", "first_day", "day"),
+        _column("from_day", "first_day", "day", begins=True),
         _column("to_day", "last_day", "day"),
         _optional("factor", "work_factor rate_factor", "ratio", most=1),
         _optional("yearly", "yearly", "choice", words=_YES_OR_NO),
@@ -204,7 +219,7 @@ _KINDS = (
         _optional("m_per_day", "rate", "length", "time", positive=True),
         _optional("days", "fixed_days", "time"),
         _optional("lag_days", "lag", "time"),
-        _optional("cost_per_m", "cost", "money", "length"),
+        _optional("cost_per_m", "cost unit_cost", "money", "length"),
     ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}

@@ -1,5 +1,6 @@
 """Twin tubes in tables: a column that names the tube, or left and right columns or tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,25 @@ def tube_named(text: str, tubes: Sequence[str]) -> str | None:
     for spelling in (key, _side):
         if len(found := [tube for tube in tubes if spelling(tube) == spelling(text)]) == 1:
             return found[0]
+    return None
+
+
+def tube_within(text: str, tubes: Sequence[str]) -> tuple[str, str] | None:
+    """The tube that part of a name gives, and the rest of the name."""
+    sides = WORDS.section("sides")
+    for tube in tubes:
+        # One Latin letter is too short to be told from an adit's name.
+        names = {
+            folded(tube),
+            *(word for word in sides.get(_side(tube), ()) if word[1:3].isalpha()),
+        }
+        names |= {word for word in sides.get(_side(tube), ()) if not word.isascii()}
+        words = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        noun = WORDS.pattern("words", "tube").pattern
+        found = rf"(?<![a-z\d])(?:(?:{noun}) ?)?(?:{words})(?: ?(?:{noun}))?(?![a-z])"
+        rest, count = re.subn(found, " ", folded(text))
+        if count == 1 and (rest := rest.strip(" ,:-()")):
+            return tube, rest
     return None
 
 

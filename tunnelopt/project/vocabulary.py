@@ -1,5 +1,6 @@
 """The words of a project's tables."""
 
+import re
 from functools import lru_cache
 
 from tunnelopt.tables.vocabulary import Vocabulary, folded
@@ -23,3 +24,34 @@ def bore_in(text: str) -> str | None:
         return folded(text)
     found = set(WORDS.pattern("words", "bore").findall(folded(text)))
     return found.pop() if len(found) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def is_only(text: str, *topics: str) -> bool:
+    """Whether a label names one of the topics, and says nothing else that matters."""
+    rest, count = folded(text), 0
+    for topic in topics:
+        rest, found = WORDS.pattern("words", topic).subn("", rest)
+        count += found
+    return count > 0 and not any(map(str.isalpha, WORDS.pattern("words", "filler").sub("", rest)))
+
+
+@lru_cache(maxsize=4096)
+def is_not_advance(text: str) -> bool:
+    """Whether a heading speaks of planned metres, or of a work other than the excavation."""
+    if mentions("planned", text) and not mentions("not_planned", text):
+        return True
+    return mentions("other_work", text) and not (
+        mentions("excavation", text) and mentions("and", text)
+    )
+
+
+def less_actual(header: str) -> list[str]:
+    """What a header such as "Actual cumulative" or "Top heading (m)" may stand for."""
+    rest = folded(header)
+    for topic in ("actual", "excavation"):
+        rest = WORDS.pattern("words", topic).sub(" ", rest)
+    if rest == folded(header):
+        return []
+    rest = re.sub(r"\(\s*\)", "", rest).strip(" ,:-")
+    return [text for text in (rest, f"metres {rest}") if text]

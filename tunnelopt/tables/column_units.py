@@ -59,7 +59,7 @@ class ColumnUnits:
                     f"{header.origin}: in the header '{match.header}', '{match.unknown}' is not a "
                     f"unit that {column.name} can have. Write a known one, such as m, ft, days, "
                     "months, 万元 or kEUR.",
-                    unit_choices(self._kind, [column]),
+                    [] if match.is_misfit else unit_choices(self._kind, [column]),
                 )
             )
         for mention in mentions(header.groups.get(match.places[0], ""), self._currency):

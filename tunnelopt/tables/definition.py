@@ -1,9 +1,10 @@
 """What a caller tells the reader: a table's columns, its file, and the project's conventions."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 from pydantic import Field
@@ -19,7 +20,8 @@ DIMENSIONS = {"text": None, "choice": None, "date": None, "chainage": "length", 
 class Column:
     name: str
     spellings: tuple[str, ...]
-    """Of its header. `?` marks one that counts only if no other matches; `=unit` implies a unit."""
+    """Of its header. `?` marks one that counts only if no other matches, and `??` a still weaker
+    one. `=unit` implies a unit."""
     kind: str
     """text, choice, chainage, date, day (a number or a date), portion (a length or a ratio), or
     the dimension of a number: length, time, money, ratio, count."""
@@ -31,6 +33,10 @@ class Column:
     most: float | None = None
     words: Mapping[str, object] = field(default_factory=dict)
     """Values that a cell may give as a word, by the word's key."""
+    may_stop: bool = False
+    """A dash, or words such as "no work", are a `NoAdvance`."""
+    begins: bool = False
+    """A month alone stands for its first day, not its last."""
     or_text: bool = False
     """A name may stand in place of a chainage."""
     fills_down: bool = False
@@ -40,6 +46,8 @@ class Column:
     summed: bool = False
     unless: tuple[str, ...] = ()
     """It is not used in a table that has all of these."""
+    spare_beside: tuple[str, ...] = ()
+    """Beside one of these, several headers for it do no harm, and none is used."""
     quiet: bool = False
     """Headers that only resemble it are no cause to ask."""
 
@@ -59,6 +67,8 @@ class Matrix:
     default: str | None = None
     """What they hold if no heading says."""
     is_key: Callable[[str], bool] | None = None
+    whole_words: tuple[str, ...] = ()
+    """A heading is not split within these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +85,25 @@ class TableKind:
     """Whether a text makes a row that lacks a value a note, not a faulty record."""
     unread: tuple[str, ...] = ()
     """Headers that are known not to be its columns, however like one they look."""
+    is_foreign: Callable[[str], bool] | None = None
+    """Whether a header speaks of something else than the table does, such as a plan."""
+    plainer: Callable[[str], list[str]] | None = None
+    """A header that is not known, less the words that only confirm its meaning."""
+    implied: tuple[str, ...] = ()
+    """One of `needs` that a title may give instead."""
+    is_log: bool = False
+    """Any cell may mark a row as a total, and totals come with their records."""
     many_columns: bool = False
     """Further columns of numbers are usual, and need no warning."""
 
     def lacking(self, names: Collection[str]) -> list[tuple[str, ...]]:
         groups = [*((column.name,) for column in self.columns if column.required), *self.needs]
         return [group for group in groups if not any(name in names for name in group)]
+
+    @cached_property
+    def without_implied(self) -> "TableKind":
+        needs = tuple(group for group in self.needs if group != self.implied)
+        return replace(self, needs=needs, implied=(), matrix=None)
 
     def choice(self, label: str, key: str, value: object) -> Choice:
         """A way to settle a doubt with a key of this table's source."""
@@ -102,6 +125,7 @@ class TableSource(Config):
     fill_down: dict[str, bool] = Field(default_factory=dict)
     ranges: Literal["low", "middle", "high"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    confirmed: list[str | float] = Field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
 """Signs that a table which could be read may still not say what its author meant."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice, Doubt
-from tunnelopt.tables.definition import TableKind, TableSource
+from tunnelopt.tables.definition import Column, TableKind, TableSource
 from tunnelopt.tables.layout.headers import Header
-from tunnelopt.tables.layout.naming import BRACKETS, Namer, is_remarks
+from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, is_remarks
 from tunnelopt.tables.layout.rows import CHAINAGE, Line
-from tunnelopt.tables.values.numbers import NUMBER
+from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.numbers import NUMBER, figure_in
 from tunnelopt.tables.vocabulary import WORDS, folded
 
 
@@ -17,16 +19,38 @@ def ignoring(kind: TableKind, source: TableSource, header: str) -> Choice:
     return kind.choice(f"leave out '{header}'", "ignore", [*source.ignore, header])
 
 
+class Query(NamedTuple):
+    """About a cell that can be read, but is hard to believe."""
+
+    problem: str
+    text: str
+
+
+def query(table: Table, queries: Iterable[Query]) -> None:
+    """Add the problems of the cells that the table's entry has not confirmed."""
+    known = [text if isinstance(text, str) else f"{text:.15g}" for text in table.source.confirmed]
+    unsettled = [one for one in queries if one.text not in known]
+    texts = list(dict.fromkeys([*known, *(one.text for one in unsettled)]))
+    choices = [table.kind.choice(f"it is right", "confirmed", texts)]
+    table.problems += [Doubt(one.problem, choices) for one in unsettled]
+
+
+def rival_doubt(header: Header, kind: TableKind, rival: Match) -> Doubt:
+    name = rival.column.name
+    texts = dict.fromkeys([header.matches[name].header, rival.header])
+    return Doubt(
+        f"{header.origin}: '{header.matches[name].header}' and '{rival.header}' both mean {name}. "
+        "Rename the one that is not to be used.",
+        [kind.choice(text, f"columns.{name}", text) for text in texts if len(texts) > 1],
+    )
+
+
 def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterator[str]:
     kind, origin = namer.kind, header.origin
+    # Rival quantities are compared once their cells are read.
     for rival in header.rivals:
-        name = rival.column.name
-        texts = dict.fromkeys([header.matches[name].header, rival.header])
-        yield Doubt(
-            f"{origin}: '{header.matches[name].header}' and '{rival.header}' both mean {name}. "
-            "Rename the one that is not to be used.",
-            [kind.choice(text, f"columns.{name}", text) for text in texts if len(texts) > 1],
-        )
+        if rival.column.kind not in ("length", "time", "money", "ratio", "count"):
+            yield rival_doubt(header, kind, rival)
     yield from _whole_stations(header)
     unused = {
         text: [row[at].text for row in header.grid.rows[header.last_row + 1 :] if at < len(row)]
@@ -46,7 +70,7 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
             f"{origin}: '{texts_near[0]}' looks like {name}, but its name or unit is not known. "
             "Rename it.",
             [
-                *(kind.choice(text, f"columns.{name}", text) for text in texts_near),
+                *_mappings(namer, name, {text: unused[text] for text in texts_near}),
                 ignoring(kind, source, texts_near[0]),
             ],
         )
@@ -65,9 +89,22 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
         yield Doubt(
             f"{origin}: no column '{source.columns.get(group[0], ' or '.join(group))}' among "
             f"{', '.join(filter(None, header.texts))}. Add it.",
-            [kind.choice(text, f"columns.{group[0]}", text) for text in unused],
+            _mappings(namer, group[0], unused),
         )
     yield from _revisions(header, namer, source, unused)
+
+
+def _mappings(namer: Namer, name: str, unused: dict[str, list[str]]) -> list[Choice]:
+    """A choice for each unused column whose header and cells could be the named one's."""
+    column = next(column for column in namer.kind.columns if column.name == name)
+    return [
+        namer.kind.choice(text, f"columns.{name}", text)
+        for text, cells in unused.items()
+        if namer.could_be(column, text)
+        if column.or_text
+        or not (column.dimension and any(cells))
+        or re.search(r"\d", "".join(cells))
+    ]
 
 
 def _whole_stations(header: Header) -> Iterator[str]:
@@ -156,13 +193,15 @@ def split_thousands(header: Header, lines: list[Line]) -> Iterator[str]:
                 yield f"{line.origin}: {joined} is split at its comma. Quote it, or drop the comma."
 
 
-def unused_columns(header: Header, namer: Namer, lines: list[Line]) -> Iterator[str]:
+def unused_columns(
+    header: Header, namer: Namer, source: TableSource, lines: list[Line]
+) -> Iterator[str]:
     kind = namer.kind
     absent = [
-        c.name for c in kind.columns if c.name not in header.matches and c.dimension and not c.quiet
+        c for c in kind.columns if c.name not in header.matches and c.dimension and not c.quiet
     ]
     for place, title in header.ignored.items():
-        if namer.ignores(title):
+        if namer.ignores(title) or any(title == rival.header for rival in header.rivals):
             continue
         for line in lines:
             if WORDS.meaning("rows", text := line.cells[place].text) == "withdrawn":
@@ -171,14 +210,35 @@ def unused_columns(header: Header, namer: Namer, lines: list[Line]) -> Iterator[
                     "it or strike it out if it does not count."
                 )
         texts = [normal(line.cells[place].text)[:80] for line in lines if not kind.many_columns]
-        meant = absent if any(map(NUMBER.fullmatch, texts)) else []
+        figures = [figure for text in texts if (figure := figure_in(text)) is not None]
+        meant = [c for c in absent if any(map(NUMBER.fullmatch, texts)) and _could_hold(c, figures)]
+        meant = [column for column in meant if namer.could_be(column, title)]
+        is_size = WORDS.meaning("headers", BRACKETS.sub("", normal(title))) == "own_length"
+        if (
+            is_size
+            or namer.match(title)
+            or WORDS.pattern("headers", "descriptive").search(folded(title))
+        ):
+            meant = []
         if any(map(CHAINAGE.search, texts)):
-            meant = [column.name for column in kind.columns if column.kind == "chainage"]
+            meant = [column for column in kind.columns if column.kind == "chainage"]
         if meant and not is_remarks(title):
-            yield (
+            choices = [kind.choice(c.name, f"columns.{c.name}", title) for c in meant]
+            yield Doubt(
                 f"{header.grid.where}: the column '{title}' is not used. If it holds "
-                f"{' or '.join(meant)}, map it with the table's `columns`."
+                f"{' or '.join(c.name for c in meant)}, give it that header.",
+                [*choices, ignoring(kind, source, title)],
             )
+
+
+def _could_hold(column: Column, figures: list[float]) -> bool:
+    is_whole = column.kind != "count" or all(figure == int(figure) for figure in figures)
+    most = 100 if column.kind == "ratio" else column.most
+    return (
+        is_whole
+        and column.kind != "day"
+        and all(0 <= figure <= (most or figure) for figure in figures)
+    )
 
 
 def guessed_encoding(header: Header, lines: list[Line]) -> Iterator[str]:

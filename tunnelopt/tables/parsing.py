@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
+from math import isclose
 from typing import Any
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice, Doubt, InputError
 from tunnelopt.tables.column_units import ColumnUnits
 from tunnelopt.tables.definition import Conventions
+from tunnelopt.tables.doubts import rival_doubt
 from tunnelopt.tables.files.grid import EMPTY, OPEN_QUOTE, Cell
 from tunnelopt.tables.layout.headers import Header
 from tunnelopt.tables.layout.naming import Match
@@ -23,6 +25,7 @@ from tunnelopt.tables.vocabulary import WORDS
 
 # Longer text in an unused column is prose, not a unit.
 LONGEST_UNIT_CELL = 12
+MOST_ROUNDING = 0.02
 DITTOS = {word: side for side in ("ditto", "ditto_left") for word in WORDS.section("rows")[side]}
 
 
@@ -37,14 +40,25 @@ def parse_lines(
     units = ColumnUnits(table.kind, table.source, conventions, notes)
     parsers = {}
     for header in headers:
-        rows = [line.cells for line, _ in lines if line.header is header and not line.total]
+        rows = [line.cells for line, _labels in lines if line.header is header and not line.total]
         parsers[header] = _Parser(table, header, rows, units, conventions)
     since = 0
     for line, labels in lines:
         if line.total:
             firsts = (since, 0) if line.total == "subtotal" else (0, since)
-            sums = parsers[line.header].sums(line)
-            table.totals.append(Total(line.origin, firsts, len(table.records), sums))
+            parser, texts = parsers[line.header], tuple(c.text for c in line.cells if c.text)
+            record = parser.total(line, labels) if table.kind.is_log else None
+            table.totals.append(
+                Total(
+                    line.origin,
+                    firsts,
+                    len(table.records),
+                    parser.sums(line),
+                    line.total,
+                    texts,
+                    record,
+                )
+            )
             table.notes.append(f"{line.origin}: the row is a total.")
             since = len(table.records)
         else:
@@ -75,6 +89,8 @@ class _Parser:
         conventions: Conventions,
     ) -> None:
         self._table, self._header, self._rows = table, header, rows
+        self._conventions, self._units = conventions, units
+        self._settle_rivals()
         self._ignored = header.ignored
         self._above: list[Cell] = []
         self._asked: set[str] = set()
@@ -82,18 +98,47 @@ class _Parser:
         problems: list[str] = []
         for name, match in header.matches.items():
             try:
-                unit = units.of(header, match)
+                self.readers[name] = self._reader(match)
             except InputError as error:
                 problems += error.problems
-                continue
-            mark = self._decimal_mark(match, unit) if match.column.dimension else None
-            self.readers[name] = ColumnReader(match.column, conventions, unit, mark, table.source)
         if problems:
             raise InputError(*problems)
         for name, reader in self.readers.items():
             if (kind := reader.column.kind) in ("chainage", "date", "day"):
                 like = [m for m in header.matches.values() if m.column.kind == kind]
                 reader.survey(self._cells(*like if kind == "chainage" else [header.matches[name]]))
+
+    def _reader(self, match: Match) -> ColumnReader:
+        unit = self._units.of(self._header, match)
+        mark = self._decimal_mark(match, unit) if match.column.dimension else None
+        return ColumnReader(match.column, self._conventions, unit, mark, self._table.source)
+
+    def _settle_rivals(self) -> None:
+        """Two columns for one quantity do no harm if they agree. The more precise one is used."""
+        header, table = self._header, self._table
+        for rival in header.rivals:
+            used = header.matches[rival.column.name]
+            try:
+                figures = [self._figures(match) for match in (used, rival)]
+            except (CellError, InputError):
+                figures = []
+            if not figures or not all(map(_agree, *figures)):
+                raise InputError(rival_doubt(header, table.kind, rival))
+            rounding = [sum(share for _value, share in own) for own in figures]
+            is_exact = [value for value, _share in figures[0]] == [v for v, _share in figures[1]]
+            if rounding[1] < rounding[0] and not is_exact:
+                header.matches[rival.column.name] = rival
+            table.notes.append(f"{header.origin}: '{used.header}' and '{rival.header}' agree.")
+
+    def _figures(self, match: Match) -> list[tuple[object, float]]:
+        """Each cell's value, and the share of it that rounding may have changed."""
+        reader, figures = self._reader(match), list[tuple[object, float]]()
+        for cell in self._cells(match):
+            digits = int(re.sub(r"\D", "", normal(cell.text))[:15] or 0)
+            figures.append(
+                (None if reader.is_blank(cell) else reader.read(cell), 0.5 / (digits or 1))
+            )
+        return figures
 
     def _cells(self, *matches: Match) -> Iterator[Cell]:
         return (row[at] for row in self._rows for match in matches for at in match.places)
@@ -147,6 +192,21 @@ class _Parser:
                 values[name] = None
                 self._report(line, match, cells.get(name, EMPTY), error)
         self._above = row
+        others = {title: row[at].text for at, title in self._ignored.items() if row[at].text}
+        return Record(line.origin, values, cells, others, labels)
+
+    def total(self, line: Line, labels: dict[str, str]) -> Record:
+        """The cells of a total that can be read. One of them is its label, and need not be."""
+        row, values, cells = self._with_repeats(line), dict[str, Any](), {}
+        for name, match in self._header.matches.items():
+            cell, reader = row[match.places[0]], self.readers[name]
+            if not reader.is_blank(cell) and WORDS.meaning("rows", cell.text) != "carried":
+                try:
+                    values[name], cells[name] = reader.read(cell), cell
+                except CellError as error:
+                    if match.column.kind == "length" and cell.text[:1].isdigit():
+                        self._report(line, match, cell, error)
+        self._above = self._above or row
         others = {title: row[at].text for at, title in self._ignored.items() if row[at].text}
         return Record(line.origin, values, cells, others, labels)
 
@@ -206,7 +266,8 @@ class _Parser:
                 try:
                     sums[name] = self.readers[name].quantity(cell)[0]
                 except CellError as error:
-                    self._report(line, match, cell, error)
+                    if line.total != "summary":
+                        self._report(line, match, cell, error)
         return sums
 
     def describe(self) -> None:
@@ -218,6 +279,12 @@ class _Parser:
             table.units.setdefault(name, set()).update(reader.units)
             table.columns.append((header, name, reader.unit_text))
             table.notes += [f"{table.where}: {header} {remark}" for remark in reader.conversions]
+
+
+def _agree(one: tuple[object, float], other: tuple[object, float]) -> bool:
+    if isinstance(one[0], float) and isinstance(other[0], float):
+        return isclose(one[0], other[0], rel_tol=min(max(one[1], other[1]), MOST_ROUNDING))
+    return one[0] == other[0]
 
 
 def problem_at(place: str, error: CellError, table: str) -> str:

@@ -44,6 +44,9 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
     only = None if any(narrowed) else source.only
     header = _header([one or grid for one, grid in zip(narrowed, grids, strict=True)], namer, table)
     table.described = header.grid.described
+    if kind.implied in kind.lacking(header.matches):
+        table.kind = kind = kind.without_implied
+        namer = Namer(kind, source, conventions.currency)
 
     neighbours = [Namer(other) for other in conventions.neighbours if other.name != kind.name]
     blocks, foreign = blocks_of(header, namer, neighbours)
@@ -60,7 +63,7 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
     table.warnings += body.warnings
     table.notes += body.left_out
     parse_lines(table, chosen, headers, body.notes, conventions)
-    _add_doubts(table, [line for line, _ in chosen], headers, namer)
+    _add_doubts(table, [line for line, _labels in chosen], headers, namer)
     return table
 
 
@@ -183,6 +186,6 @@ def _add_doubts(table: Table, lines: list[Line], headers: list[Header], namer: N
     for header in headers:
         own = [line for line in lines if line.header is header]
         table.problems += doubts.split_thousands(header, own)
-        table.warnings += doubts.unused_columns(header, namer, own)
+        table.warnings += doubts.unused_columns(header, namer, table.source, own)
     if not table.source.encoding:
         table.warnings += doubts.guessed_encoding(headers[0], lines)

@@ -31,6 +31,11 @@ class Total(NamedTuple):
     """The records from which it may count."""
     end: int
     sums: dict[str, Decimal]
+    kind: str
+    """As `Line.total`."""
+    texts: tuple[str, ...]
+    record: Record | None
+    """In a log, as much of the row as can be read."""
 
 
 @dataclass(frozen=True)
@@ -110,8 +115,8 @@ class Table:
 
     def check_totals(self, column: str, amounts: Sequence[float]) -> None:
         """`amounts` has one for each record."""
-        for origin, firsts, end, sums in self.totals:
-            if column in sums:
+        for origin, firsts, end, sums, kind, *_rest in self.totals:
+            if column in sums and kind != "summary":
                 stated = float(sums[column])
                 actual = [sum(amounts[first:end]) for first in firsts]
                 if all(abs(stated - a) > max(TOTAL_TOLERANCE, 1e-9 * a) for a in actual):

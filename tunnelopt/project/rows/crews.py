@@ -1,7 +1,9 @@
 """The tables of rates and of modes."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from math import inf
 from statistics import median
 
 from tunnelopt.common.notation import plain
@@ -11,12 +13,15 @@ from tunnelopt.model.inputs import Adit, Crew, PilotRate, Rate
 from tunnelopt.project.rows.values import simple_rows
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.column_units import unit_choices
+from tunnelopt.tables.doubts import Query, query
 from tunnelopt.tables.table import Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.vocabulary import key
 
 # With no unit stated, a quicker rate is more likely one for a week or a month.
 FASTEST_IN_ASSUMED_DAYS = 12
+# In metres a day, kept up over a whole grade.
+SLOWEST, FASTEST = 0.02, 80.0
 
 
 def rate_rows(table: Table) -> list[Rate]:
@@ -38,7 +43,32 @@ def pilot_rate_rows(table: Table) -> list[PilotRate]:
     return simple_rows(table, PilotRate)
 
 
+def query_absurd_rates(table: Table, *, fastest: float = FASTEST) -> None:
+    """Query a rate that no crew keeps up, or that is far above the rest of its mode's."""
+    names = [c.name for c in table.kind.columns if c.per == "time" and c.name in table.headers]
+    cells = [
+        (r, name, rate) for r in table.records for name in names if (rate := r.values.get(name))
+    ]
+    by_mode = defaultdict(list)
+    for record, _name, rate in cells:
+        by_mode[record.values.get("mode")].append(rate)
+    usual = {mode: median(rates) for mode, rates in by_mode.items() if mode and len(rates) > 2}
+    queries = []
+    for record, name, rate in cells:
+        stands_out = rate > max(
+            FASTEST_IN_ASSUMED_DAYS, 8 * usual.get(record.values.get("mode"), inf)
+        )
+        if stands_out or not SLOWEST <= rate <= fastest:
+            problem = (
+                f"{table.at(record, name)} is {rate:g} m a day, which is hard to believe. Correct "
+                "it, or its unit."
+            )
+            queries.append(Query(problem, record.cells[name].text))
+    query(table, queries)
+
+
 def _check_periods(table: Table) -> None:
+    earlier = len(table.problems)
     for column in table.kind.columns:
         units, name = table.units.get(column.name), column.name
         if column.per != "time" or not units or any(unit.bottom for unit in units):
@@ -58,6 +88,8 @@ def _check_periods(table: Table) -> None:
                 f"{table.where}: the header of {name} gives no unit of time, so it is read as "
                 "metres a day. Add (m/day), (m/week) or (m/month) to it."
             )
+    if len(table.problems) == earlier:
+        query_absurd_rates(table)
 
 
 def crew_rows(table: Table, adits: Sequence[Adit]) -> list[Crew]:

@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 from tunnelopt.model.inputs import Adit, Pilot
 from tunnelopt.project.config import Portals
 from tunnelopt.project.vocabulary import WORDS
-from tunnelopt.tables.vocabulary import key
+from tunnelopt.tables.vocabulary import IDEOGRAPH, folded, key
+
+WORD = re.compile(rf"[{IDEOGRAPH}]|[^\W_{IDEOGRAPH}]+|[#→←]")
+MOST_WORDS = 60
+FILLERS = ("face", "actual", "excavation")
 
 
 class Start(NamedTuple):
@@ -19,6 +24,10 @@ class Start(NamedTuple):
     mode: str = ""
     only_way: str | None = None
     """The one direction in which it can drive, if there is only one."""
+
+
+BOTH = Start("both", -inf, only_way="forward")
+"""The sum of the two portals' faces."""
 
 
 def _squeezed(text: str) -> str:
@@ -48,6 +57,7 @@ class FaceNames:
             way = "forward" if pilot.to_m > pilot.from_m else "backward"
             self.starts.append(Start(pilot.name, pilot.from_m, pilot=pilot.name, only_way=way))
         self._by_name = {word: own[end] for word, end in WORDS.meanings("portals").items()}
+        self._by_name |= {_squeezed(word): BOTH for word in WORDS.section("words")["both_faces"]}
         seen: set[str] = set()
         for start in self.starts:
             name = _squeezed(start.name)
@@ -60,6 +70,7 @@ class FaceNames:
         }
         self._modes = {_squeezed(mode): mode for mode in modes}
         self._known: dict[str, Start | None] = {}
+        self._titled: dict[str, Start | None] = {}
 
     def start(self, text: str) -> Start | None:
         """As in "A1", "Exit portal", "A1 towards exit (light)" or "1号斜井大里程"."""
@@ -73,13 +84,29 @@ class FaceNames:
             self._known[text] = next(filter(None, found), None)
         return self._known[text]
 
+    def within(self, text: str) -> Start | None:
+        """The one access that a title names, with its direction if that follows."""
+        if text not in self._titled:
+            words = WORD.findall(folded(text))[:MOST_WORDS]
+            found, at = [], 0
+            while at < len(words):
+                spans = (("".join(words[at:end]), end) for end in range(at + 10, at, -1))
+                hits = (
+                    (s, end) for t, end in spans if (s := self.start(t)) and s.name != BOTH.name
+                )
+                start, at = next(hits, (None, at + 1))
+                found += [start] if start else []
+            self._titled[text] = found[0] if len({s[:3] for s in found}) == 1 else None
+        return self._titled[text]
+
     def _with(self, start: Start, rest: str) -> Start | None:
         for word, mode in sorted(self._modes.items(), key=lambda pair: -len(pair[0])):
             if word and word in rest and not start.mode and not self.direction(rest):
                 start, rest = start._replace(mode=mode), rest.replace(word, "", 1)
         if not self.direction(rest):
-            for word in WORDS.section("words")["face"]:
-                rest = rest.replace(key(word), "")
+            words = (key(w) for topic in FILLERS for w in WORDS.section("words")[topic])
+            for word in sorted(words, key=len, reverse=True):
+                rest = rest.replace(word, "")
         if rest and not self.direction(rest):
             return None
         return start._replace(direction=self.direction(rest))

@@ -1,7 +1,9 @@
 """The ground table as rows in the model's metres."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 
 from tunnelopt.common.notation import plain
@@ -9,6 +11,7 @@ from tunnelopt.common.tolerances import SAME_PLACE_M
 from tunnelopt.errors import Doubt
 from tunnelopt.model.inputs import Ground
 from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, Alignment, chainage_unit_choices
+from tunnelopt.project.rows.grades import grade_key
 from tunnelopt.project.rows.reaches import Reach, laid_out, reaches_of
 from tunnelopt.project.rows.values import Labels
 from tunnelopt.tables.layout.versions import version_doubt
@@ -16,6 +19,8 @@ from tunnelopt.tables.parsing import problem_at
 from tunnelopt.tables.table import Table
 from tunnelopt.tables.values.numbers import CellError
 from tunnelopt.tables.values.units import Unit
+from tunnelopt.tables.vocabulary import WORDS as TABLE_WORDS
+from tunnelopt.tables.vocabulary import folded
 
 # With no unit stated, a shorter tunnel is more likely given in km.
 SHORTEST_IN_ASSUMED_METRES = 100
@@ -49,11 +54,33 @@ def ground_rows(
         is_whole = is_whole and reader.is_whole and bool(own)
         lengths |= reader.lengths
     if is_whole:
+        _check_summary(table, rows)
         table.check_totals("length_m", [lengths.get(id(record), 0.0) for record in table.records])
         if alignment.notation.breaks:
             span = (min(row.from_m for row in rows), max(row.to_m for row in rows))
             alignment.notation = replace(alignment.notation, span_m=span)
     return rows, is_whole
+
+
+def _check_summary(table: Table, rows: list[Ground]) -> None:
+    """A total that names a grade is that grade's."""
+    metres: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for row in rows:
+        for tube in {row.tube, ""}:
+            metres[grade_key(row.grade)][tube] += row.to_m - row.from_m
+    words = [TABLE_WORDS.pattern("rows", meaning) for meaning in ("summary", "subtotal", "total")]
+    for index, total in enumerate(table.totals) if not table.is_matrix else ():
+        labels = (reduce(lambda t, word: word.sub("", t), words, folded(x)) for x in total.texts)
+        named = (grade_key(label.strip(" :,-")) for label in labels if not label.isdigit())
+        if (grade := next((one for one in named if one in metres), None)) is None:
+            continue
+        table.totals[index] = total._replace(kind="summary")
+        stated = float(total.sums.get("length_m", 0))
+        if stated and all(abs(stated - own) > 1 for own in metres[grade].values()):
+            table.problems.append(
+                f"{total.origin}: the summary gives {plain(stated)} m of this grade, but its rows "
+                f"add up to {plain(metres[grade][''])} m. Correct one of them."
+            )
 
 
 class _GroundReader:

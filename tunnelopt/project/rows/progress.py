@@ -1,195 +1,357 @@
 """Readings of progress, as sites keep them, as the model's rows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import groupby
+from pathlib import PurePath
+from typing import NamedTuple
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.errors import Choice, Doubt, suggest
 from tunnelopt.model.inputs import Adit, Advance, Ground, Pilot
-from tunnelopt.project.config import ProgressSource, ProjectConfig
+from tunnelopt.project.config import ProjectConfig
+from tunnelopt.project.rows import progress_checks as checks
 from tunnelopt.project.rows.alignment import Alignment
-from tunnelopt.project.rows.face_names import FaceNames, Start
+from tunnelopt.project.rows.face_names import BOTH, FaceNames, Start
+from tunnelopt.project.rows.progress_log import (
+    MEASURES,
+    Labelling,
+    counted_rows,
+    face_label,
+    metres_in,
+    name_the_metres,
+    source_of,
+)
+from tunnelopt.project.rows.progress_sums import shared_out
 from tunnelopt.project.rows.values import day_of
+from tunnelopt.project.tubes import tube_within
 from tunnelopt.project.vocabulary import mentions
 from tunnelopt.tables.doubts import ignoring
+from tunnelopt.tables.layout.naming import is_remarks
+from tunnelopt.tables.layout.versions import TITLE
+from tunnelopt.tables.places import place_of
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.chainages import Stretch
 from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.values.dates import month_end
+from tunnelopt.tables.values.stoppages import NoAdvance, says_stopped
 from tunnelopt.tables.vocabulary import key
 
-MEASURES = {"chainage": "at_m", "to date": "driven_m", "in the period": "period_m"}
 SIGNS = {"forward": 1, "backward": -1}
+WAYS = {"forward": f"forward", "backward": f"backward"}
+PORTAL_LABELS = {"entrance": f"it is the entrance", "exit": f"it is the exit"}
+BEFORE_ALL = -1.0
+"""The day of metres that are brought forward with no date."""
+
+
+class Design(NamedTuple):
+    """The other tables' rows, which readings refer to."""
+
+    ground: Sequence[Ground]
+    adits: Sequence[Adit]
+    pilots: Sequence[Pilot]
+    modes: Sequence[str]
+    rates: dict[tuple[str, str], float]
+    """The planned metres a day, by mode and grade. A pilot has no mode."""
+
+
+def progress_rows(
+    table: Table, config: ProjectConfig, alignment: Alignment, design: Design
+) -> list[Advance]:
+    """The table's readings, tube by tube. Its problems are added to `table`."""
+    ground, tubes = design.ground, config.tubes
+    extent = (min(row.from_m for row in ground), max(row.to_m for row in ground))
+    if not name_the_metres(table, extent):
+        return []
+    everywhere = FaceNames(config.portals, extent, design.adits, design.pilots, design.modes)
+    for record in (*table.records, *(t.record for t in table.totals if t.record)) if tubes else ():
+        _find_tube(record, tubes, everywhere)
+    labels = Labelling(table)
+    records = counted_rows(table, labels, lambda text: bool(everywhere.start(text)))
+    if unplaced := [record for record in records if tubes and "tube" not in record.values]:
+        table.problems.append(
+            f"{unplaced[0].origin}: the reading names no tube. Give one of {', '.join(tubes)} in "
+            "a column tube."
+        )
+    readings: list[checks.Reading] = []
+    for tube in tubes or [""]:
+        own = [row for row in ground if row.tube in ("", tube)]
+        met = [adit for adit in design.adits if adit.tube in ("", tube)]
+        ends = (own[0].from_m, own[-1].to_m)
+        names = FaceNames(config.portals, ends, met, design.pilots, design.modes)
+        reader = _Reader(table, labels, alignment, names, design.modes, config.start_date)
+        read, sums = reader.readings([r for r in records if r.values.get("tube", "") == tube])
+        checks.query_paces(table, read, own, design.rates)
+        read += shared_out(table, sums, read, ends, config.portals)
+        readings += [one._replace(row=replace(one.row, tube=tube)) for one in read]
+    checks.query_far_dates(table, readings)
+    order = {id(record): index for index, record in enumerate(records)}
+    readings.sort(key=lambda one: (one.row.day, order[id(one.record)]))
+    return [reading.row for reading in readings]
+
+
+def _find_tube(record: Record, tubes: Sequence[str], names: FaceNames) -> None:
+    """It may be part of the face's name, as in "Entrance, left tube" or 左线进口."""
+    for column in ("face", "from_m"):
+        text = record.values.get(column)
+        if isinstance(text, str) and not names.start(text) and (found := tube_within(text, tubes)):
+            record.values.setdefault("tube", found[0])
+            if record.values["tube"] == found[0]:
+                record.values[column] = found[1]
 
 
 class _FaultyError(Exception):
     """With its message, unless that has been given already."""
 
 
+class _Entry(NamedTuple):
+    day: float
+    record: Record
+    start: Start
+    reached_m: float | None
+    """From the face's start, if the row gives a chainage."""
+
+
 @dataclass
 class _Face:
+    from_m: float
+    way: str | None
+    entries: list[_Entry] = field(default_factory=list)
     driven_m: float = 0.0
     mode: str = ""
 
 
-def progress_rows(
-    table: Table,
-    config: ProjectConfig,
-    alignment: Alignment,
-    ground: Sequence[Ground],
-    adits: Sequence[Adit],
-    pilots: Sequence[Pilot],
-    modes: Sequence[str],
-) -> list[Advance]:
-    """The table's readings, tube by tube."""
-    rows = []
-    for record in table.records if config.tubes else ():
-        if "tube" not in record.values:
-            table.problems.append(
-                f"{record.origin}: the reading names no tube. Give one of "
-                f"{', '.join(config.tubes)} in a column tube."
-            )
-    for tube in config.tubes or [""]:
-        own = [row for row in ground if row.tube in ("", tube)]
-        met = [adit for adit in adits if adit.tube in ("", tube)]
-        names = FaceNames(config.portals, (own[0].from_m, own[-1].to_m), met, pilots, modes)
-        records = [record for record in table.records if record.values.get("tube", "") == tube]
-        reader = ProgressReader(replace(table, records=records), alignment, names, modes)
-        rows += [replace(row, tube=tube) for row in reader.rows(config.start_date)]
-    return rows
+class _Reader:
+    """For one tube."""
 
-
-class ProgressReader:
     def __init__(
-        self, table: Table, alignment: Alignment, names: FaceNames, modes: Sequence[str]
+        self,
+        table: Table,
+        labels: Labelling,
+        alignment: Alignment,
+        names: FaceNames,
+        modes: Sequence[str],
+        start_date: date | None,
     ) -> None:
-        assert isinstance(table.source, ProgressSource)
-        self._table, self._source = table, table.source
+        self._table, self._labels, self._source = table, labels, source_of(table)
         self._alignment, self._names, self._modes = alignment, names, modes
-        self._faces: dict[tuple[float, str | None, str], _Face] = {}
+        self._start_date = start_date
         self._asked: set[str] = set()
 
-    def rows(self, start_date: date | None) -> list[Advance]:
-        table = self._table
-        if not self._name_the_metres():
-            return []
-        column = "date" if "date" in table.headers else "day"
-        dated = [
-            (day, record)
-            for record in table.records
-            if record.values.keys() & MEASURES.values()
-            if (day := day_of(table, record, column, start_date)) is not None
-        ]
-        table.notes += [
-            f"{record.origin}: the row has no reading."
-            for record in table.records
-            if not record.values.keys() & MEASURES.values()
-        ]
-        readings: dict[tuple[object, ...], Advance] = {}
-        for day, record in sorted(dated, key=lambda pair: pair[0]):
-            try:
-                if None not in record.values.values():
-                    reading = self._reading(day, record)
-                    # A day's shifts add up. The model judges any other two readings of a day.
-                    is_shift = not record.values.keys() & {"at_m", "driven_m"}
-                    at = reading.at_m > reading.from_m if is_shift else reading.at_m
-                    readings[day, reading.from_m, reading.pilot, at] = reading
-            except _FaultyError as error:
-                table.problems += error.args
-        return list(readings.values())
+    def readings(self, records: list[Record]) -> tuple[list[checks.Reading], list[checks.Reading]]:
+        """Those of single faces, and those of both portals together, with the sum in `at_m`."""
+        faces: dict[tuple[float, str | None, str], _Face] = {}
+        for day, record in sorted(self._dated(records), key=lambda pair: pair[0]):
+            with self._reporting():
+                entry, way = self._entry(day, record)
+                assert entry.start.from_m is not None
+                face = _Face(entry.start.from_m, way)
+                faces.setdefault((face.from_m, way, entry.start.pilot), face).entries.append(entry)
+        for (from_m, way, pilot), face in list(faces.items()):
+            # Rows that do not show the direction belong to the access's one face.
+            ways = [w for w in SIGNS if (from_m, w, pilot) in faces]
+            if way is None and len(ways) == 1:
+                other = faces[from_m, ways[0], pilot]
+                moved = [entry for entry in face.entries if entry.reached_m is None]
+                other.entries = sorted(other.entries + moved, key=lambda entry: entry.day)
+                face.entries = [entry for entry in face.entries if entry.reached_m is not None]
+        singles, sums = list[checks.Reading](), list[checks.Reading]()
+        for face in faces.values():
+            with self._reporting():
+                (sums if face.from_m == BOTH.from_m else singles).extend(self._followed(face))
+        return singles, sums
 
-    def _name_the_metres(self) -> bool:
-        """Moves the values under a header such as "Advance" to the column that they belong in."""
-        table = self._table
-        holding = [record for record in table.records if record.values.get("metres")]
-        measure = self._source.metres or self._measure_shown(holding)
-        others = table.headers.keys() & {"at_m", "driven_m"}
-        if holding and measure is None and not others:
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except _FaultyError as error:
+            self._table.problems += error.args
+
+    def _once(self, topic: str, problem: str) -> _FaultyError:
+        is_new = topic not in self._asked
+        self._asked.add(topic)
+        return _FaultyError(*[problem] * is_new)
+
+    def _dated(self, records: list[Record]) -> list[tuple[float, Record]]:
+        table, dated, dashes = self._table, [], []
+        for record in (record for record in records if None not in record.values.values()):
+            marks = {c: record.values[c] for c in MEASURES.values() if c in record.values}
+            is_read = "opening_m" in record.values or any(
+                value is not NoAdvance.DASH for value in marks.values()
+            )
+            if is_read or any(map(says_stopped, record.others.values())):
+                dated.append((self._day(record), record))
+            elif "period_m" in marks and self._source.dashes != "no reading":
+                dashes.append((self._day(record), record))
+            else:
+                table.notes.append(f"{record.origin}: the row has no reading.")
+        last = max((day for day, _record in dated if day is not None), default=0)
+        later = [record for day, record in dashes if day is not None and day > last]
+        if later and self._source.dashes is None:
             table.problems.append(
                 Doubt(
-                    f"{table.at(holding[0], 'metres')} could be metres to date, metres in the "
-                    "period, or a chainage. Head the column driven_m, period_m or at_m.",
+                    f"{table.at(later[0], 'period_m')} comes after the last reading, and may mean "
+                    "no advance or no reading yet. Write 0, or leave the cell empty.",
                     [
-                        table.kind.choice(m, "metres", m)
-                        for m in ("to date", "in the period", "chainage")
+                        table.kind.choice(f"no advance", "dashes", "no advance"),
+                        table.kind.choice(f"no reading", "dashes", "no reading"),
                     ],
                 )
             )
-            return False
-        for record in holding if measure else ():
-            column, stretch = MEASURES[str(measure)], record.values.pop("metres")
-            record.values.setdefault(
-                column, stretch if column == "at_m" else stretch.ends[-1].metres
-            )
-            table.headers.setdefault(column, table.headers["metres"])
-            record.cells.setdefault(column, record.cells["metres"])
-        if holding and measure:
-            table.notes.append(f"{table.where}: the metres are read as '{measure}'.")
-        return True
+        return [(day, record) for day, record in dated + dashes if day is not None]
 
-    def _measure_shown(self, holding: list[Record]) -> str | None:
-        """By the way the numbers are written, or else by the table's title."""
-        styles = {record.values["metres"].ends[0].notation.style for record in holding}
-        if styles and not styles & {"m", "ft", "km"}:
-            return "chainage"
-        # A "weekly advance report" may well give metres to date.
-        titles = " ".join(text for _, text in self._table.titles if not mentions("report", text))
-        named = [m for m in MEASURES if titles and mentions(m.replace(" ", "_"), titles)]
-        return named[0] if len(named) == 1 else None
+    def _day(self, record: Record) -> float | None:
+        table = self._table
+        column = "date" if "date" in table.headers else "day"
+        if "opening_m" in record.values and column not in record.values:
+            return BEFORE_ALL
+        value = record.values[column]
+        typed = f"{table.headers[column]} {record.cells[column].text}"
+        if isinstance(value, date) and mentions("commencing", typed):
+            last = month_end(value) if mentions("month", typed) else value + timedelta(days=6)
+            record = record._replace(values={column: last})
+            table.notes.append(f"{table.where}: each period is dated by its last day.")
+        return day_of(table, record, column, self._start_date)
 
-    def _reading(self, day: float, record: Record) -> Advance:
-        table, values = self._table, record.values
-        start = self._start(record)
+    def _entry(self, day: float, record: Record) -> tuple[_Entry, str | None]:
+        table, start = self._table, self._start(record)
         assert start.from_m is not None
-        way = self._direction(record, start)
-        if "at_m" in values:
+        way, reached_m = self._direction(record, start), None
+        if isinstance(record.values.get("at_m"), Stretch):
+            if start.from_m == BOTH.from_m:
+                raise _FaultyError(
+                    f"{table.at(record, 'at_m')} is one chainage for two faces. Give the metres "
+                    "that they have driven."
+                )
             at_m = self._place(record, "at_m")
-            if abs(at_m - start.from_m) > MILLIMETRE:
+            reached_m = abs(at_m - start.from_m)
+            if reached_m > MILLIMETRE:
                 moved = "forward" if at_m > start.from_m else "backward"
                 if way not in (None, moved):
                     raise _FaultyError(
                         f"{table.at(record, 'at_m')} lies behind the start of a face that drives "
-                        f"{way}. Correct the reading or the direction."
+                        f"{WAYS[way]}. Correct the reading or the direction."
                     )
                 way = moved
-        elif way is None:
+        elif way is None and any(
+            metres_in(record, c) is not None for c in ("driven_m", "period_m")
+        ):
             raise _FaultyError(
                 f"{record.origin}: a face from '{start.name}' can drive either way. Add a column "
                 f"direction with forward or backward, or call the face '{start.name} forward'."
             )
-        face = self._faces.setdefault((start.from_m, way, start.pilot), _Face())
-        if "at_m" in values:
-            face.driven_m = abs(at_m - start.from_m)
-            stated = values.get("driven_m", face.driven_m)
-            if abs(stated - face.driven_m) > OVERLAP_M and "driven_m" not in self._asked:
-                self._asked.add("driven_m")
-                raise _FaultyError(
-                    Doubt(
-                        f"{table.at(record, 'driven_m')} differs from the chainage, which is "
-                        f"{plain(face.driven_m)} m from the face's start. Correct one.",
-                        [ignoring(table.kind, table.source, table.headers["driven_m"])],
-                    )
-                )
-        else:
-            face.driven_m = (
-                values["driven_m"] if "driven_m" in values else face.driven_m + values["period_m"]
+        return _Entry(day, record, start, reached_m), way
+
+    def _followed(self, face: _Face) -> Iterator[checks.Reading]:
+        """One reading for each day on which the face has rows."""
+        table, before = self._table, None
+        days = [(day, list(rows)) for day, rows in groupby(face.entries, lambda entry: entry.day)]
+        period = checks.period_days(table, [day for day, _rows in days if day != BEFORE_ALL])
+        if all(self._to_date(entry) is None for entry in face.entries):
+            checks.check_periods_alone(table, [(e.day, e.record) for e in face.entries], period)
+        for day, entries in days:
+            opening = [entry for entry in entries if "opening_m" in entry.record.values]
+            face.driven_m = opening[-1].record.values["opening_m"] if opening else face.driven_m
+            entries, gain_m = self._of_one_day([e for e in entries if e not in opening] or opening)
+            stated = [(m, e) for e in entries if (m := self._to_date(e)) is not None]
+            to_date, entry = (
+                max(stated, key=lambda pair: pair[0]) if stated else (None, entries[-1])
             )
-            at_m = round(start.from_m + SIGNS[str(way)] * face.driven_m, 6)
+            if to_date is not None and gain_m is not None:
+                # A log may begin late, skip periods, or give the month so far in each row.
+                whole = before is not None and 0.6 * period < day - before < 1.5 * period
+                least = face.driven_m if before is None or day - before > 0.6 * period else 0
+                self._check_gain(entry, to_date - least, gain_m, exactly=whole or bool(opening))
+            is_begun = before is not None or opening or face.driven_m
+            if day != BEFORE_ALL and (is_begun or to_date is not None or gain_m):
+                face.driven_m = face.driven_m + (gain_m or 0) if to_date is None else to_date
+                yield self._reading(day, entry, face)
+                before = day
+            elif gain_m == 0 and metres_in(entry.record, "period_m") == 0:
+                yield self._reading(day, entry, face)
+                before = day
+
+    def _of_one_day(self, entries: list[_Entry]) -> tuple[list[_Entry], float | None]:
+        """Those that count, and the metres in the period, if they give them."""
+        places = {self._to_date(entry) for entry in entries}
+        if len(entries) > 1:
+            shifts = self._labels.shifts([entry.record for entry in entries])
+            if not isinstance(shifts, str):
+                entries = entries[: len(shifts)]
+            elif len(places) == 1 and None not in places:
+                return entries, None
+            else:
+                raise self._once("shifts", shifts)
+        gains = [entry.record.values.get("period_m") for entry in entries]
+        known = [0.0 if g is NoAdvance.STOPPED else g for g in gains if g is not NoAdvance.DASH]
+        figures = [gain for gain in known if gain is not None]
+        return entries, sum(figures) if figures else None
+
+    def _to_date(self, entry: _Entry) -> float | None:
+        """The row's metres to date. Where it gives them in several ways, they must agree."""
+        table, record = self._table, entry.record
+        driven_m, earlier_m = metres_in(record, "driven_m"), metres_in(record, "earlier_m")
+        metres = driven_m if entry.reached_m is None else entry.reached_m
+        if metres is not None and driven_m is not None and abs(driven_m - metres) > OVERLAP_M:
+            problem = (
+                f"{table.at(record, 'driven_m')} differs from the chainage, which is "
+                f"{plain(metres)} m from the face's start. Correct one."
+            )
+            raise self._once("driven_m", Doubt(problem, [self._without("driven_m")]))
+        if earlier_m is None or "period_m" not in table.headers:
+            return metres
+        added = earlier_m + (metres_in(record, "period_m") or 0)
+        if metres is not None and abs(added - metres) > OVERLAP_M:
+            problem = (
+                f"{table.at(record, 'earlier_m')} and {table.headers['period_m']} make "
+                f"{plain(added)} m, which differs from the {plain(metres)} m to date. Correct one."
+            )
+            raise self._once("earlier_m", Doubt(problem, [self._without("earlier_m")]))
+        return added if metres is None else metres
+
+    def _check_gain(self, entry: _Entry, moved_m: float, gain_m: float, *, exactly: bool) -> None:
+        table, record = self._table, entry.record
+        if gain_m - moved_m > OVERLAP_M or (exactly and moved_m - gain_m > OVERLAP_M):
+            column = next(c for c in ("at_m", "driven_m", "earlier_m") if c in record.values)
+            problem = (
+                f"{table.at(record, column)} moves the face on by {plain(moved_m)} m, which "
+                f"differs from the {plain(gain_m)} m under {table.headers['period_m']}. Correct one."
+            )
+            choices = [self._without(name) for name in ("period_m", column)]
+            raise self._once("period_m", Doubt(problem, choices if not table.is_matrix else []))
+
+    def _without(self, column: str) -> Choice:
+        return ignoring(self._table.kind, self._source, self._table.headers[column])
+
+    def _reading(self, day: float, entry: _Entry, face: _Face) -> checks.Reading:
+        record, start = entry.record, entry.start
         if not start.pilot:
             face.mode = self._mode(record, start, face)
-        return Advance(day, start.from_m, at_m, face.mode, start.pilot, origin=record.origin)
+        origin_m = 0 if face.from_m == BOTH.from_m else face.from_m
+        at_m = round(origin_m + SIGNS.get(face.way or "", 0) * face.driven_m, 6)
+        row = Advance(day, face.from_m, at_m, face.mode, start.pilot, origin=record.origin)
+        return checks.Reading(row, record)
 
     def _start(self, record: Record) -> Start:
         values, cells = record.values, record.cells
         columns = [name for name in ("from_m", "face") if name in values]
-        is_place = isinstance(values.get("from_m"), Stretch)
-        texts = [cells[name].text for name in columns if name == "face" or not is_place]
+        places = [name for name in columns if isinstance(values[name], Stretch)]
+        texts = [
+            cells[name].text if name in places else values[name]
+            for name in columns
+            if name == "face" or name not in places
+        ]
         pilots = (
             s for t in (*texts, values.get("mode", "")) if (s := self._names.start(t)) and s.pilot
         )
         named = next(pilots, None) or next(filter(None, map(self._names.start, texts)), None)
-        places = [name for name in columns if isinstance(values[name], Stretch)]
+        if not (named or places) and all(map(self._names.direction, texts)):
+            named = self._implied(record)
+            named = named._replace(direction=self._names.direction(texts[0])) if texts else named
         if (
             named
             and named.from_m is not None
@@ -201,29 +363,57 @@ class ProgressReader:
             known = (s for s in self._names.starts if not s.pilot and s.from_m == from_m)
             start = next(known, Start(cells[places[0]].text, from_m))
             return start._replace(direction=named.direction, mode=named.mode) if named else start
-        if not columns:
-            raise _FaultyError(f"{record.origin}: the reading names no face. Give its access.")
-        place, text = self._table.at(record, columns[0]), cells[columns[0]].text
-        if text in self._asked:
-            raise _FaultyError
-        self._asked.add(text)
+        text = face_label(record)
+        place = self._table.at(record, columns[0]) if columns else record.origin
         if named:
-            raise _FaultyError(
+            problem = (
                 f"{place} is a zone, or the name of several accesses. Give the chainage where the "
                 "face started in a column from_m, or add the adit as a row of its own."
             )
-        is_heading = self._table.is_matrix
+            raise self._once(text, problem)
         hint = suggest(text, [start.name for start in self._names.starts])
-        raise _FaultyError(
-            Doubt(
-                f"{place} is no portal, adit or pilot. {hint}",
-                [
-                    Choice(f"it is the {end}", {f"portals.{end}.name": text})
-                    for end in ("entrance", "exit")
-                ]
-                + [ignoring(self._table.kind, self._source, text)] * is_heading,
-            )
+        # A name that holds a known one is that access's, with a word that we do not know.
+        ends = () if self._names.within(text) else ("entrance", "exit")
+        choices = [Choice(PORTAL_LABELS[end], {f"portals.{end}.name": text}) for end in ends]
+        choices += [ignoring(self._table.kind, self._source, text)] * self._table.is_matrix
+        raise self._once(text, Doubt(f"{place} is no portal, adit or pilot. {hint}", choices))
+
+    def _implied(self, record: Record) -> Start:
+        """The face of a row that names none: by an unused cell, a title, or the file's name."""
+        table, names = self._table, self._names
+        if stated := self._source.face:
+            if start := names.start(stated):
+                return start
+            hint = suggest(stated, [start.name for start in names.starts])
+            problem = f"{table.where}: face = '{stated}' is no portal, adit or pilot. {hint}"
+            raise self._once("face", problem)
+        cells = (
+            names.start(text)
+            for title, text in record.labels.items()
+            if title in table.ignored and not is_remarks(title)
         )
+        place = place_of(record.origin)
+        titles = [record.labels.get(TITLE, "")]
+        if len({r.labels.get(TITLE) for r in (table.records[0], table.records[-1])}) == 1:
+            titles += [text for _origin, text in table.titles[:5] if text not in titles]
+            titles += [place.sheet or "", PurePath(place.file).stem] if place else []
+        if start := next(filter(None, (*cells, *map(names.within, titles))), None):
+            table.notes.append(f"{table.where}: rows that name no face are read as '{start.name}'.")
+            return start
+        faces = [
+            start.name if start.only_way or face_label(record) else f"{start.name} {way}"
+            for start in names.starts
+            for way in ([start.only_way] if start.only_way or face_label(record) else SIGNS)
+            if start.from_m is not None
+        ]
+        choices = [
+            table.kind.choice(face, "face", face) for face in (*faces[:2], "both", *faces[2:])
+        ]
+        worded = [t for t, text in record.others.items() if text[0].isalpha() and not is_remarks(t)]
+        if "face" not in table.headers:
+            choices[:0] = [table.kind.choice(title, "columns.face", title) for title in worded]
+        problem = f"{record.origin}: the reading names no face. Add a column face with its access."
+        raise self._once("face", Doubt(problem, choices))
 
     def _is_passage(self, record: Record, pilot: Start) -> bool:
         """A face from a passage has its pilot for an access, but a mode and a start of its own."""
@@ -254,13 +444,13 @@ class ProgressReader:
             )
         if len({way, start.direction, start.only_way} - {None}) > 1:
             raise _FaultyError(
-                f"{record.origin}: a face from '{start.name}' cannot drive {way}. Correct the "
+                f"{record.origin}: a face from '{start.name}' cannot drive {WAYS[str(way)]}. Correct the "
                 "direction, or the access."
             )
         return way or start.only_way
 
     def _mode(self, record: Record, start: Start, face: _Face) -> str:
-        label = next(record.cells[name].text for name in ("face", "from_m") if name in record.cells)
+        label = face_label(record) or start.name
         stated = {key(name): mode for name, mode in self._source.modes.items()}
         mode = record.values.get("mode") or start.mode or face.mode
         mode = mode or stated.get(key(label)) or stated.get(key(start.name))
@@ -268,16 +458,10 @@ class ProgressReader:
             return next((known for known in self._modes if key(known) == key(mode)), str(mode))
         if len(self._modes) == 1:
             return self._modes[0]
-        if label in self._asked:
-            raise _FaultyError
-        self._asked.add(label)
-        raise _FaultyError(
-            Doubt(
-                f"{record.origin}: the face '{label}' has no mode, and the project has several. "
-                f"Add a column mode, or call the face '{label} ({self._modes[0]})'.",
-                [
-                    self._table.kind.choice(m, f"modes.{label.replace('.', ' ')}", m)
-                    for m in self._modes
-                ],
-            )
+        problem = (
+            f"{record.origin}: the face '{label}' has no mode, and the project has several. "
+            f"Add a column mode, or call the face '{label} ({self._modes[0]})'."
         )
+        setting = f"modes.{label.replace('.', ' ')}"
+        choices = [self._table.kind.choice(mode, setting, mode) for mode in self._modes]
+        raise self._once(label, Doubt(problem, choices))

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import permutations
+from math import log10
 from typing import Any
 
+from tunnelopt.errors import Doubt
 from tunnelopt.model.inputs import Adit, Hazard, Pilot
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.breaks import chainages_named
@@ -12,6 +15,7 @@ from tunnelopt.project.vocabulary import WORDS, mentions
 from tunnelopt.tables.definition import Conventions
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.values.numbers import figure_in
 from tunnelopt.tables.vocabulary import key
 
 
@@ -67,6 +71,36 @@ def _check_total_cost(table: Table) -> None:
     costs: list[Any] = [record.values.get("cost", 0.0) for record in table.records]
     if None not in costs:
         table.check_totals("cost", costs)
+    if any(costs) and None not in costs and "cost" not in table.source.columns:
+        _check_not_a_unit_price(table, costs)
+
+
+def _check_not_a_unit_price(table: Table, costs: list[float]) -> None:
+    """By its header, or because a quantity times it gives another column."""
+    header = table.headers["cost"]
+    titles = [title for title in dict.fromkeys(table.ignored) if title not in table.source.ignore]
+    figures = {t: [figure_in(r.others.get(t, "")) for r in table.records] for t in titles}
+    for quantity, amount in permutations(figures, 2):
+        rows = zip(figures[quantity], costs, figures[amount], strict=True)
+        known = [(q, cost, a) for q, cost, a in rows if q and cost and a and min(q, a) > 0]
+        # The amount may be in thousands.
+        powers = [log10(a / (q * cost)) for q, cost, a in known]
+        is_product = all(abs(power - round(powers[0])) < 1e-3 for power in powers)
+        if is_product and any(q > 10 and log10(q) % 1 for q, _cost, _amount in known):
+            table.problems.append(
+                Doubt(
+                    f"{table.where}: '{header}' times '{quantity}' gives '{amount}', so it is a "
+                    "unit price. Head the column of whole costs cost.",
+                    [table.kind.choice(amount, "columns.cost", amount)],
+                )
+            )
+            return
+    if mentions("unit_price", header):
+        is_sure = mentions("per_metre", header) or any(mentions("length", t) for t in titles)
+        (table.problems if is_sure else table.warnings).append(
+            f"{table.where}: '{header}' may be the price of one metre. Give the whole cost of "
+            "each row, in a column cost."
+        )
 
 
 def _check_not_its_own(

@@ -141,7 +141,11 @@ def _named(header: Header, readings: list[list[str]], namer: Namer) -> Header:
         elif earlier.rank == match.rank:
             header.rivals.append(match)
     for name, match in list(header.matches.items()):
-        if match.column.unless and all(other in header.matches for other in match.column.unless):
+        column = match.column
+        is_spare = not header.matches.keys().isdisjoint(column.spare_beside) and any(
+            rival.column is column and rival.header != match.header for rival in header.rivals
+        )
+        if is_spare or (column.unless and all(other in header.matches for other in column.unless)):
             del header.matches[name]
             header.rivals = [rival for rival in header.rivals if rival.column.name != name]
     _span_merged_chainages(header, namer)

@@ -12,6 +12,7 @@ from tunnelopt.tables.files.grid import EMPTY, Cell, Grid, check_size
 from tunnelopt.tables.layout.headers import SEARCHED_ROWS, stacked, top_rows
 from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, bare, is_remarks
 from tunnelopt.tables.places import row_place
+from tunnelopt.tables.values.stoppages import no_advance
 from tunnelopt.tables.values.units import parse_unit
 from tunnelopt.tables.vocabulary import WORDS
 
@@ -75,7 +76,7 @@ class _Unfolder:
         plain = {at: h for at, pair in enumerate(pairs) if (h := self._plain(*pair))}
         names = {heading.match.column.name for heading in plain.values() if heading.match}
         missing = [group[0] for group in self._matrix.across if names.isdisjoint(group)]
-        is_title = self._upper and len({top for top, _ in pairs}) == 1
+        is_title = self._upper and len({top for top, cell in pairs if top or cell.text}) == 1
         if is_title or len(missing) != 1 or not names - set(self._matrix.measures):
             return None
         rest = [at for at in range(len(pairs)) if at not in plain]
@@ -125,6 +126,8 @@ class _Unfolder:
         splits = [(top, bottom), (bottom, top)] if top and bottom and top != bottom else []
         words, units = _less_units(text), "".join(f"({unit})" for unit in _units(text))
         cuts = [at for at in range(1, len(words)) if not words[at - 1 : at + 1].encode().isalpha()]
+        whole = [m for word in self._matrix.whole_words for m in re.finditer(word, words)]
+        cuts = [at for at in cuts if not any(m.start() < at < m.end() for m in whole)]
         halves = [(words[:at], words[at:]) for at in cuts]
         splits += sorted([*halves, *(pair[::-1] for pair in halves)], key=lambda p: -len(p[0]))
         for measure, name in splits:
@@ -137,7 +140,7 @@ class _Unfolder:
             names = [_less_units(part) for part in (bottom, top) if self._is_key(part)]
         else:
             cells = (row[place] for row in self._grid.rows[self._last + 1 :] if place < len(row))
-            filled = [cell.text for cell in cells if cell.text]
+            filled = [cell.text for cell in cells if cell.text and not no_advance(cell.text)]
             is_numeric = 2 * sum(bool(NUMBER_LIKE.match(t)) for t in filled) >= len(filled)
             names = [_less_units(bottom) if self._namer.match(top) else words] * is_numeric
         if not (default and names):
@@ -172,13 +175,14 @@ class _Unfolder:
         keys = {h.key.text: h.key for h in keyed.values() if h.key}
         body, width = self._body(), len(plain) + len(keyed)
         check_size(self._grid.where, 0, len(body) * len(keys) * (len(plain) + len(measures) + 1))
-        rows = []
+        # In a log, a dash may be a reading of no advance.
+        rows, blanks = [], ("",) if self._namer.kind.is_log else ("", "-", "–", "—", "/")
         for number, row in body:
             shared = [row[at] for at in plain]
             records = [
                 [*shared, keys[key], *(row[own[m]] if m in own else EMPTY for m in measures)]
                 for key, own in places.items()
-                if any(row[at].text not in ("", "-", "–", "—", "/") for at in own.values())
+                if any(row[at].text not in blanks for at in own.values())
             ]
             is_note = len({cell.text for cell in row} - {""}) == 1 and any(c.text for c in shared)
             if is_note or not records:

@@ -15,7 +15,7 @@ from tunnelopt.tables.vocabulary import WORDS, folded, key
 BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
 NOTATION = re.compile(r"k?m\+m|[a-z]?\d?k")
 LONGEST_HEADER = 200
-WEAK, NAMED, MAPPED, MAPPED_IN_FULL = range(4)
+MISFIT, WEAKEST, WEAK, NAMED, MAPPED, MAPPED_IN_FULL = range(6)
 
 
 class Match(NamedTuple):
@@ -27,6 +27,12 @@ class Match(NamedTuple):
     """A word in it that may be a unit, but is none that the column can have."""
     places: tuple[int, ...] = ()
     """More than one when the header is merged across cells."""
+
+    @property
+    def is_misfit(self) -> bool:
+        """Whether its unit is known, and of another kind: a price per metre is no whole cost."""
+        unit = parse_unit(self.unknown) if self.unknown else None
+        return bool(unit and not unit.fits(self.column.dimension or "", self.column.per))
 
 
 class Spelling(NamedTuple):
@@ -58,11 +64,22 @@ class Namer:
     def match(self, text: str) -> Match | None:
         if text not in self._known:
             usable = 0 < len(text) <= LONGEST_HEADER and not self.ignores(text)
-            self._known[text] = (self._mapped(text) or self._spelt(text)) if usable else None
+            self._known[text] = (self._mapped(text) or self._named(text)) if usable else None
         return self._known[text]
 
     def ignores(self, text: str) -> bool:
+        if self.kind.is_foreign and self.kind.is_foreign(text) and not self._mapped(text):
+            return True
         return bool(self._ignored) and key(text) in self._ignored
+
+    def could_be(self, column: Column, text: str) -> bool:
+        """Whether a header, if it were mapped to a column, would have no unit that rules it out."""
+        return not self._by_its_words(column, text).is_misfit
+
+    def _named(self, text: str) -> Match | None:
+        plainer = self.kind.plainer(text) if self.kind.plainer else []
+        match = next(filter(None, map(self._spelt, (text, *plainer))), None)
+        return match and match._replace(header=text, rank=MISFIT if match.is_misfit else match.rank)
 
     def resembled(self, text: str) -> Iterator[Column]:
         """The columns that an unknown header looks like."""
@@ -190,7 +207,7 @@ def _spellings(kind: TableKind) -> dict[str, list[Spelling]]:
     for column in kind.columns:
         for spelling in column.spellings:
             text, _, unit = spelling.lstrip("?").partition("=")
-            rank = WEAK if spelling[0] == "?" else NAMED
+            rank = NAMED - spelling.count("?")
             found.setdefault(key(text), []).append(Spelling(column, unit, rank))
     return found
 

@@ -13,6 +13,8 @@ from tunnelopt.tables.vocabulary import folded, key
 
 PREFIX = re.compile(r"(\D.*?)\d+\s*\+")
 LONGEST_LABEL = 40
+TITLE = "(title)"
+"""The label that holds the last title or heading above a row."""
 Labelled = tuple[Line, dict[str, str]]
 
 
@@ -38,7 +40,10 @@ def labelled(lines: list[tuple[int, Line]], kind: TableKind) -> list[Labelled]:
         }
         if line.heading:
             version = kind.version_in and kind.version_in(line.heading)
-            labels = labels | {"(heading)": version or line.heading[:LONGEST_LABEL]}
+            labels = labels | {
+                "(heading)": version or line.heading[:LONGEST_LABEL],
+                TITLE: line.heading,
+            }
         for match in line.header.matches.values():
             if match.column.kind == "chainage":
                 if prefix := PREFIX.match(line.cells[match.places[0]].text):

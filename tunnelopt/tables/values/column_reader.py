@@ -17,6 +17,7 @@ from tunnelopt.tables.values.chainages import ChainageReader, Stretch
 from tunnelopt.tables.values.dates import DateReader, month_end, readings
 from tunnelopt.tables.values.number_formats import Display, display_of
 from tunnelopt.tables.values.numbers import NUMBER, CellError, parse_number, parse_range
+from tunnelopt.tables.values.stoppages import no_advance
 from tunnelopt.tables.values.units import Unit, describe, parse_unit
 from tunnelopt.tables.vocabulary import WORDS, key
 
@@ -68,6 +69,8 @@ class ColumnReader:
     def is_blank(self, cell: Cell) -> bool:
         if self.column.kind == "text" or cell.text[:1].isdigit():
             return not cell.text
+        if self.column.may_stop and no_advance(cell.text):
+            return False
         return normal(cell.text).casefold() in BLANKS or key(cell.text) in BLANKS - {""}
 
     def read(self, cell: Cell) -> object:
@@ -79,6 +82,8 @@ class ColumnReader:
             return day
         if cell.fault:
             raise CellError(f"{cell.fault}.")
+        if column.may_stop and (stop := no_advance(cell.text)):
+            return stop
         if column.kind == "text":
             return unguard(cell.text)
         if column.kind == "date":
@@ -147,6 +152,7 @@ class ColumnReader:
 
     def _date(self, cell: Cell) -> date | None:
         """None if the cell is a number of days."""
+        self._dates.month_ends = False
         if cell.day:
             code = re.sub(r'"[^"]*"|\[[^\]]*\]', "", cell.number_format.lower())
             if "y" not in code or "d" in code:
@@ -160,6 +166,9 @@ class ColumnReader:
         if cell.number is not None and 20_000 < cell.number < 80_000:
             cell = Cell(str(int(cell.number)))
         day = month_end(cell.day) if cell.day else self._dates.read(cell.text)
+        if self._dates.month_ends and self.column.begins:
+            self.conversions["gives months, which are read as their first days."] = None
+            return day.replace(day=1)
         if self._dates.month_ends:
             self.conversions["gives months, which are read as their last days."] = None
         return day

@@ -14,6 +14,8 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 ANY_ORDER, MONTH_END = "any", "month end"
 TIME_OF_DAY = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*")
 PERIOD_MARK = re.compile(r"[~〜–—至]| - | to ")
+WEEK_MARK = re.compile(r"^w[/.]?[ceb]\.? ")
+ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d?)")
 SERIAL_ZERO = date(1899, 12, 30)
 # Taiwan counts its years from 1912.
 REPUBLIC_ZERO = 1911
@@ -24,6 +26,10 @@ LONGEST_WORKS = timedelta(days=365 * 30)
 def readings(text: str) -> dict[str, date]:
     """The dates that a text could be, by the order of its parts. A period gives its last day."""
     text = TIME_OF_DAY.sub("", PERIOD_MARK.split(folded(text[:80]))[-1].strip())
+    text = WEEK_MARK.sub("", text)
+    if week := ISO_WEEK.fullmatch(text):
+        with suppress(ValueError):
+            return {ANY_ORDER: date.fromisocalendar(int(week[1]), int(week[2]), 7)}
     numbers, month = [], None
     for token in re.findall(r"[0-9]+|[^\W0-9]+", text):
         if token.isascii() and token.isdigit():

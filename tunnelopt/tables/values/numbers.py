@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice
 
 NUMBER = re.compile(
@@ -101,3 +102,12 @@ def parse_range(text: str, mark: str | None, pick: str | None) -> tuple[Decimal,
         (first - second, first + second) if match["mark"] == "±" else (first, second)
     )
     return {"low": low, "middle": (low + high) / 2, "high": high}[pick], before or after
+
+
+def figure_in(text: str) -> float | None:
+    """The number in a cell of an unused column, if it holds one alone."""
+    try:
+        value, words = parse_number(normal(text), mark_shown(normal(text)) or ".")
+    except CellError:
+        return None
+    return None if words else float(value)
