@@ -16,8 +16,8 @@ def sa(
     search: Search,
     *,
     move: Any = "step",
-    start_temperature: Positive = 0.005,
-    end_temperature: Positive = 0.0001,
+    start_temperature: Positive = 0.03,
+    end_temperature: Positive = 0.0003,
 ) -> None:
     """Simulated annealing, cooled geometrically. A temperature is a share of the cost."""
     generations, neighbour = search.generations(), _neighbours(search, move)

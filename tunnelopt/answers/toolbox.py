@@ -24,7 +24,14 @@ def make_problem(
 ) -> GeneProblem:
     """The tunnel as a picklable function of genes, for pymoo, SciPy or any other optimiser.
 
-    It has `bounds`, `score(genes)` and `result(genes)`. `seed` fixes the scenarios of a confidence.
+    Parameters:
+        project: A project or its path.
+        budget: If given, the objective is the duration within this cost.
+        seed: It fixes the scenarios of a confidence.
+        settings: Keys of the project file, dotted if nested.
+
+    Returns:
+        A function of genes that also has `bounds`, `score(genes)` and `result(genes)`.
     """
     question = prepare(project, settings, budget=budget, seed=seed)
     return GeneProblem(open_search(question.problem, question.solver))
@@ -35,12 +42,19 @@ def make_toolbox(
 ) -> Toolbox:
     """An algorithm's operators and the tunnel's fitness as a DEAP toolbox, for your own loop.
 
-    Beside DEAP's usual names it has `result(individual)`, which prices an individual in full.
+    Parameters:
+        project: A project or its path.
+        algorithm: One on the shared loop.
+        seed: Of the operators' draws.
+        settings: Keys of the project file or of its [solver] table, dotted if nested.
+
+    Returns:
+        DEAP's usual names, and `result(individual)`, which prices an individual in full.
     """
     question = prepare(project, settings, algorithm=algorithm, seed=seed)
     if "selection" not in question.solver.settings:
         raise InputError(f"'{algorithm}' does not run on the shared loop. Try 'ga' or 'iga'.")
     search = open_search(question.problem, question.solver)
-    toolbox = build_toolbox(search, question.solver.settings, resumable=True)
+    toolbox = build_toolbox(search, question.solver.settings)
     toolbox.register("result", GeneProblem(search).result)
     return toolbox

@@ -50,9 +50,11 @@ class Origin:
     seed: int
     rng: Random
     unpickled: bool = False
+    calls: int = 0
+    """Of operators that were lent the global generators, each with a seed of its own."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Origin, (self.seed, self.rng, True)
+        return Origin, (self.seed, self.rng, True, self.calls)
 
     def __deepcopy__(self, memo: object) -> "Origin":
         return self

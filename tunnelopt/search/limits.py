@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf
+from typing import Any
 
 from tunnelopt.plugins.settings import BUDGETS, Limits
 
@@ -66,7 +67,7 @@ class Stage:
         return limit.stage is self
 
 
-def limits_of(amounts: Usage, share: float = 1.0) -> dict[str, float]:
+def limits_of(amounts: Usage, share: float = 1.0) -> dict[str, Any]:
     """A share of some budgets, as valid limits.
 
     Parameters:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 global_generators = threading.RLock()
+_spare_generator: Any = np.random.PCG64()
 
 
 @contextmanager
@@ -48,25 +49,26 @@ def reseeded(rng: Random, seed: int) -> Iterator[None]:
         rng.setstate(state)
 
 
-def drawing_from(rng: Random, function: Callable[..., Any], *given: Any) -> Any:
-    """Call a function with global generators that follow from the state of `rng`.
+def call_seeded(seed: int, function: Callable[..., Any], *given: Any) -> Any:
+    """What `seeded` does, for one call and several times quicker, with other draws.
 
     Parameters:
-        rng: It moves on if the function drew from the global ones, so the next call differs.
+        seed: Below 2**128.
         function: An operator, outside any run.
         given: Its arguments.
 
     Returns:
         What the function returns.
     """
-    with seeded(hash(rng.getstate()[1])):
-        before = _position()
-        made = function(*given)
-        if _position() != before:
-            rng.random()
-    return made
-
-
-def _position() -> tuple[object, ...]:
-    numpy_state: Any = np.random.get_state()
-    return random.getstate(), numpy_state[1][0], numpy_state[2]
+    with global_generators:
+        python_state, numpy_generator = random.getstate(), np.random.get_bit_generator()
+        random.seed(seed)
+        state = _spare_generator.state
+        state.update(has_uint32=0, state={"state": random.getrandbits(128), "inc": 1})
+        _spare_generator.state = state
+        np.random.set_bit_generator(_spare_generator)
+        try:
+            return function(*given)
+        finally:
+            random.setstate(python_state)
+            np.random.set_bit_generator(numpy_generator)

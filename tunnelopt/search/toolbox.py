@@ -1,6 +1,6 @@
 """A configured algorithm as a DEAP toolbox, with DEAP's names and calling conventions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from operator import attrgetter
@@ -16,24 +16,23 @@ from tunnelopt.search.gene_fitness import GeneFitness, open_search
 from tunnelopt.search.individual import Individual, Origin, clone
 from tunnelopt.search.loop import Slots, slots_of
 from tunnelopt.search.search import Search
-from tunnelopt.search.seeding import drawing_from
+from tunnelopt.search.seeding import call_seeded
 
 Choices = Mapping[str, Mapping[str, Any]]
 
 
-def build_toolbox(search: Search, operators: Choices, *, resumable: bool = False) -> Toolbox:
+def build_toolbox(search: Search, operators: Choices) -> Toolbox:
     """Make the toolbox.
 
     Parameters:
         search: One with no limits.
         operators: The choice for each slot.
-        resumable: Whether individuals carry the generator's state into a checkpoint.
 
     Returns:
-        A toolbox that pickles.
+        A toolbox that pickles. Its individuals carry the generator's state into a checkpoint.
     """
     toolbox, fitness = Toolbox(), GeneFitness(search)
-    adapter = DeapOperators(search, operators, resumable)
+    adapter = DeapOperators(search, operators)
     for name in ("individual", "population", "select", "mate", "mutate"):
         toolbox.register(name, getattr(adapter, name))
     for slot in SLOTS:
@@ -47,7 +46,7 @@ def build_toolbox(search: Search, operators: Choices, *, resumable: bool = False
 class DeapOperators:
     """The loop's operators as DEAP calls them. A pickled copy makes the draws that this would."""
 
-    def __init__(self, search: Search, operators: Choices, resumable: bool) -> None:
+    def __init__(self, search: Search, operators: Choices) -> None:
         self._search, self._operators = search, operators
         self.slots: Slots = slots_of(search, operators)
         used = {slot: list(entries_of(kind, operators[slot])) for slot, kind in SLOTS.items()}
@@ -56,11 +55,9 @@ class DeapOperators:
             # DEAP's tools draw from the global generators, which no run has seeded here.
             uses_deap = any(entry.name == "tournament" for entry in used[slot])
             if has_plugin[slot] or uses_deap:
-                setattr(
-                    self.slots, slot, partial(drawing_from, search.rng, getattr(self.slots, slot))
-                )
-        self._origin = Origin(search.solver.seed, search.rng) if resumable else None
-        self._may_resume = resumable
+                setattr(self.slots, slot, partial(self._seeded, getattr(self.slots, slot)))
+        self._origin = Origin(search.solver.seed, search.rng)
+        self._may_resume = True
         # DEAP's loops vary individuals that were priced in another process, or not at all.
         self._reads_scores = has_plugin
 
@@ -97,6 +94,10 @@ class DeapOperators:
 
     def apply(self, slot: str, *given: Any) -> Any:
         return getattr(self.slots, slot)(*given)
+
+    def _seeded(self, operate: Callable[..., Any], *given: Any) -> Any:
+        self._origin.calls += 1
+        return call_seeded(self._origin.calls << 64 | self._origin.seed, operate, *given)
 
     def _survivors(self, population: list[Any], k: int) -> list[Any]:
         """DEAP's loops have no replacement step, so `select` does what it does in this algorithm.
@@ -139,8 +140,7 @@ class DeapOperators:
         return self._marked(target)
 
     def _marked(self, individual: Any) -> Any:
-        if self._origin:
-            individual.drawn_from = self._origin
+        individual.drawn_from = self._origin
         return individual
 
     def _resume(self, individuals: Sequence[Any]) -> None:
@@ -163,9 +163,8 @@ class DeapOperators:
         search = self._search
         used = [*search.solver.entries(), *Terms(search.problem.terms).entries]
         best = search.evaluator.best
-        origin = self._origin or Origin(search.solver.seed, search.rng)
         given = (sources_of(used), search.problem, search.solver, self._operators)
-        return _rebuilt, given, (origin, self._may_resume, without_caches(search.state), best)
+        return _rebuilt, given, (self._origin, self._may_resume, without_caches(search.state), best)
 
     def __setstate__(self, kept: tuple[Any, ...]) -> None:
         origin, self._may_resume, state, *best = kept
@@ -179,4 +178,4 @@ def _rebuilt(
     plugins: tuple[Source, ...], problem: Problem, solver: Solver, operators: Choices
 ) -> DeapOperators:
     load_missing(plugins)
-    return DeapOperators(open_search(problem, solver), operators, resumable=True)
+    return DeapOperators(open_search(problem, solver), operators)
