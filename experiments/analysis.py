@@ -86,9 +86,6 @@ def analyse(every_run: Sequence[Run], design: Design, folder: Folder, batch: Bat
     Returns:
         The tables.
     """
-    if batch.size > 1:
-        # While the workers draw.
-        Thread(target=import_module, args=["pandas"]).start()
     found = measured(every_run, design)
     samples, quantity = found.samples, QUANTITIES[design.indicator]
     ranking = friedman(samples)
@@ -109,6 +106,9 @@ def analyse(every_run: Sequence[Run], design: Design, folder: Folder, batch: Bat
         rows["frontiers"] = points, "case algorithm seed duration_days cost"
     if ranking:
         drawings["ranks"] = partial(plots.critical_difference, ranking)
+    if batch.size > 1:
+        # While the workers draw.
+        Thread(target=import_module, args=["pandas"]).start()
     figures = zip(drawings, batch.map(plots.files_of, list(drawings.values())), strict=True)
     from pandas import DataFrame
 

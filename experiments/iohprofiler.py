@@ -8,8 +8,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from .samples import Sample, Samples, Step, Trace
 
-# The release of IOHexperimenter whose layout this is. The readers choose a parser by it.
-VERSION = "0.3.18"
+# The release of IOHexperimenter whose layout this is.
+VERSION = "0.4.2"
 # The format has no way to say "no plan yet", so that is this multiple of a case's worst cost.
 NO_PLAN = 2
 

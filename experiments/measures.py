@@ -9,7 +9,7 @@ from typing import Any
 from tunnelopt import Result
 
 from .design import Design
-from .fronts import Reference, front_of
+from .fronts import DIGITS, Reference, front_of
 from .samples import Effort, Samples, Trace, gap_of, sampled, trace_of
 from .store import Run
 
@@ -108,9 +108,10 @@ def _target_cells(trace: Trace | None, target: float | None) -> dict[str, Any]:
 
 def _frontier_row(run: Run, reference: Reference, proof: Result | None) -> dict[str, Any]:
     points = front_of([run.result] if run.result else [])
+    lacking = reference.gap(points, "hypervolume")
     quality = {
         "points": len(points) if run.result else None,
-        "hypervolume_share": 1 - reference.gap(points, "hypervolume") if len(points) else None,
+        "hypervolume_share": round(1 - lacking, DIGITS) if len(points) else None,
         "igd_plus": reference.gap(points, "igd_plus") if len(points) else None,
     }
     return _row(run, quality, {"reference_is_exact": bool(proof and proof.status == "optimal")})

@@ -114,7 +114,7 @@ def frontiers(
 
     shown = names[: MOST_ALGORITHMS - 1]
     for case, axes in _panels(figure, list(references), names, 4.6, 3.2).items():
-        axes.step(*references[case].T, where="post", color="#bbbbbb", lw=3)
+        axes.step(*references[case].T, where="post", color="#bbbbbb", lw=3, marker="o", ms=4)
         for index, name in enumerate(shown):
             points = medians.get((case, name), np.empty((0, 2)))
             axes.step(*points.T, where="post", marker=".", ms=3, lw=1, **_style(index))

@@ -190,6 +190,11 @@ def _show(comparison: Any) -> None:
     from tunnelopt.report.voice import figure
 
     columns = {title: how for title, how in COLUMNS.items() if how[0] in comparison.summary}
+    runs = comparison.runs
+    if "gap" in runs and runs["gap"].isna().all():
+        del columns["Mean gap"]
+    elif "gap" in runs and runs["optimum_proven"].all():
+        del columns["Above best known"]
     for case, summary in comparison.summary.groupby("case", sort=False):
         winners = comparison.tests.loc[comparison.tests["case"] == case, "better"].tolist()
         records = (
@@ -206,7 +211,6 @@ def _show(comparison: Any) -> None:
         )
         show_table(Table.of(str(case), records))
     say_line("\nWins: how many of the others it beats, by rank tests at 5% with Holm's correction.")
-    runs = comparison.runs
     if "cost" in runs:
         _explain_costs(runs)
     elif merged := list(runs.loc[~runs["reference_is_exact"], "case"].unique()):

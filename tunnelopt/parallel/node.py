@@ -6,6 +6,7 @@ network, whose tasks and outcomes go the same way.
 
 import _thread
 import base64
+import gc
 import json
 import os
 import pickle
@@ -26,6 +27,7 @@ from tunnelopt.parallel import watchdog
 from tunnelopt.parallel.tasks import Failure, attempt
 
 BEAT_SECONDS = 1.0
+YOUNG_OBJECTS = 100_000
 
 _reports: IO[bytes] | None = None
 _writing = threading.Lock()
@@ -95,6 +97,8 @@ def announced(ticket: int, function: Callable[[Any], Any], item: object) -> Any:
 
 def main() -> None:
     global _reports
+    # As in the command, or a worker would be slower than it: collections cost a search a share.
+    gc.set_threshold(YOUNG_OBJECTS)
     warnings.simplefilter("ignore", SyntaxWarning)
     # A plug-in may print or read. On Windows, a read that waits on descriptor 0 also blocks the
     # loading of every DLL.
