@@ -79,3 +79,28 @@ def test_a_pipe_in_a_code_page_loses_no_text():
         [*COMMAND, *given], env=os.environ | {"PYTHONIOENCODING": "cp1252"}
     )
     assert all(text in out.decode() for text in ("Vaðlaheiði 云岭", "总成本"))
+
+
+CTRL_C_IN_AN_IMPORT = """
+import runpy, signal, sys
+
+class Finder:
+    def find_spec(self, name, *rest):
+        if name == library:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("as a compiled library would") from None
+
+library = sys.argv.pop()
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+runpy.run_module("tunnelopt", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("library", ["typer", "pydantic", "numpy"])
+def test_ctrl_c_during_start_up_is_a_message(library):
+    command = [sys.executable, "-c", CTRL_C_IN_AN_IMPORT, "solve", FIXED, library]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (130, "", "Interrupted.\n")

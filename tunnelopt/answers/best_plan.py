@@ -11,13 +11,16 @@ from tunnelopt.search.search import Search
 FRESH_TRIALS = 3
 
 
-def best_within_limits(search: Search) -> Result:
-    """The best plan of `search`, priced again, or `not_found` with its nearest miss."""
+def best_within_limits(search: Search, samples: int | None = None) -> Result:
+    """The best plan of `search`, priced again, or `not_found` with its nearest miss.
+
+    Under a confidence it is priced on `samples` scenarios, by default as many as it was chosen on.
+    """
     problem, (score, best) = search.problem, search.evaluator.best
     plans = [best] if best else []
     if problem.confidence is not None and not score.breach:
         plans = shortlist(search)[:FRESH_TRIALS]
-    nearest = None
+    problem, nearest = replace(problem, samples=samples or problem.samples), None
     for plan in plans:
         result = verdict(problem, plan, search.solver.seed)
         if result.ok:

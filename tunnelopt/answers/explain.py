@@ -47,8 +47,9 @@ from tunnelopt.search.fitness import Problem
 from tunnelopt.search.search import INTERRUPTED, Progress
 
 # The variants' searches together get this many times the evaluations of one whole search.
-SOLVES = 6
-LEAST_EVALUATIONS, LEAST_SIMULATIONS = 5_000, 300
+# Under a confidence, choosing and pricing each plan takes as long again.
+SOLVES, LEAST_EVALUATIONS = 6, 5_000
+SIMULATED_SOLVES, LEAST_SIMULATIONS = 2, 300
 CONTROL_RUNS = 4
 BASE_SHARE = 0.2
 """Of the progress bar."""
@@ -153,13 +154,16 @@ class _Study:
         problem = self.question.problem
         problems = {key: variant for key, variant in self.variants.items() if variant}
         searches = sum(map(is_searched, problems.values()))
-        least = LEAST_EVALUATIONS if problem.confidence is None else LEAST_SIMULATIONS
-        evaluations = max(least, SOLVES * whole.evaluations // (searches + CONTROL_RUNS))
+        solves, least = SOLVES, LEAST_EVALUATIONS
+        if problem.confidence is not None:
+            solves, least = SIMULATED_SOLVES, LEAST_SIMULATIONS
+        evaluations = max(least, solves * whole.evaluations // (searches + CONTROL_RUNS))
         starts = [*placed_plan(problem, whole), *placed_plan(problem, self.base)]
+        settings = variants.short_search(problem, whole.algorithm, evaluations)
         ruled_out = {("adit", name) for name in self.used}
         tasks = [
             replace(
-                task_of(variant, starts, self.seed, evaluations=evaluations),
+                task_of(variant, starts, self.seed, **settings),
                 wants_off_grid=key in ruled_out,
             )
             for key, variant in problems.items()
@@ -169,7 +173,7 @@ class _Study:
         with pool_for(tasks, workers, seconds) as pool:
             runner = Runner(pool, len(tasks) + controls, on_progress)
             self.results |= {k: r for k, r in zip(problems, runner(tasks), strict=True) if r}
-            repeats = [r for r in runner(self._controls(evaluations)[:controls]) if r]
+            repeats = [r for r in runner(self._controls(settings)[:controls]) if r]
         self.interrupted = runner.interrupted
         self._share_plans(problems | {UNCHANGED: problem}, repeats)
         if costs := [_total(result) for result in (whole, *repeats) if result.ok]:
@@ -185,7 +189,7 @@ class _Study:
         task = task_of(problem, placed_plan(problem, self.base), self.seed, **limits)
         return run_task(replace(task, settings={**task.settings, "gap": True}))
 
-    def _controls(self, evaluations: int) -> list[Task]:
+    def _controls(self, settings: Mapping[str, Any]) -> list[Task]:
         """The variants' search, set to find its way back from their plans to the unchanged one.
 
         How far it falls short there, where the answer is best known, measures its noise.
@@ -199,7 +203,7 @@ class _Study:
             if key in self.results and (variant := self.variants[key])
         ]
         return [
-            task_of(problem, start, (self.seed + n) % 2**32, evaluations=evaluations)
+            task_of(problem, start, (self.seed + n) % 2**32, **settings)
             for n, start in enumerate(filter(None, starts), start=1)
         ]
 
@@ -211,7 +215,9 @@ class _Study:
             found += [(self.question.problem, result) for result in (self.base, *repeats)]
             plans = [plan for problem, result in found for plan in placed_plan(problem, result)]
             for key, problem in done.items():
-                self.results[key] = best_of(problem, self.results[key], plans, self.seed)
+                # A simulation is too slow to try them on every variant.
+                if problem.confidence is None or key == UNCHANGED:
+                    self.results[key] = best_of(problem, self.results[key], plans, self.seed)
 
     def explanation(self) -> Explanation:
         base, unchanged = self.base, self.results.get(UNCHANGED, self.base)

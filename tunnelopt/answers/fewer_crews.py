@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tunnelopt.answers.evaluate import verdict
-from tunnelopt.answers.variants import with_crews
+from tunnelopt.answers.variants import short_search, with_crews
 from tunnelopt.common.tolerances import SAME_OBJECTIVE
 from tunnelopt.messages import _
 from tunnelopt.model.placing import Placed, moved, place
@@ -77,9 +77,8 @@ def _cheapest_with_fewer(
 def _searched_from(search: Search, problem: Problem, given: Placed) -> Plan:
     start = Repair(problem.tunnel)(moved(given.plan, given.tunnel, problem.tunnel))
     evaluations = max(LEAST_EVALUATIONS, round(EFFORT_SHARE * search.evaluator.evaluations))
-    short = searched(
-        problem, "auto", starts=[start], seed=search.solver.seed, gap=False, evaluations=evaluations
-    )
+    settings = short_search(problem, search.algorithm, evaluations)
+    short = searched(problem, starts=[start], seed=search.solver.seed, **settings)
     if short.stopped == INTERRUPTED:
         raise KeyboardInterrupt
     return short.evaluator.best[1]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.model.placing import Placed, moved
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.schedule import schedule
@@ -36,7 +37,8 @@ def _lead(tunnel: Tunnel, plan: Plan, pair: int) -> float:
 def driven_until_they_meet(given: Placed) -> Placed:
     """The plan `given`, with each breakthrough moved to where its two faces finish together.
 
-    A face keeps within its limits, and keeps some ground even if it starts too late to meet.
+    No move goes so far as to delay the project. A face keeps within its limits, and keeps some
+    ground even if it starts too late to meet.
     """
     tunnel, plan, pairs = given.tunnel, given.plan, _meeting_pairs(given.plan)
     step_m = max(b - a for a, b in pairwise(tunnel.chainages))
@@ -59,7 +61,7 @@ def driven_until_they_meet(given: Placed) -> Placed:
 
 
 def _balanced(tunnel: Tunnel, plan: Plan, pair: int) -> Plan:
-    (low, _meet, mode), (high, _meet, other) = plan[pair : pair + 2]
+    (low, now, mode), (high, _now, other) = plan[pair : pair + 2]
     first = max(low + 1, tunnel.drives.starts(high)[other].first)
     last = min(high - 1, tunnel.drives.starts(low)[mode].last)
 
@@ -68,5 +70,9 @@ def _balanced(tunnel: Tunnel, plan: Plan, pair: int) -> Plan:
 
     lead = partial(_lead, tunnel, pair=pair)
     after = bisect_left(range(last), 0.0, first, key=lambda meet: lead(meeting_at(meet)))
-    around = (plan, meeting_at(max(first, after - 1)), meeting_at(after))
-    return min(around, key=lambda one: abs(lead(one)))
+    target = min((now, max(first, after - 1), after), key=lambda at: abs(lead(meeting_at(at))))
+    longest = schedule(tunnel, plan).duration_days + SAME_DAY
+    # A face that drives on keeps its crew from the next face, and its lining from finishing.
+    while target != now and schedule(tunnel, meeting_at(target)).duration_days > longest:
+        target = now + int((target - now) / 2)
+    return meeting_at(target)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+from tunnelopt.answers.best_plan import best_within_limits
 from tunnelopt.answers.evaluate import verdict, with_plan_of
 from tunnelopt.answers.no_plan import is_searched, shortest_off_grid
 from tunnelopt.answers.refine import QUICKEST_ONLY
@@ -29,6 +30,8 @@ from tunnelopt.search.workers import pool_with
 # Workers take about a second to start.
 WORTH_WORKERS_SECONDS = 3.0
 MOST_WORKERS = 8
+# Under a confidence, a variant's plan is chosen on no more scenarios. It is priced on all.
+SCREEN_SAMPLES = 20_000
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,13 @@ class Task:
     """Whether to look for the shortest duration off the grid, if there is no plan on it."""
 
 
-def task_of(problem: Problem, starts: Sequence[Placed], seed: int, **limits: Any) -> Task:
-    """A run of `auto` on `problem`. Only a search takes the `starts` and the `limits`."""
+def task_of(problem: Problem, starts: Sequence[Placed], seed: int, **settings: Any) -> Task:
+    """A run of `auto` on `problem`. Only a search takes the `starts` and the `settings`."""
     if not is_searched(problem):
-        return Task(problem, (), {"seed": seed})
+        return Task(problem, (), {"algorithm": "auto", "seed": seed})
     repair = Repair(problem.tunnel)
     plans = tuple(repair(plan) for plan in _on_grid(starts, problem.tunnel))
-    return Task(problem, plans, {"seed": seed, "gap": False, **limits})
+    return Task(problem, plans, {"algorithm": "auto", "seed": seed, "gap": False} | settings)
 
 
 def run_task(task: Task) -> Result:
@@ -56,9 +59,12 @@ def run_task(task: Task) -> Result:
         # What cannot be done even if no face waits is quick to prove, and needs no search.
         search = searched(problem, "exact", **QUICKEST_ONLY)
     if not (search and (search.proof.complete or search.stopped == INTERRUPTED)):
-        search = searched(problem, "auto", starts=task.starts, **task.settings)
+        quicker = replace(problem, samples=min(problem.samples, SCREEN_SAMPLES))
+        search = searched(quicker, starts=task.starts, **task.settings)
     if search.stopped == INTERRUPTED:
         raise KeyboardInterrupt
+    if problem.confidence is not None:
+        return best_within_limits(search, problem.samples)
     result = result_of(search)
     if task.wants_off_grid and result.status == "infeasible" and not is_searched(problem):
         start = Placed(problem.tunnel, search.evaluator.best[1], ())

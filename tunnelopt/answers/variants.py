@@ -19,6 +19,15 @@ Variant = Problem | None
 """None where the change leaves no valid project, as ruling out an adit that is begun does."""
 
 
+def short_search(problem: Problem, chosen: str | None, evaluations: int) -> dict[str, Any]:
+    """The settings of a search of `evaluations` from a good plan, for a variant of `problem`.
+
+    It runs the search that `auto` has `chosen`, but not the bound that takes `auto` longer.
+    """
+    is_direct = chosen not in (None, "exact") and problem.confidence is None
+    return {"algorithm": chosen if is_direct else "auto", "gap": False, "evaluations": evaluations}
+
+
 def adit_names(question: Question) -> list[str]:
     """The rows of the adits table, with those that are ruled out last."""
     rows = (adit.name for adit in question.problem.tunnel.adits)

@@ -10,6 +10,7 @@ RESEARCH_OPTIONS = {
     "--algorithm",
     "--seed",
     "--evaluations",
+    "--cpu-seconds",
     "--plugin",
     "--no-gap",
     "--workers",

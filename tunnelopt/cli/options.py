@@ -20,6 +20,7 @@ Algorithm = Annotated[str | None, Option(metavar="NAME", help="See `tunnelopt li
 Seed = Annotated[int | None, Option(metavar="N", help="One seed gives one result.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="Stop after pricing N plans.")]
 Seconds = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
+CpuSeconds = Annotated[float | None, Option(metavar="S", help="Stop after S seconds of CPU time.")]
 Deadline = Annotated[float | None, Option(metavar="DAYS", help="In place of the project's.")]
 Settings = Annotated[
     list[str] | None,

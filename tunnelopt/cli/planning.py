@@ -20,6 +20,7 @@ def solve(
     seed: o.Seed = None,
     evaluations: o.Evaluations = None,
     seconds: o.Seconds = None,
+    cpu_seconds: o.CpuSeconds = None,
     deadline: o.Deadline = None,
     budget: Annotated[
         float | None, Option(metavar="COST", help="Find the shortest duration within this cost.")
@@ -48,6 +49,7 @@ def solve(
         seed=seed,
         evaluations=evaluations,
         seconds=seconds,
+        cpu_seconds=cpu_seconds,
         deadline_days=deadline,
         language=language,
         refine=refine,
@@ -99,6 +101,7 @@ def frontier(
     seed: o.Seed = None,
     evaluations: o.Evaluations = None,
     seconds: o.Seconds = None,
+    cpu_seconds: o.CpuSeconds = None,
     as_of: AsOf = None,
     settings: o.Settings = None,
     plugins: o.Plugins = None,
@@ -113,7 +116,8 @@ def frontier(
     """List every plan that no other beats on both time and cost."""
     from tunnelopt.cli.answering import begin, finish, working
 
-    limits = {"evaluations": evaluations, "seconds": seconds, "gap": False if no_gap else None}
+    limits = {"evaluations": evaluations, "seconds": seconds, "cpu_seconds": cpu_seconds}
+    limits["gap"] = False if no_gap else None
     given = o.parse_settings(
         settings, algorithm=algorithm, seed=seed, language=language, as_of=as_of, **limits
     )

@@ -84,6 +84,8 @@ def _show_result(fmt: Formatter, result: Result) -> None:
     effort, limit = _effort(result), result.stopped
     if limit in (None, "finished"):
         say_line(_("{effort}.", effort=effort))
+    elif limit == "target_cost":
+        say_line(_("{effort}, when it reached target_cost.", effort=effort))
     elif limit == INTERRUPTED:
         say_line(_("{effort}, interrupted.", effort=effort))
     else:

@@ -213,7 +213,7 @@ def _adit_findings(fmt: Formatter, explanation: Explanation) -> Iterator[str]:
 
     if names := named("essential"):
         yield _(
-            "Essential: {names}. With any one ruled out, no plan on the unit grid keeps the limits.",
+            "Essential: {names}. With any one ruled out, no plan on the grid keeps the limits.",
             names=names,
         )
     if names := named("essential_on_grid"):
