@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from datetime import timedelta
 from pathlib import Path
 from textwrap import wrap
 from typing import Annotated, Any
@@ -19,69 +20,107 @@ def init(
     workbook: Annotated[
         bool, Option("--workbook", help="One xlsx file, not TOML and CSV.")
     ] = False,
+    language: o.Language = None,
 ) -> None:
     """Write a commented project that solves as it is."""
     from tunnelopt.cli.display import say_line
 
-    path = tunnelopt.init(folder, workbook=workbook)
+    path = tunnelopt.init(folder, workbook=workbook, language=language or "en")
     say_line(f"Wrote {path}. Put in your own figures, then run: tunnelopt solve {path}")
 
 
-def check(project: o.ProjectPath, settings: o.Settings = None, plugins: o.Plugins = None) -> None:
+def check(
+    project: o.ProjectPath,
+    settings: o.Settings = None,
+    plugins: o.Plugins = None,
+    language: o.Language = None,
+) -> None:
     """List all of a project's problems, and show how it was read."""
     from tunnelopt.answers.question import settings_problems, split_settings
+    from tunnelopt.cli.answering import read_project
     from tunnelopt.cli.display import say_line, show_table, warn
+    from tunnelopt.cli.language import translated
     from tunnelopt.project.reader import ProjectReader
     from tunnelopt.report.inputs import flattened
     from tunnelopt.report.tables import Table
 
     o.load_plugins(plugins)
-    for_project, for_solver = split_settings(o.parse_settings(settings))
+    for_project, for_solver = split_settings(o.parse_settings(settings, language=language))
     reader = ProjectReader(project, for_project)
     problems: list[str] = []
     try:
-        opened = reader.read()
+        opened = read_project(reader)
     except InputError as error:
         problems += error.problems
+    else:
+        problems += _scenario_problems(opened)
     for read in reader.readings:
         title = f"{read.table}: {read.where} ({read.described}), {read.rows} rows"
         rows: list[list[object]] = [list(column) for column in read.columns]
-        rows += [[header, "(not used)", ""] for header in read.ignored]
-        show_table(Table(title, ["Header", "Column", "Unit"], rows))
+        rows += [[header, f"(not used)", ""] for header in read.ignored]
+        show_table(Table(title, [f"Header", f"Column", f"Unit"], rows))
         for note in read.notes:
-            say_line(note.removeprefix(read.where).lstrip(",: "), "dim")
+            say_line(translated(note).removeprefix(translated(read.where)).lstrip(",:，： "), "dim")
     if reader.config:
         given = reader.config.model_dump(exclude={"tables"}, exclude_unset=True)
-        keys = list(flattened({"deadline_days": "none"} | given))
-        show_table(Table(f"settings: {reader.path}", ["Key", "Value"], keys))
+        keys = list(flattened({"deadline_days": f"none"} | given))
+        show_table(Table(f"settings: {reader.path}", [f"Key", f"Value"], keys))
         problems += settings_problems(reader.path, reader.config, for_solver)
     if problems:
         raise InputError(*problems)
     for warning in opened.warnings:
         warn(warning)
-    tunnel = opened.tunnel
-    say_line(
-        f"\nThe tunnel runs from {tunnel.place(0)} to {tunnel.place(-1)}: "
-        f"{tunnel.chainages[-1] - tunnel.chainages[0]:,.0f} m in {tunnel.units} units, with "
-        f"{len(tunnel.sites)} adit sites.\nGrades: "
-        f"{', '.join(sorted({row.grade for row in tunnel.ground}))}. Modes: "
-        f"{', '.join(tunnel.modes)}."
-    )
-    for line in _further_lines(tunnel):
+    say_line()
+    for line in _summary(opened.tunnel):
         say_line(line)
-    say_line("No problems found.", "bold")
+    say_line(f"No problems found.", "bold")
 
 
-def _further_lines(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
+def _scenario_problems(project: "tunnelopt.Project") -> Iterator[str]:
+    from tunnelopt.answers.question import settings_problems, split_settings
+
+    for name, settings in project.config.scenarios.items():
+        for_project, for_solver = split_settings(settings)
+        try:
+            changed = project.with_settings(for_project)
+            problems = settings_problems(changed.path, changed.config, for_solver)
+        except InputError as error:
+            problems = list(error.problems)
+        yield from (f"Scenario '{name}': {problem}" for problem in problems)
+
+
+def _summary(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
     from tunnelopt.common.notation import plain
 
     notation = tunnel.notation
+    for tube in tunnel.tubes or [""]:
+        ground = [row for row in tunnel.ground if row.tube in ("", tube)]
+        first, last = notation.format(ground[0].from_m), notation.format(ground[-1].to_m)
+        metres = ground[-1].to_m - ground[0].from_m
+        if tube:
+            yield f"The tube '{tube}' runs from {first} to {last}: {metres:,.0f} m."
+        else:
+            yield (
+                f"The tunnel runs from {first} to {last}: {metres:,.0f} m in {tunnel.units} "
+                f"units, with {len(tunnel.sites)} adit sites."
+            )
+    grades = ", ".join(sorted({row.grade for row in tunnel.ground}))
+    modes = ", ".join(tunnel.modes)
+    yield f"Grades: {grades}. Modes: {modes}."
+    if chambers := ", ".join(adit.name for adit in tunnel.adits if adit.is_chamber):
+        yield f"Chambers, reached through the tunnel: {chambers}."
+    if required := ", ".join(tunnel.required):
+        yield f"A plan must use: {required}."
+    yield from _calendar_lines(tunnel)
+    if works_after := ", ".join(work.name for work in tunnel.follow_on):
+        yield f"After the excavation, in this order: {works_after}."
     for back, ahead in notation.breaks:
-        yield (
-            f"Chain break {notation.written(back)} = {notation.written(ahead)}: the tunnel is "
-            f"{plain(abs(back - ahead))} m {'longer' if back > ahead else 'shorter'} than its "
-            "chainages say."
-        )
+        equation = f"{notation.written(back)} = {notation.written(ahead)}"
+        jump = plain(abs(back - ahead))
+        if back > ahead:
+            yield f"Chain break {equation}: the tunnel is {jump} m longer than its chainages say."
+        else:
+            yield f"Chain break {equation}: the tunnel is {jump} m shorter than its chainages say."
     for mode in tunnel.mode_rules:
         if mode.crews:
             yield f"Crews of {mode.name}: {mode.crews}."
@@ -100,6 +139,16 @@ def _further_lines(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
             f"  {last.pilot or last.mode} from {notation.format(heading.from_m)} stood at "
             f"{notation.format(last.at_m)} on day {plain(last.day)}: {heading.driven_m:,.1f} m."
         )
+
+
+def _calendar_lines(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
+    start = tunnel.start_date
+    for row in tunnel.calendar:
+        days = (row.from_day, row.to_day)
+        first, last = (start + timedelta(day) if start else format(day, "g") for day in days)
+        where = ", ".join(row.access) or f"every access"
+        line = f"From {first} to {last}, work at {where} goes at {row.factor:.0%} of its rate."
+        yield line + " " + f"This repeats every year." if row.yearly else line
 
 
 def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:
@@ -127,7 +176,8 @@ def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:
                 for line in wrap(pairs, 80, break_long_words=False):
                     say_line(" " * 18 + line, "dim")
     say_line(
-        "\nEvery algorithm also takes seed, gap, generations, evaluations, seconds, stagnation."
+        "\nEvery algorithm also takes seed, gap, generations, evaluations, seconds, cpu_seconds, "
+        "target_cost, stagnation, patience."
     )
 
 

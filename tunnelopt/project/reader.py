@@ -127,7 +127,7 @@ class ProjectReader:
         if known:
             self._keys, self._toml = known.keys, known.keys if known.is_toml else None
         elif is_workbook(read_bytes(self.path)):
-            self._keys, self._warnings = read_workbook_project(self.path)
+            self._keys, self._warnings = read_workbook_project(self.path, self._problems)
         else:
             self._keys = self._toml = read_toml(self.path, self._warnings)
         self.config = config = self._with_deadline(self._read_config(self._keys))

@@ -205,8 +205,8 @@ _KINDS = (
     ),
     _table(
         "calendar",
-        _column("from_day", "first_day", "day", begins=True),
-        _column("to_day", "last_day", "day"),
+        _column("from_day", "first_day", "day", begins=True, may_recur=True),
+        _column("to_day", "last_day", "day", may_recur=True),
         _optional("factor", "work_factor rate_factor", "ratio", most=1),
         _optional("yearly", "yearly", "choice", words=_YES_OR_NO),
         _optional("access", "applies_to accesses", "text"),

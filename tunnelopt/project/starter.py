@@ -3,23 +3,38 @@
 import csv
 import io
 import re
+import tomllib
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
 from tunnelopt.common.files import prepare_folder, write_atomically
-from tunnelopt.errors import raise_any
+from tunnelopt.errors import InputError, raise_any
 from tunnelopt.project.config import Tables, parse_value
+from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.tables.writing import csv_text, workbook_bytes
 
-KEY_LINE = re.compile(r'(?P<off># )?(?P<key>\w+) = (?P<value>"[^"]*"|\S+)\s*(?:# (?P<help>.*))?')
+KEY_LINE = re.compile(
+    r'(?P<off># )?(?P<key>\w+) = (?P<value>"[^"]*"|\[.*?\]|\S+)\s*(?:# (?P<help>.*))?'
+)
+TEMPLATE = files("tunnelopt.project") / "template"
 
 
-def init(folder: str | PathLike[str], *, workbook: bool = False) -> Path:
-    """Write a commented project that solves as it is, and return its path. Nothing is replaced."""
-    target = Path(folder)
-    template = files("tunnelopt.project") / "template"
-    texts = {item.name: item.read_text("utf-8") for item in template.iterdir() if item.is_file()}
-    contents = {"project.xlsx": _as_workbook(texts)} if workbook else texts
+def init(folder: str | PathLike[str], *, workbook: bool = False, language: str = "en") -> Path:
+    """Write a commented project that solves as it is. Nothing is replaced.
+
+    Args:
+        folder: Where to write it. It is made if need be.
+        workbook: Whether to write one xlsx file, and not TOML and CSV.
+        language: "en" or "zh", of its headers, its explanations and its reports.
+
+    Returns:
+        The path of the project file.
+    """
+    if language not in ("en", "zh"):
+        raise InputError(f"The language '{language}' is not known. Choose en or zh.")
+    target, starter = Path(folder), _Starter(language)
+    contents = {"project.xlsx": starter.as_workbook()} if workbook else starter.as_files()
     raise_any(
         f"{target / name}: the file exists, and init replaces nothing. Choose another folder."
         for name in sorted(contents)
@@ -31,22 +46,74 @@ def init(folder: str | PathLike[str], *, workbook: bool = False) -> Path:
     return target / ("project.xlsx" if workbook else "project.toml")
 
 
-def _as_workbook(texts: dict[str, str]) -> bytes:
-    from tunnelopt.tables.writing import workbook_bytes
+class _Starter:
+    def __init__(self, language: str) -> None:
+        self._is_chinese = language == "zh"
+        self._keys = _text("project.zh.toml" if self._is_chinese else "project.toml")
+        described = tomllib.loads(_text("columns.toml"))
+        self._words: dict[str, str] = described["zh"] if self._is_chinese else {}
+        self._columns: dict[str, dict[str, list[str]]] = {
+            table: {
+                column: chinese if self._is_chinese else [column, english]
+                for column, (english, *chinese) in described[table].items()
+            }
+            for table in Tables.model_fields
+        }
+        """By table and column, its header and what it holds."""
+        self._tables = {
+            table: self._rows(table)
+            for table in Tables.model_fields
+            if (TEMPLATE / f"{table}.csv").is_file()
+        }
 
-    keys: list[list[object]] = [["key", "value", "note"]]
-    section = ""
-    for line in texts["project.toml"].splitlines():
-        if heading := re.match(r"\[([\w.]+)\]", line):
-            section = heading[1] + "."
-        elif (match := KEY_LINE.fullmatch(line)) and section != "tables.":
-            value, note = parse_value(match["value"]), match["help"] or ""
-            if match["off"]:
-                value, note = None, f"{note} (for example {match['value']})"
-            keys.append([section + match["key"], value, note])
-    sheets = {"project": keys}
-    for table in Tables.model_fields:
-        if text := texts.get(f"{table}.csv"):
-            rows = csv.reader(io.StringIO(text))
-            sheets[table] = [[parse_value(cell) for cell in row] for row in rows]
-    return workbook_bytes(sheets)
+    def as_files(self) -> dict[str, str]:
+        lines = ["", "# " + self._word("The tables' columns")]
+        for table, columns in self._columns.items():
+            lines += ["#", f"# {table}.csv"]
+            lines += [f"#   {header}: {text}" for header, text in columns.values()]
+        tables = {f"{table}.csv": csv_text(rows) for table, rows in self._tables.items()}
+        return {"project.toml": self._keys + "\n".join(lines) + "\n"} | tables
+
+    def as_workbook(self) -> bytes:
+        sheets = {self._sheet("project"): self._key_rows()}
+        for table, rows in self._tables.items():
+            sheets[self._sheet(table)] = [[parse_value(cell) for cell in row] for row in rows]
+        notes = {
+            self._sheet(table): {c[0]: c[1] for c in own.values()}
+            for table, own in self._columns.items()
+        }
+        sheets[self._word("help")] = [
+            [self._word(header) for header in ("table", "column", "note")],
+            *([sheet, *pair] for sheet, columns in notes.items() for pair in columns.items()),
+        ]
+        return workbook_bytes(sheets, notes)
+
+    def _word(self, english: str) -> str:
+        return self._words.get(english, english)
+
+    def _sheet(self, table: str) -> str:
+        chinese = (name for name in WORDS.section("sheets")[table] if not name.isascii())
+        return next(chinese) if self._is_chinese else table
+
+    def _rows(self, table: str) -> list[list[str]]:
+        header, *rows = csv.reader(io.StringIO(_text(f"{table}.csv")))
+        headers = [self._columns[table][column][0] for column in header]
+        return [headers, *([self._word(cell) for cell in row] for row in rows)]
+
+    def _key_rows(self) -> list[list[object]]:
+        rows: list[list[object]] = [[self._word(header) for header in ("key", "value", "note")]]
+        section = ""
+        for line in self._keys.splitlines():
+            if heading := re.match(r"(?:# )?\[([\w.]+)\]", line):
+                section = heading[1] + "."
+            elif (match := KEY_LINE.fullmatch(line)) and section != "tables.":
+                value, note = parse_value(match["value"]), match["help"] or ""
+                if match["off"]:
+                    shown = "; ".join(value) if isinstance(value, list) else match["value"]
+                    value, note = None, f"{note} ({self._word('for example')} {shown})".strip()
+                rows.append([section + match["key"], value, note])
+        return rows
+
+
+def _text(name: str) -> str:
+    return (TEMPLATE / name).read_text("utf-8")

@@ -19,12 +19,15 @@ from tunnelopt.tables.values.units import parse_unit
 
 TEXT_KEYS = ("name", "currency", "start_chainage", "portals.entrance.name", "portals.exit.name")
 DATE_KEYS = ("start_date", "deadline_date", "as_of", "not_before_day")
+LIST_KEYS = ("tubes", "required", "ruled_out")
 NAMING = ("other_lines", "crews", "modes", "delay_days")
 """Tables whose keys are the user's own names."""
 
 
-def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """The project's keys, and warnings."""
+def read_workbook_project(
+    path: Path, problems: list[str] | None = None
+) -> tuple[dict[str, Any], list[str]]:
+    """The project's keys, and warnings. Given `problems`, faulty keys are put there, not raised."""
     book = sheets(path)
     own = _sheet_of(book, "project")
     if own is None:
@@ -34,9 +37,11 @@ def read_workbook_project(path: Path) -> tuple[dict[str, Any], list[str]]:
         )
     found = {table: title for table in Tables.model_fields if (title := _sheet_of(book, table))}
     tables = {table: {"file": path.name, "sheet": title} for table, title in found.items()}
-    data = with_changes({"tables": tables}, _keys(book[own]))
+    faults = [] if problems is None else problems
+    data = with_changes({"tables": tables}, _keys(book[own], faults))
+    raise_any(faults if problems is None else ())
     check_format(data, path)
-    used = {own}
+    used = {own, _sheet_of(book, "help")}
     if isinstance(data["tables"], dict):
         for source in data["tables"].values():
             if isinstance(source, dict):
@@ -54,9 +59,8 @@ def _sheet_of(book: dict[str, Grid], table: str) -> str | None:
     return find_sheet(book, table, tuple(WORDS.section("sheets")[table]))
 
 
-def _keys(grid: Grid) -> dict[str, Any]:
+def _keys(grid: Grid, problems: list[str]) -> dict[str, Any]:
     keys: dict[str, Any] = {}
-    problems = []
     left = min((at for row in grid.rows for at, cell in enumerate(row) if cell.text), default=0)
     values_at = None
     for number, row in enumerate(grid.rows, start=1):
@@ -108,8 +112,10 @@ def _keys(grid: Grid) -> dict[str, Any]:
         elif cell.number is None and EITHER_WAY.fullmatch(normal(cell.text)):
             problems.append(f"{where}: {key} '{cell.text}' is text. Enter it as a number.")
         else:
-            keys[key] = parse_value(normal(cell.text))
-    raise_any(problems)
+            # Names keep their own punctuation.
+            is_names = key.rpartition(".")[2] in LIST_KEYS
+            value = parse_value(cell.text if is_names else normal(cell.text))
+            keys[key] = cell.text if is_names and not isinstance(value, list) else value
     return keys
 
 

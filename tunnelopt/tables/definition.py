@@ -37,6 +37,8 @@ class Column:
     """A dash, or words such as "no work", are a `NoAdvance`."""
     begins: bool = False
     """A month alone stands for its first day, not its last."""
+    may_recur: bool = False
+    """A date with no year is a `DayOfYear`."""
     or_text: bool = False
     """A name may stand in place of a chainage."""
     fills_down: bool = False

@@ -22,8 +22,10 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     return text if text.isascii() else "\ufeff" + text
 
 
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """The first row of each sheet is its header."""
+def workbook_bytes(
+    sheets: Mapping[str, Rows], notes: Mapping[str, Mapping[str, str]] | None = None
+) -> bytes:
+    """The first row of each sheet is its header. `notes`, by sheet and header, pop up over it."""
     import xlsxwriter
 
     stream = io.BytesIO()
@@ -43,6 +45,9 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
                     shown = _write(sheet, number, column, value, formats)
                     width = sum(1 + (east_asian_width(letter) in "WF") for letter in shown)
                     widths[column] = max(widths.get(column, 8), width)
+            for column, header in enumerate(rows[0] if notes and title in notes else ()):
+                if notes and (note := notes[title].get(str(header))):
+                    sheet.write_comment(0, column, note, {"x_scale": 2})
             for column, width in widths.items():
                 sheet.set_column(column, column, min(width + 2, 80))
     return stream.getvalue()

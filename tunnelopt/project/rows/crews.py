@@ -25,7 +25,7 @@ SLOWEST, FASTEST = 0.02, 80.0
 
 
 def rate_rows(table: Table) -> list[Rate]:
-    _check_periods(table)
+    _check_rates(table)
     if "m_per_day" in table.headers:
         table.notes.append(
             f"{table.where}: '{table.headers['m_per_day']}' is the rate from each access that has "
@@ -39,11 +39,11 @@ def rate_rows(table: Table) -> list[Rate]:
 
 
 def pilot_rate_rows(table: Table) -> list[PilotRate]:
-    _check_periods(table)
+    _check_rates(table)
     return simple_rows(table, PilotRate)
 
 
-def query_absurd_rates(table: Table, *, fastest: float = FASTEST) -> None:
+def _query_absurd_rates(table: Table) -> None:
     """Query a rate that no crew keeps up, or that is far above the rest of its mode's."""
     names = [c.name for c in table.kind.columns if c.per == "time" and c.name in table.headers]
     cells = [
@@ -58,7 +58,7 @@ def query_absurd_rates(table: Table, *, fastest: float = FASTEST) -> None:
         stands_out = rate > max(
             FASTEST_IN_ASSUMED_DAYS, 8 * usual.get(record.values.get("mode"), inf)
         )
-        if stands_out or not SLOWEST <= rate <= fastest:
+        if stands_out or not SLOWEST <= rate <= FASTEST:
             problem = (
                 f"{table.at(record, name)} is {rate:g} m a day, which is hard to believe. Correct "
                 "it, or its unit."
@@ -67,13 +67,20 @@ def query_absurd_rates(table: Table, *, fastest: float = FASTEST) -> None:
     query(table, queries)
 
 
-def _check_periods(table: Table) -> None:
+def _check_rates(table: Table) -> None:
     earlier = len(table.problems)
+    check_periods(table)
+    if len(table.problems) == earlier:
+        _query_absurd_rates(table)
+
+
+def check_periods(table: Table) -> None:
+    """Rates whose header gives no unit of time are daily, if they can be."""
     for column in table.kind.columns:
         units, name = table.units.get(column.name), column.name
         if column.per != "time" or not units or any(unit.bottom for unit in units):
             continue
-        rates = [rate for record in table.records if (rate := record.values[name])]
+        rates = [rate for record in table.records if (rate := record.values.get(name))]
         if rates and median(rates) > FASTEST_IN_ASSUMED_DAYS:
             table.problems.append(
                 Doubt(
@@ -88,8 +95,6 @@ def _check_periods(table: Table) -> None:
                 f"{table.where}: the header of {name} gives no unit of time, so it is read as "
                 "metres a day. Add (m/day), (m/week) or (m/month) to it."
             )
-    if len(table.problems) == earlier:
-        query_absurd_rates(table)
 
 
 def crew_rows(table: Table, adits: Sequence[Adit]) -> list[Crew]:

@@ -1,16 +1,22 @@
 """The calendar and the follow-on works."""
 
 import re
+from calendar import isleap, monthrange
 from collections.abc import Mapping
 from datetime import date
+from itertools import count
 
 from tunnelopt.common.text import normal
 from tunnelopt.model.inputs import CalendarPeriod, FollowOn
+from tunnelopt.project.rows.crews import check_periods
 from tunnelopt.project.rows.values import day_of, simple_rows
 from tunnelopt.project.vocabulary import WORDS
-from tunnelopt.tables.table import Table
+from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
+from tunnelopt.tables.values.dates import DayOfYear
 from tunnelopt.tables.vocabulary import key
+
+MOST_DAYS = 400_000
 
 
 def calendar_rows(
@@ -19,6 +25,7 @@ def calendar_rows(
     """`accesses` has the model's name of each portal, adit and pilot, by the user's."""
     for record in table.records:
         values = record.values
+        _give_years(table, record, start_date)
         first, last = (
             day_of(table, record, c, start_date, early=True) for c in ("from_day", "to_day")
         )
@@ -28,10 +35,31 @@ def calendar_rows(
                 f"{table.at(record, 'to_day')} is before the first day. Correct it: a period "
                 "that runs over New Year ends in the next year."
             )
+        elif last is not None and last > MOST_DAYS:
+            last = None
+            table.problems.append(f"{table.at(record, 'to_day')} is too far off. Correct it.")
         values.update(from_day=first, to_day=last)
         if text := values.get("access"):
             values["access"] = _accesses(text, accesses)
     return simple_rows(table, CalendarPeriod)
+
+
+def _give_years(table: Table, record: Record, start_date: date | None) -> None:
+    """A yearly period may be given with no years. It is made to end in a leap year."""
+    values = record.values
+    first, last = values["from_day"], values["to_day"]
+    bare = [name for name in ("from_day", "to_day") if isinstance(values[name], DayOfYear)]
+    if len(bare) == 2 and values.get("yearly") and start_date:
+        year = next(year for year in count(start_date.year) if isleap(year))
+        day = min(first.day, monthrange(year - (last < first), first.month)[1])
+        values["from_day"] = date(year - (last < first), first.month, day)
+        values["to_day"] = date(year, last.month, last.day)
+    elif bare and start_date:
+        values[bare[0]] = None
+        table.problems.append(
+            f"{table.at(record, bare[0])} has no year. Add it, or leave it out of both dates and "
+            "write yes under yearly."
+        )
 
 
 def _accesses(text: str, known: Mapping[str, str]) -> tuple[str, ...]:
@@ -55,4 +83,5 @@ def _accesses(text: str, known: Mapping[str, str]) -> tuple[str, ...]:
 
 
 def follow_on_rows(table: Table) -> list[FollowOn]:
+    check_periods(table)
     return simple_rows(table, FollowOn)

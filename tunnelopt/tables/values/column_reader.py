@@ -14,7 +14,7 @@ from tunnelopt.errors import suggest
 from tunnelopt.tables.definition import Column, Conventions, TableSource
 from tunnelopt.tables.files.grid import Cell
 from tunnelopt.tables.values.chainages import ChainageReader, Stretch
-from tunnelopt.tables.values.dates import DateReader, month_end, readings
+from tunnelopt.tables.values.dates import DateReader, day_of_year, month_end, readings
 from tunnelopt.tables.values.number_formats import Display, display_of
 from tunnelopt.tables.values.numbers import NUMBER, CellError, parse_number, parse_range
 from tunnelopt.tables.values.stoppages import no_advance
@@ -78,6 +78,8 @@ class ColumnReader:
         column = self.column
         if column.kind != "text" and cell.text[:1] == "'":
             cell = cell._replace(text=unguard(cell.text))
+        if column.may_recur and (yearly := day_of_year(normal(cell.text), begins=column.begins)):
+            return yearly
         if column.kind in ("date", "day") and (day := self._date(cell)):
             return day
         if cell.fault:

@@ -68,6 +68,23 @@ def _date(year: str, month: str, day: str | None = None) -> date | None:
     return None
 
 
+class DayOfYear(date):
+    """A date that was given with no year. Its own is a leap year, and means nothing."""
+
+
+def day_of_year(text: str, *, begins: bool) -> DayOfYear | None:
+    """As in "1 Dec" or 12月1日. A month alone is its last day or, with `begins`, its first."""
+    is_named = any(WORDS.meaning("months", word) for word in re.findall(r"[^\W\d]+", text))
+    if len(re.findall(r"\d+", text)) > 2 - is_named or re.search(r"\d{3}", text):
+        return None
+    found = (
+        readings(f"2000年{text}") if "月" in text else readings(f"{text} 2000") if is_named else {}
+    )
+    for order, day in found.items():
+        return DayOfYear(day.year, day.month, 1 if begins and order == MONTH_END else day.day)
+    return None
+
+
 def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
