@@ -68,6 +68,7 @@ def test_a_pickled_toolbox_keeps_what_its_choice_has_learned():
         ({"operators": ["redraw", "splice"]}, "mutation.operators.1: unknown mutation 'splice'"),
         ({"operators": [{"name": "reshape", "moves": 0}]}, "mutation.operators.0.moves = 0"),
         ({"operators": []}, r"mutation.operators = \[\]"),
+        ({"name": ["redraw", "reshape"]}, "mutation is a list. For several"),
         ({"rule": "ubc"}, "unknown rule"),
         ({"rule.exploration": 2}, "mutation.rule.exploration = 2"),
     ],

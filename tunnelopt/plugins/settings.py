@@ -194,6 +194,11 @@ def resolve_choice(slot: str, choice: object, where: str, key: str = "") -> dict
     if "name" not in given:
         raise InputError(f"{where}: '{key}.name' is missing. Add it.")
     name = given.pop("name")
+    if isinstance(name, list):
+        raise InputError(
+            f"{where}: {key} is a list. For several operators in one slot, give "
+            '{ name = "choice", operators = [...] }.'
+        )
     entry = lookup(name, SLOTS.get(slot, slot), where=f"{where}, {key}")
     given = {**entry.slot_defaults.get(slot, {}), **given}
     return {"name": name, **_parameters(entry, given, f"{where} ({name})", f"{key}.")}

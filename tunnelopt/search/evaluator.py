@@ -137,7 +137,7 @@ class Evaluator:
         stage, before = self.stage, self.evaluations
         self._empty_batches = 0 if plans else self._empty_batches + 1
         if self._empty_batches > EMPTY_BATCHES and not stage.is_timed:
-            raise _idle()
+            raise _idle(stage)
         self._trim_cache()
         room = stage.ends["evaluations"] - before
         allowed = plans if len(plans) <= room else plans[: max(0, int(room))]
@@ -275,7 +275,7 @@ class Evaluator:
         try:
             yield
         except LimitReached as limit:
-            if not stage.is_ended_by(limit):
+            if limit.stage is not stage:
                 raise
         finally:
             self.stage = outer
@@ -308,18 +308,18 @@ class Evaluator:
                     if self.generation - since >= stagnation:
                         raise LimitReached("stagnation", stage=stage)
             if idle >= IDLE_GENERATIONS and not ends_anyway:
-                raise _idle(idle)
+                raise _idle(current, idle)
             before = self.evaluations
             self.generation += 1
             yield self.generation
             idle = idle + 1 if self.evaluations == before else 0
 
 
-def _idle(generations: int = 0) -> LimitReached:
+def _idle(stage: Stage, generations: int = 0) -> LimitReached:
     calls = _("{count:,} calls", count=EMPTY_BATCHES)
     note = _(
         "The search priced no plan in {span} running, so it was stopped: it might never have "
         "reached its limit. To let it run on, set seconds.",
         span=_("{count:,} generations", count=generations) if generations else calls,
     )
-    return LimitReached("stagnation", note)
+    return LimitReached("stagnation", note, stage.chain[0])

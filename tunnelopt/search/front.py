@@ -2,12 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 
+from tunnelopt.common.tolerances import SAME_COST, SAME_DAY
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
-
-# Differences below these are rounding error.
-SAME_DAYS = 1e-8
-SAME_COST = 1e-12
 
 
 class Front:
@@ -21,7 +18,7 @@ class Front:
         days, noise = score.duration_days, abs(score.cost) * SAME_COST
         if self.cost_by(days) <= score.cost + noise:
             return False
-        first = last = bisect_left(self.points, days - SAME_DAYS, key=_duration)
+        first = last = bisect_left(self.points, days - SAME_DAY, key=_duration)
         while last < len(self.points) and self.points[last][0].cost >= score.cost - noise:
             last += 1
         self.points[first:last] = [(score, plan)]
@@ -29,7 +26,7 @@ class Front:
 
     def cost_by(self, days: float) -> float:
         """The least known cost of finishing within `days`."""
-        index = bisect_right(self.points, days + SAME_DAYS, key=_duration)
+        index = bisect_right(self.points, days + SAME_DAY, key=_duration)
         return self.points[index - 1][0].cost if index else float("inf")
 
 

@@ -17,11 +17,12 @@ from typing import Any
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
-from tunnelopt.plugins.settings import BUDGETS, Limits, Solver, resolve_stage
+from tunnelopt.plugins.loading import entries
+from tunnelopt.plugins.registry import TERM_KINDS
+from tunnelopt.plugins.settings import BUDGETS, Limits, Solver, resolve, resolve_stage
 from tunnelopt.search.binding import without_caches
 from tunnelopt.search.evaluator import NO_SCORE
 from tunnelopt.search.figures import Figures
-from tunnelopt.search.fitness import Problem
 from tunnelopt.search.individual import Individual, clone
 from tunnelopt.search.limits import LimitReached, Stage, limits_of
 from tunnelopt.search.logbook import Record, Recorder
@@ -164,7 +165,7 @@ class Islands:
         if workers:
             answers = workers.map(_on_a_worker, [(workers.packed, _pickled(t)) for t in tasks])
         return [
-            pickle.loads(answer) if answer else _IslandSearch(search.problem, task).outcome()
+            pickle.loads(answer) if answer else _IslandSearch(search, task).outcome()
             for task, answer in zip(tasks, answers, strict=True)
         ]
 
@@ -190,9 +191,11 @@ class _EpochOver(BaseException):
 
 
 class _IslandSearch(Search):
-    def __init__(self, problem: Problem, task: _Task) -> None:
+    def __init__(self, main: Search, task: _Task) -> None:
         island = task.island
-        super().__init__(problem, task.solver, starts=island.starts, frontier=task.frontier)
+        super().__init__(
+            main.problem, task.solver, starts=island.starts, frontier=task.frontier, like=main
+        )
         self._task, self._reports, self._reported = task, list[_Report](), 0
         self.rng.seed(task.seed)
         # Islands begin with one state, and must not share its contents here when workers would not.
@@ -266,15 +269,17 @@ def _on_a_worker(item: tuple[bytes, bytes]) -> bytes | None:
     if not global_generators.acquire(blocking=False):
         return None
     try:
-        return _pickled(_IslandSearch(_problem(item[0]), pickle.loads(item[1])).outcome())
+        main = _main_search(item[0], *(entry.function for entry in entries(*TERM_KINDS)))
+        return _pickled(_IslandSearch(main, pickle.loads(item[1])).outcome())
     finally:
         global_generators.release()
 
 
 @lru_cache(maxsize=1)
-def _problem(packed: bytes) -> Problem:
-    problem: Problem = pickle.loads(packed)[0]
-    return problem
+def _main_search(packed: bytes, *terms: object) -> Search:
+    """A worker's stand-in for it. It is built again only if a term is redefined."""
+    problem, seed = pickle.loads(packed)
+    return Search(problem, resolve({"algorithm": "ga", "seed": seed}))
 
 
 def _pickled(data: object) -> bytes:

@@ -60,12 +60,6 @@ class Stage:
             share = max(share, (used(name) - self.origin[name]) / span if span > 0 else 1.0)
         return min(1.0, self.first_progress + (1 - self.first_progress) * share)
 
-    def is_ended_by(self, limit: LimitReached) -> bool:
-        """A plug-in may also end a stage, by naming one of the stage's limits."""
-        if limit.stage is None:
-            return str(limit) in BUDGETS and bool(getattr(self.limits, str(limit)))
-        return limit.stage is self
-
 
 def limits_of(amounts: Usage, share: float = 1.0) -> dict[str, Any]:
     """A share of some budgets, as valid limits.

@@ -62,15 +62,18 @@ class Recorder:
         self._renewed = 0
         self._merged: Record = {}
         self._stage: str | None = None
+        self._left_over: tuple[int, Sequence[Individual]] = (0, ())
+        """When the stage began, and the population then, which is not the stage's to show."""
         self._generation, self._evaluations, self._best = -1, 0, evaluator.best[0]
         self._counts: dict[str, float] = {}
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str, population: Sequence[Individual]) -> Iterator[None]:
         """Name the records. If the whole run ends in the block, its last record is still this's."""
         outer, self._stage, self._steps = (self._stage, self._steps), name, {}
+        self._left_over = self._evaluator.generation, population
         yield
-        self._stage, self._steps = outer
+        (self._stage, self._steps), self._left_over = outer, (0, ())
 
     def on_shared_loop(self) -> None:
         self._steps, self._renewed = {name: _Step() for name in STEPS}, 0
@@ -112,6 +115,8 @@ class Recorder:
             if not last or evaluator.evaluations == self._evaluations:
                 return
             generation += 1
+        if generation > self._left_over[0] and population is self._left_over[1]:
+            population = ()
         best, counts = evaluator.best[0], self._figures.counts
         record: Record = {
             "gen": generation,

@@ -8,7 +8,6 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from tunnelopt.errors import InputError
-from tunnelopt.messages import _
 from tunnelopt.model.goal import Score
 from tunnelopt.model.plan import Plan
 from tunnelopt.plugins.loading import blame
@@ -21,6 +20,7 @@ from tunnelopt.search.figures import Figures
 from tunnelopt.search.fitness import Problem, Scorer
 from tunnelopt.search.individual import Individual, set_score
 from tunnelopt.search.input_checks import GeneCheck, plain_plan
+from tunnelopt.search.limit_notes import notes_on_limits
 from tunnelopt.search.limits import limits_of
 from tunnelopt.search.logbook import OnGeneration, Recorder
 from tunnelopt.search.operator_output import OperatorGuard
@@ -73,11 +73,13 @@ class Search:
         on_progress: Callable[[Progress], None] | None = None,
         on_generation: OnGeneration = None,
         logbook: "Logbook | None" = None,
+        like: "Search | None" = None,
     ) -> None:
+        """`like` has the same problem and seed, and lends its decoder and fitness function."""
         self.problem, self.solver = problem, solver
         self.tunnel, self.goal = problem.tunnel, problem.goal
         self.rng = Random(solver.seed)
-        self.chromosome = Chromosome(problem.tunnel)
+        self.chromosome: Chromosome = like.chromosome if like else Chromosome(problem.tunnel)
         self.gene_check = GeneCheck(self.chromosome)
         self.checks_input = not all(entry.built_in for entry in solver.entries())
         """Genes and plans may come from a researcher's code, with its slips and NumPy's types."""
@@ -96,8 +98,8 @@ class Search:
         self.own_progress = 0.0
         if workers and problem.beyond_model:
             score_elsewhere = workers.score
-        self.evaluator = Evaluator(
-            Scorer(problem, solver.seed),
+        self.evaluator: Evaluator = Evaluator(
+            like.evaluator.scorer if like else Scorer(problem, solver.seed),
             solver.limits,
             keep_front=frontier or problem.confidence is not None,
             front_is_answer=frontier,
@@ -345,18 +347,22 @@ class Search:
         if stage.budget_share:
             share = limits_of(evaluator.stage.spans, stage.budget_share)
             limits = Limits(**share | limits.model_dump(exclude_none=True))
-        if self.algorithm == "auto" and evaluator.stage.outer is None:
+        if is_the_choice := self.solver.algorithm == "auto" and evaluator.stage.outer is None:
             # It is reported as what it chose.
-            self.algorithm = used[0].name
+            self.algorithm = used[0].name if self.algorithm == "auto" else self.algorithm
         name, generation = self.algorithm, evaluator.generation
         with ExitStack() as contexts:
             if stage.seed is not None:
                 contexts.enter_context(reseeded(self.rng, stage.seed))
             if self.recorder:
-                contexts.enter_context(self.recorder.stage(used[0].name))
+                contexts.enter_context(self.recorder.stage(used[0].name, self.population))
             try:
                 with evaluator.staged(limits):
                     used[0].function(self, **stage.solver.settings)
+            except LimitReached as limit:
+                # A strategy may keep a limit of its own, as `exact` keeps `effort`.
+                if limit.stage or not settings.get(str(limit)) or is_the_choice:
+                    raise
             finally:
                 self.algorithm = name
             if evaluator.generation > generation or not evaluator.stage.counts_generations:
@@ -424,36 +430,9 @@ def run(search: Search) -> Search:
         with suppress(LimitReached, KeyboardInterrupt):
             if search.stopped != INTERRUPTED:
                 search.close_generation(last=True)
-    search.notes += _notes_on_limits(search)
+    search.notes += notes_on_limits(
+        search.solver, search.evaluator, search.algorithm, search.stopped
+    )
     if search.recorder and not search.evaluator.counts_generations:
         search.notes.append(f"'{search.algorithm}' counts no generations, so none was recorded.")
     return search
-
-
-def _notes_on_limits(search: Search) -> list[str]:
-    solver, given = search.solver, search.solver.given
-    notes: list[str] = [
-        _(
-            "'{algorithm}' counts no generations, so {name} = {limit} had no effect.",
-            algorithm=search.algorithm,
-            name=name,
-            limit=limit,
-        )
-        for name, limit in (("generations", given.generations), ("stagnation", given.stagnation))
-        if limit and not search.evaluator.counts_generations
-    ]
-    has_target = given.target_cost and search.evaluator.heeds_target
-    if given.target_cost and not has_target:
-        notes.append(
-            _("target_cost had no effect: it applies only where the least cost is sought.")
-        )
-    by_default = not solver.budget_given and search.stopped in BUDGETS
-    if by_default and (given.stagnation or given.patience or has_target):
-        notes.append(
-            _(
-                "The search reached its default limit on {limit} before your rule stopped it. "
-                "To search on, set {limit}.",
-                limit=search.stopped,
-            )
-        )
-    return notes
