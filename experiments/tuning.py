@@ -64,7 +64,7 @@ class TuningFile(StudyFile):
 @dataclass(frozen=True)
 class Tuned:
     solver: dict[str, Any]
-    """The best trial's `[solver]` table, by dotted keys, as `solve` takes its settings."""
+    """The best trial's `[solver]` table, which `solve` also takes as its settings."""
     trials: "DataFrame"
     test: Comparison
     failures: tuple[str, ...]
@@ -181,7 +181,7 @@ def run_tuning(path: Path, out: Path, batch: Batch, on_progress: OnProgress) -> 
                 "evaluations, or easier cases.",
                 *failures[:1],
             )
-        solver = {k: v for k, v in best.given.items() if v is not None and k != "gap"}
+        solver = _table(best.given, training.checked(best.given, where))
         rows = _rows(trials, objective, best)
         cells = [list(rows[0]), *(list(row.values()) for row in rows)]
         folder.publish({"solver.toml": _toml(solver), "trials.csv": cells})
@@ -232,12 +232,8 @@ def _study(seed: int) -> Iterator[Any]:
 
 def _merged(fixed: Mapping[str, Any], point: Mapping[str, Any]) -> dict[str, Any]:
     """By dotted keys. An operator that is chosen anew leaves the old one's parameters behind."""
-    chosen = {key.removesuffix(".name") for key in point}
-    kept = {
-        key: value
-        for key, value in fixed.items()
-        if key not in chosen and key.partition(".")[0] not in chosen
-    }
+    chosen = tuple(f"{key.removesuffix('.name')}." for key in point)
+    kept = {key: value for key, value in fixed.items() if not f"{key}.".startswith(chosen)}
     return kept | dict(dotted(point))
 
 
@@ -270,24 +266,27 @@ def _rows(trials: list[Trial], objective: Objective, best: Trial) -> list[dict[s
     ]
 
 
+def _table(given: Mapping[str, Any], checked: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that were given, each whole and undotted, as `checked` has them."""
+    keys = dict.fromkeys(key.partition(".")[0] for key in given)
+    return dict(_plain({key: checked[key] for key in keys if key in checked}))
+
+
+def _plain(value: Any) -> Any:
+    """Less what TOML cannot hold, which can only be a default."""
+    if isinstance(value, Mapping):
+        kinds = (str, int, float, Mapping, list, tuple)
+        return {key: _plain(item) for key, item in value.items() if isinstance(item, kinds)}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
 def _toml(solver: Mapping[str, Any]) -> str:
-    table: dict[str, Any] = {}
-    for key, value in sorted(solver.items(), key=lambda item: "." in item[0]):
-        slot, _, parameter = key.partition(".")
-        if parameter and not isinstance(old := table.get(slot, {}), dict):
-            table[slot] = {"name": old} if isinstance(old, str) else {"name": "fixed", "value": old}
-        if parameter:
-            table.setdefault(slot, {})[parameter] = value
-        else:
-            table[slot] = value
-    return "".join(["[solver]\n", *(f"{_pair(*item)}\n" for item in table.items())])
+    return "".join(["[solver]\n", *(f"{_pair(*item)}\n" for item in solver.items())])
 
 
 def _pair(key: str, value: object) -> str:
-    parts = (
-        part if re.fullmatch(r"[\w-]+", part, re.ASCII) else _value(part) for part in key.split(".")
-    )
-    return f"{'.'.join(parts)} = {_value(value)}"
+    name = key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _value(key)
+    return f"{name} = {_value(value)}"
 
 
 def _value(value: object) -> str:

@@ -97,7 +97,7 @@ def announced(ticket: int, function: Callable[[Any], Any], item: object) -> Any:
 
 def main() -> None:
     global _reports
-    # As in the command, or a worker would be slower than it: collections cost a search a share.
+    # As in the command. Python's own threshold makes a search a tenth slower.
     gc.set_threshold(YOUNG_OBJECTS)
     warnings.simplefilter("ignore", SyntaxWarning)
     # A plug-in may print or read. On Windows, a read that waits on descriptor 0 also blocks the
