@@ -13,6 +13,7 @@ from typer import Argument, Option
 import tunnelopt
 from tunnelopt.cli import options as o
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 
 
 def init(
@@ -26,7 +27,9 @@ def init(
     from tunnelopt.cli.display import say_line
 
     path = tunnelopt.init(folder, workbook=workbook, language=language or "en")
-    say_line(f"Wrote {path}. Put in your own figures, then run: tunnelopt solve {path}")
+    say_line(
+        _("Wrote {path}. Put in your own figures, then run: tunnelopt solve {path}", path=path)
+    )
 
 
 def check(
@@ -41,8 +44,8 @@ def check(
     from tunnelopt.cli.display import say_line, show_table, warn
     from tunnelopt.cli.language import translated
     from tunnelopt.project.reader import ProjectReader
+    from tunnelopt.report.formatting import Table
     from tunnelopt.report.inputs import flattened
-    from tunnelopt.report.tables import Table
 
     o.load_plugins(plugins)
     for_project, for_solver = split_settings(o.parse_settings(settings, language=language))
@@ -55,16 +58,22 @@ def check(
     else:
         problems += _scenario_problems(opened)
     for read in reader.readings:
-        title = f"{read.table}: {read.where} ({read.described}), {read.rows} rows"
+        title = _(
+            "{table}: {where} ({described}), {rows} rows",
+            table=read.table,
+            where=read.where,
+            described=read.described,
+            rows=read.rows,
+        )
         rows: list[list[object]] = [list(column) for column in read.columns]
-        rows += [[header, f"(not used)", ""] for header in read.ignored]
-        show_table(Table(title, [f"Header", f"Column", f"Unit"], rows))
+        rows += [[header, _("(not used)"), ""] for header in read.ignored]
+        show_table(Table(title, [_("Header"), _("Column"), _("Unit")], rows))
         for note in read.notes:
             say_line(translated(note).removeprefix(translated(read.where)).lstrip(",:，： "), "dim")
     if reader.config:
         given = reader.config.model_dump(exclude={"tables"}, exclude_unset=True)
-        keys = list(flattened({"deadline_days": f"none"} | given))
-        show_table(Table(f"settings: {reader.path}", [f"Key", f"Value"], keys))
+        keys = list(flattened({"deadline_days": _("none")} | given))
+        show_table(Table(_("settings: {path}", path=reader.path), [_("Key"), _("Value")], keys))
         problems += settings_problems(reader.path, reader.config, for_solver)
     if problems:
         raise InputError(*problems)
@@ -73,7 +82,7 @@ def check(
     say_line()
     for line in _summary(opened.tunnel):
         say_line(line)
-    say_line(f"No problems found.", "bold")
+    say_line(_("No problems found."), "bold")
 
 
 def _scenario_problems(project: "tunnelopt.Project") -> Iterator[str]:
@@ -86,7 +95,9 @@ def _scenario_problems(project: "tunnelopt.Project") -> Iterator[str]:
             problems = settings_problems(changed.path, changed.config, for_solver)
         except InputError as error:
             problems = list(error.problems)
-        yield from (f"Scenario '{name}': {problem}" for problem in problems)
+        yield from (
+            _("Scenario '{name}': {problem}", name=name, problem=problem) for problem in problems
+        )
 
 
 def _summary(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
@@ -98,46 +109,81 @@ def _summary(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
         first, last = notation.format(ground[0].from_m), notation.format(ground[-1].to_m)
         metres = ground[-1].to_m - ground[0].from_m
         if tube:
-            yield f"The tube '{tube}' runs from {first} to {last}: {metres:,.0f} m."
+            yield _(
+                "The tube '{tube}' runs from {first} to {last}: {metres:,.0f} m.",
+                tube=tube,
+                first=first,
+                last=last,
+                metres=metres,
+            )
         else:
             yield (
-                f"The tunnel runs from {first} to {last}: {metres:,.0f} m in {tunnel.units} "
-                f"units, with {len(tunnel.sites)} adit sites."
+                _(
+                    "The tunnel runs from {first} to {last}: {metres:,.0f} m in {units} units, "
+                    "with {count} adit sites.",
+                    first=first,
+                    last=last,
+                    metres=metres,
+                    units=tunnel.units,
+                    count=len(tunnel.sites),
+                )
             )
     grades = ", ".join(sorted({row.grade for row in tunnel.ground}))
     modes = ", ".join(tunnel.modes)
-    yield f"Grades: {grades}. Modes: {modes}."
+    yield _("Grades: {grades}. Modes: {modes}.", grades=grades, modes=modes)
     if chambers := ", ".join(adit.name for adit in tunnel.adits if adit.is_chamber):
-        yield f"Chambers, reached through the tunnel: {chambers}."
+        yield _("Chambers, reached through the tunnel: {chambers}.", chambers=chambers)
     if required := ", ".join(tunnel.required):
-        yield f"A plan must use: {required}."
+        yield _("A plan must use: {required}.", required=required)
     yield from _calendar_lines(tunnel)
     if works_after := ", ".join(work.name for work in tunnel.follow_on):
-        yield f"After the excavation, in this order: {works_after}."
+        yield _("After the excavation, in this order: {works_after}.", works_after=works_after)
     for back, ahead in notation.breaks:
         equation = f"{notation.written(back)} = {notation.written(ahead)}"
         jump = plain(abs(back - ahead))
         if back > ahead:
-            yield f"Chain break {equation}: the tunnel is {jump} m longer than its chainages say."
+            yield _(
+                "Chain break {equation}: the tunnel is {jump} m longer than its chainages say.",
+                equation=equation,
+                jump=jump,
+            )
         else:
-            yield f"Chain break {equation}: the tunnel is {jump} m shorter than its chainages say."
+            yield _(
+                "Chain break {equation}: the tunnel is {jump} m shorter than its chainages say.",
+                equation=equation,
+                jump=jump,
+            )
     for mode in tunnel.mode_rules:
         if mode.crews:
-            yield f"Crews of {mode.name}: {mode.crews}."
+            yield _("Crews of {name}: {crews}.", name=mode.name, crews=mode.crews)
     for pilot in tunnel.pilots:
         yield (
-            f"Pilot {pilot.name} drives from {notation.format(pilot.from_m)} towards "
-            f"{notation.format(pilot.to_m)}."
+            _(
+                "Pilot {name} drives from {from_m} towards {to_m}.",
+                name=pilot.name,
+                from_m=notation.format(pilot.from_m),
+                to_m=notation.format(pilot.to_m),
+            )
         )
     works = tunnel.works
     if works.begun:
         driven = sum(high - low for low, high in works.driven)
-        yield f"On the status day, day {plain(works.status_day)}, {driven:,.0f} m are driven."
+        yield _(
+            "On the status day, day {status_day}, {driven:,.0f} m are driven.",
+            status_day=plain(works.status_day),
+            driven=driven,
+        )
     for heading in (*works.headings, *works.pilots):
         last = heading.readings[-1]
         yield (
-            f"  {last.pilot or last.mode} from {notation.format(heading.from_m)} stood at "
-            f"{notation.format(last.at_m)} on day {plain(last.day)}: {heading.driven_m:,.1f} m."
+            _(
+                "  {value} from {from_m} stood at {at_m} on day {day}: {driven_m:,.1f} m.",
+                value=last.pilot or last.mode,
+                from_m=notation.format(heading.from_m),
+                at_m=notation.format(last.at_m),
+                day=plain(last.day),
+                driven_m=heading.driven_m,
+            )
         )
 
 
@@ -146,9 +192,15 @@ def _calendar_lines(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
     for row in tunnel.calendar:
         days = (row.from_day, row.to_day)
         first, last = (start + timedelta(day) if start else format(day, "g") for day in days)
-        where = ", ".join(row.access) or f"every access"
-        line = f"From {first} to {last}, work at {where} goes at {row.factor:.0%} of its rate."
-        yield line + " " + f"This repeats every year." if row.yearly else line
+        where = ", ".join(row.access) or _("every access")
+        line = _(
+            "From {first} to {last}, work at {where} goes at {factor:.0%} of its rate.",
+            first=first,
+            last=last,
+            where=where,
+            factor=row.factor,
+        )
+        yield line + " " + _("This repeats every year.") if row.yearly else line
 
 
 def list_registered(plugins: o.Plugins = None, as_json: o.Json = False) -> None:

@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.text import decode
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 
 FORMAT = 1
 MOST_DIGITS = 300
@@ -33,7 +34,13 @@ def to_json(data: Any) -> str:
 def check_format(data: Mapping[str, Any], path: Path) -> None:
     version = data.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{path}: format {version} is from a later release. Upgrade tunnelopt.")
+        raise InputError(
+            _(
+                "{path}: format {version} is from a later release. Upgrade tunnelopt.",
+                path=path,
+                version=version,
+            )
+        )
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -42,12 +49,18 @@ def read_json(path: Path) -> dict[str, Any]:
         data = json.loads(text, parse_int=_whole_number)
     except OverflowError:
         raise InputError(
-            f"{path}: it holds a number of more than {MOST_DIGITS} digits. Correct it."
+            _(
+                "{path}: it holds a number of more than {limit} digits. Correct it.",
+                path=path,
+                limit=MOST_DIGITS,
+            )
         ) from None
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON ({error}). Give a result.json.") from None
+        raise InputError(
+            _("{path}: not valid JSON ({error}). Give a result.json.", path=path, error=str(error))
+        ) from None
     if not isinstance(data, dict):
-        raise InputError(f"{path}: the JSON is not an object. Give a result.json.")
+        raise InputError(_("{path}: the JSON is not an object. Give a result.json.", path=path))
     check_format(data, path)
     return data
 
@@ -66,5 +79,10 @@ def restored(kind: type[Stored], data: Any, where: str) -> Stored:
         detail = error.errors()[0]
         key = ".".join(map(str, detail["loc"]))
         raise InputError(
-            f"{where}: {key}: {detail['msg']}. Give a file as tunnelopt wrote it."
+            _(
+                "{where}: {key}: {detail}. Give a file as tunnelopt wrote it.",
+                where=where,
+                key=key,
+                detail=detail["msg"],
+            )
         ) from None

@@ -10,8 +10,9 @@ from pathlib import Path
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.common.limits import MAX_FILE_BYTES
 from tunnelopt.errors import InputError, raise_any, suggest
+from tunnelopt.messages import _
 
-CLOSE_IT = "Close it if another program has it open, or choose another folder."
+CLOSE_IT = _("Close it if another program has it open, or choose another folder.")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -20,14 +21,21 @@ def read_bytes(path: Path) -> bytes:
             data = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         beside = [p.name for p in path.parent.glob(f"*{path.suffix}")][:20]
-        remedy = suggest(path.name, beside) if beside else "Check the path."
-        raise InputError(f"{path}: there is no such file. {remedy}") from None
+        remedy = suggest(path.name, beside) if beside else _("Check the path.")
+        raise InputError(
+            _("{path}: there is no such file. {remedy}", path=path, remedy=remedy)
+        ) from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read ({_cause(error)}). Check the path.") from None
+        raise InputError(
+            _("{path}: cannot be read ({cause}). Check the path.", path=path, cause=_cause(error))
+        ) from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
-            f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Save the table alone."
+            _(
+                "{path}: the file is larger than the limit of {amount} MB. Save the table alone.",
+                path=path,
+                amount=MAX_FILE_BYTES // 10**6,
+            )
         )
     return data
 
@@ -38,7 +46,14 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         _write(temporary, content)
         temporary.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({_cause(error)}). {CLOSE_IT}") from None
+        raise InputError(
+            _(
+                "{path}: cannot be written ({cause}). {close_it}",
+                path=path,
+                cause=_cause(error),
+                close_it=CLOSE_IT,
+            )
+        ) from None
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -63,14 +78,23 @@ def write_together(
                 write_atomically(new / name, content)
         except (OSError, InputError) as error:
             cause = _cause(error.__context__ if isinstance(error, InputError) else error)
-            problem = f"{path}: cannot be written ({cause}). Choose another folder."
+            problem = _(
+                "{path}: cannot be written ({cause}). Choose another folder.",
+                path=path,
+                cause=cause,
+            )
             raise InputError(problem + _rescued(new, old)) from None
         present = [name for name in family if os.path.lexists(folder / name)]
         # All of the old files leave before a new one comes, so not even a power cut mixes them.
         moves = [(folder / name, old / name) for name in reversed(present)]
         moves += [(new / name, folder / name) for name in contents]
         if failure := _move_all(moves):
-            problem = f"{folder / failure[0]}: cannot be replaced ({failure[1]}). {CLOSE_IT}"
+            problem = _(
+                "{amount}: cannot be replaced ({failure}). {close_it}",
+                amount=folder / failure[0],
+                failure=failure[1],
+                close_it=CLOSE_IT,
+            )
             raise InputError(problem + _rescued(new, old))
         earlier = _keep(old, "earlier") if set(present) - set(contents) else None
         for made in {new} if earlier else {new, old}:
@@ -83,7 +107,7 @@ def _move_all(moves: Sequence[tuple[Path, Path]]) -> tuple[str, str] | None:
     for made, (source, target) in enumerate(moves):
         try:
             if source.is_dir():
-                raise IsADirectoryError("it is a folder")
+                raise IsADirectoryError(0, _("it is a folder"))
             source.replace(target)
         except OSError as error:
             for back, moved in reversed(moves[:made]):
@@ -96,11 +120,13 @@ def _move_all(moves: Sequence[tuple[Path, Path]]) -> tuple[str, str] | None:
 def _rescued(new: Path, old: Path) -> str:
     """Keep whatever is in the two folders, and say where."""
     sentences = ""
-    for folder, name, whose in ((new, "unsaved", "This run's"), (old, "earlier", "Earlier")):
+    for folder, name in ((new, "unsaved"), (old, "earlier")):
         with suppress(OSError):
             folder.rmdir()
-        if os.path.isdir(folder):
-            sentences += f" {whose} files are in {_keep(folder, name)}."
+        if os.path.isdir(folder) and folder is new:
+            sentences += " " + _("This run's files are in {folder}.", folder=_keep(folder, name))
+        elif os.path.isdir(folder):
+            sentences += " " + _("Earlier files are in {folder}.", folder=_keep(folder, name))
     return sentences
 
 
@@ -115,7 +141,10 @@ def _keep(temporary: Path, stem: str) -> Path:
 def refuse_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
     existing = [folder / name for name in names if os.path.exists(folder / name)]
     raise_any(
-        f"{output}: this is an input, and an output would overwrite it. Choose another folder."
+        _(
+            "{output}: this is an input, and an output would overwrite it. Choose another folder.",
+            output=output,
+        )
         for source in inputs
         for output in existing
         if source.exists() and output.samefile(source)
@@ -133,13 +162,22 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -
         probe.write_bytes(b"x")
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{folder}: cannot be used as a folder ({_cause(error)}). Choose another."
+            _(
+                "{folder}: cannot be used as a folder ({cause}). Choose another.",
+                folder=folder,
+                cause=_cause(error),
+            )
         ) from None
     finally:
         with suppress(OSError, ValueError):
             probe.unlink()
     raise_any(
-        f"{folder / name}: cannot be replaced ({cause}). {CLOSE_IT}"
+        _(
+            "{amount}: cannot be replaced ({cause}). {close_it}",
+            amount=folder / name,
+            cause=cause,
+            close_it=CLOSE_IT,
+        )
         for name in names
         if (cause := _obstacle(folder / name))
     )
@@ -148,7 +186,7 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -
 def _obstacle(path: Path) -> str | None:
     try:
         if path.is_dir():
-            return "it is a folder"
+            return _("it is a folder")
         # This changes nothing, but Windows refuses it while a program such as Excel has the file.
         path.rename(path)
     except FileNotFoundError:

@@ -6,6 +6,7 @@ import unicodedata
 from functools import lru_cache
 
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,11 +50,20 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, s
     except UnicodeError:
         text = "\0"
     except (LookupError, ValueError):
-        raise InputError(f"{where}: unknown encoding '{encoding}'. Try 'utf-8' or 'gbk'.") from None
+        raise InputError(
+            _(
+                "{where}: unknown encoding '{encoding}'. Try 'utf-8' or 'gbk'.",
+                where=where,
+                encoding=encoding,
+            )
+        ) from None
     if "\0" in text or (guessed and encoding == "cp1252" and NOT_WESTERN.search(data)):
         raise InputError(
-            f"{where}: this is not text in UTF-8, UTF-16 or a code page that can be told from it. "
-            "Save it as UTF-8, or give the table's `encoding` in the project file."
+            _(
+                "{where}: this is not text in UTF-8, UTF-16 or a code page that can be told from "
+                "it. Save it as UTF-8, or give the table's `encoding` in the project file.",
+                where=where,
+            )
         )
     return text.lstrip("\ufeff").rstrip("\x1a"), encoding
 

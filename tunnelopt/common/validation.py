@@ -7,7 +7,9 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from tunnelopt.common.limits import MAX_NUMBER, MIN_POSITIVE
+from tunnelopt.common.notation import plain
 from tunnelopt.errors import InputError, suggest
+from tunnelopt.messages import _, joined
 
 Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER)]
 Positive = Annotated[float, Field(ge=MIN_POSITIVE, le=MAX_NUMBER)]
@@ -56,13 +58,49 @@ def _explain(model: type[BaseModel], detail: Mapping[str, Any], where: str, pref
     path = [str(part) for part in detail["loc"]]
     key = prefix + ".".join(path)
     if detail["type"] == "extra_forbidden":
-        return f"{where}: unknown key '{key}'. {suggest(path[-1], _keys_at(model, path[:-1]))}"
+        return _(
+            "{where}: unknown key '{key}'. {hint}",
+            where=where,
+            key=key,
+            hint=suggest(path[-1], _keys_at(model, path[:-1])),
+        )
     if detail["type"] == "missing":
-        return f"{where}: '{key}' is missing. Add it."
-    remedy = str(detail["msg"]).removeprefix("Value error, ").replace("Input should", "It should")
-    if detail["type"] in ("model_type", "dict_type"):
-        remedy = "It should be a table"
-    return f"{where}: {key} = {detail['input']!r:.80} is not allowed. {remedy}."
+        return _("{where}: '{key}' is missing. Add it.", where=where, key=key)
+    remedy = _remedy(detail)
+    return _(
+        "{where}: {key} = {detail} is not allowed. {remedy}.",
+        where=where,
+        key=key,
+        detail=repr(detail["input"])[:80],
+        remedy=remedy,
+    )
+
+
+def _remedy(detail: Mapping[str, Any]) -> str:
+    """Pydantic's finding, as a message that can be translated."""
+    context = detail.get("ctx", {})
+    if isinstance(error := context.get("error"), ValueError) and error.args:
+        return error.args[0] if isinstance(error.args[0], str) else str(error)
+    limit = next(iter(context.values()), "")
+    limit = plain(limit, 9) if isinstance(limit, float) else str(limit)
+    table = _("It should be a table")
+    known = {
+        "model_type": table,
+        "dict_type": table,
+        "greater_than": _("It should be greater than {limit}", limit=limit),
+        "greater_than_equal": _("It should be greater than or equal to {limit}", limit=limit),
+        "less_than": _("It should be less than {limit}", limit=limit),
+        "less_than_equal": _("It should be less than or equal to {limit}", limit=limit),
+        "literal_error": _("It should be {limit}", limit=joined(_(" or "), limit.split(" or "))),
+        "finite_number": _("It should be a finite number"),
+        "float_type": _("It should be a valid number"),
+        "int_type": _("It should be a valid integer"),
+        "bool_type": _("It should be a valid boolean"),
+        "string_type": _("It should be a valid string"),
+        "list_type": _("It should be a valid list"),
+        "date_type": _("It should be a valid date"),
+    }
+    return known.get(detail["type"], str(detail["msg"]).replace("Input should", "It should"))
 
 
 def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:

@@ -11,6 +11,7 @@ from tunnelopt.common.limits import MAX_SEARCH_DRAWS
 from tunnelopt.common.notation import Notation
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any
+from tunnelopt.messages import _
 from tunnelopt.model import checks
 from tunnelopt.model.inputs import Advance, Ground, Portal, Spread
 from tunnelopt.model.tunnel import Tunnel
@@ -46,12 +47,22 @@ def day_from(path: Path, config: ProjectConfig, name: str, problems: list[str]) 
         return value
     if config.start_date is None:
         problems.append(
-            f"{path}: {name} is a date, but there is no start_date. Add the date of day 0, as "
-            "start_date = 2027-03-01."
+            _(
+                "{path}: {name} is a date, but there is no start_date. Add the date of day 0, as "
+                "start_date = 2027-03-01.",
+                path=path,
+                name=name,
+            )
         )
     elif value < config.start_date or (value == config.start_date and name == "deadline_date"):
         problems.append(
-            f"{path}: {name} = {value} is not after start_date = {config.start_date}. Correct one."
+            _(
+                "{path}: {name} = {value} is not after start_date = {start_date}. Correct one.",
+                path=path,
+                name=name,
+                value=value,
+                start_date=config.start_date,
+            )
         )
     else:
         return float((value - config.start_date).days)
@@ -87,13 +98,22 @@ def _risk_problems(path: Path, config: ProjectConfig, lines: int) -> Iterator[st
         return
     if not (config.tables.uncertainty or config.tables.hazards):
         yield (
-            f"{path}: risk.confidence is set, but nothing is uncertain. Add an "
-            "uncertainty or a hazards table under [tables]."
+            _(
+                "{path}: risk.confidence is set, but nothing is uncertain. Add an uncertainty or "
+                "a hazards table under [tables].",
+                path=path,
+            )
         )
     if lines * config.risk.search_samples > MAX_SEARCH_DRAWS:
         yield (
-            f"{path}: risk.search_samples = {config.risk.search_samples} on {lines} rows "
-            f"passes the limit of {MAX_SEARCH_DRAWS:,} draws. Lower it."
+            _(
+                "{path}: risk.search_samples = {search_samples} on {lines} rows passes the limit "
+                "of {limit:,} draws. Lower it.",
+                path=path,
+                search_samples=config.risk.search_samples,
+                lines=lines,
+                limit=MAX_SEARCH_DRAWS,
+            )
         )
 
 
@@ -233,8 +253,11 @@ class Builder:
             if is_whole and not low - MILLIMETRE < place < high + MILLIMETRE:
                 is_whole = False
                 self._problems.append(
-                    f"{record.origin}: the chain break is not inside the tunnel. Remove it, or "
-                    "correct it; if the ground has lengths alone, set start_chainage."
+                    _(
+                        "{origin}: the chain break is not inside the tunnel. Remove it, or "
+                        "correct it; if the ground has lengths alone, set start_chainage.",
+                        origin=record.origin,
+                    )
                 )
         return rows, is_whole
 
@@ -243,6 +266,6 @@ class Builder:
             try:
                 return breaks.read_chainage(text, self._conventions)
             except CellError as error:
-                place = f"{self._path}: start_chainage '{text}'"
+                place = _("{path}: start_chainage '{text}'", path=self._path, text=text)
                 self._problems.append(problem_at(place, error, "ground"))
         return None

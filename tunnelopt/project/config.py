@@ -18,6 +18,7 @@ from tunnelopt.common.notation import Notation
 from tunnelopt.common.text import decode, likely_code_page, tidy, unicode_form
 from tunnelopt.common.validation import Amount, Config, Positive, Share
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import TableSource
 from tunnelopt.tables.values.chainages import stations_of
 from tunnelopt.tables.values.dates import FIRST_YEAR, MONTH_END, readings
@@ -32,7 +33,7 @@ def _as_date(value: object) -> object:
         return value
     found = readings(value)
     if len(set(found.values())) != 1 or MONTH_END in found:
-        raise ValueError("Write a date as 2027-03-01")
+        raise ValueError(_("Write a date as 2027-03-01"))
     return found.popitem()[1]
 
 
@@ -42,7 +43,7 @@ def _as_day_or_date(value: object) -> float | date:
         return value
     if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < MAX_DAY:
         return float(value)
-    raise ValueError("Give a day from 0 on, or a date as 2027-03-01")
+    raise ValueError(_("Give a day from 0 on, or a date as 2027-03-01"))
 
 
 def _as_station_length(value: object) -> object:
@@ -60,7 +61,7 @@ def stations(text: str) -> Notation:
             metres = float(unit.convert(length, length))
             if 1 <= metres <= 2000:
                 return stations_of(metres, bool(unit.top and unit.top.scale == FOOT))
-    raise ValueError('Give a length such as "100 ft", "100 m" or "20 m"')
+    raise ValueError(_('Give a length such as "100 ft", "100 m" or "20 m"'))
 
 
 def _as_label(value: object) -> object:
@@ -77,7 +78,9 @@ def _as_names(value: object) -> object:
 
 def _as_tubes(names: list[str]) -> list[str]:
     if len({name.casefold() for name in names} - {""}) != len(names) or len(names) > MAX_TUBES:
-        raise ValueError(f'Give up to {MAX_TUBES} different names, as ["left", "right"]')
+        raise ValueError(
+            _('Give up to {limit} different names, as ["left", "right"]', limit=MAX_TUBES)
+        )
     return names
 
 
@@ -188,11 +191,21 @@ def read_toml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
         if "\\" in line:
             raise InputError(
-                f"{path}: {error}: {line[:80]!r}. Write a path with / in place of \\."
+                _(
+                    "{path}: {error}: {line}. Write a path with / in place of \\.",
+                    path=path,
+                    error=str(error),
+                    line=repr(line[:80]),
+                )
             ) from None
         raise InputError(
-            f"{path}: {error}: {line[:80]!r}. Put text in straight quotes, and write numbers with "
-            "no commas."
+            _(
+                "{path}: {error}: {line}. Put text in straight quotes, and write numbers with no "
+                "commas.",
+                path=path,
+                error=str(error),
+                line=repr(line[:80]),
+            )
         ) from None
     check_nesting(data, str(path))
     check_format(data, path)
@@ -205,8 +218,11 @@ def _text_of(path: Path, warnings: list[str]) -> str:
     encoding = unicode_form(data) or likely_code_page(data)
     if encoding is None:
         raise InputError(
-            f"{path}: this is not UTF-8, and its code page cannot be told. Save it with the "
-            "encoding UTF-8: in Notepad, under File, Save as."
+            _(
+                "{path}: this is not UTF-8, and its code page cannot be told. Save it with the "
+                "encoding UTF-8: in Notepad, under File, Save as.",
+                path=path,
+            )
         )
     text = decode(data, str(path), encoding)[0].replace("\r\n", "\n").replace("\r", "\n")
     if re.search(rf"(?m)^[ \t\[]*(?:[\w\"' -]+\.){{{MAX_NESTING + 1}}}", text):
@@ -214,15 +230,20 @@ def _text_of(path: Path, warnings: list[str]) -> str:
     settings = (line.strip() for line in text.split("\n") if not line.partition("#")[0].isascii())
     if not encoding.startswith("utf") and (sample := next(settings, None)):
         warnings.append(
-            f"{path}: read in the code page {encoding}, which gives {sample[:60]}. If that is "
-            "wrong, save it as UTF-8."
+            _(
+                "{path}: read in the code page {encoding}, which gives {sample}. If that is "
+                "wrong, save it as UTF-8.",
+                path=path,
+                encoding=encoding,
+                sample=sample[:60],
+            )
         )
     return text
 
 
 def check_nesting(data: object, where: str) -> None:
     level = [data]
-    for _ in range(MAX_NESTING + 1):
+    for __ in range(MAX_NESTING + 1):
         nested = (item for item in level if isinstance(item, Mapping | list | tuple))
         level = [
             x for item in nested for x in (item.values() if isinstance(item, Mapping) else item)
@@ -233,8 +254,12 @@ def check_nesting(data: object, where: str) -> None:
 
 def _too_deep(where: str) -> InputError:
     return InputError(
-        f"{where}: its tables or lists are nested deeper than the limit of {MAX_NESTING} levels. "
-        "Flatten them."
+        _(
+            "{where}: its tables or lists are nested deeper than the limit of {limit} levels. "
+            "Flatten them.",
+            where=where,
+            limit=MAX_NESTING,
+        )
     )
 
 

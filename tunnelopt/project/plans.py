@@ -11,6 +11,7 @@ from tunnelopt.common.limits import MAX_NUMBER
 from tunnelopt.common.text import unicode_form
 from tunnelopt.common.validation import without_numpy
 from tunnelopt.errors import Doubt, InputError, raise_any
+from tunnelopt.messages import _
 from tunnelopt.project.reader import Project, conventions_of
 from tunnelopt.project.remedies import with_remedy
 from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
@@ -55,7 +56,9 @@ def read_faces(path: Path, project: Project | None = None) -> list[TypedFace]:
     except InputError as error:
         raise InputError(*map(_with_keys_of_the_project, error.problems)) from None
     if not faces:
-        raise InputError(f"{table.where}: there is no row below the header. Add the faces.")
+        raise InputError(
+            _("{where}: there is no row below the header. Add the faces.", where=table.where)
+        )
     return [face for face in faces if face]
 
 
@@ -79,11 +82,14 @@ def _face(
     if ends is None or not record.values["mode"]:
         return None
     if len(ends) < 2:
-        table.problems.append(f"{record.origin}: the face has no end. Add to_m.")
+        table.problems.append(_("{origin}: the face has no end. Add to_m.", origin=record.origin))
         return None
     if direction == "both" or (direction == "forward" and ends[1] < ends[0]):
         table.problems.append(
-            f"{table.at(record, 'direction')} contradicts the chainages. Write forward or backward."
+            _(
+                "{place} contradicts the chainages. Write forward or backward.",
+                place=table.at(record, "direction"),
+            )
         )
     start, stop = sorted(ends, reverse=True) if direction == "backward" else ends
     days = (day_of(table, record, column, conventions.first_date) for column in DAYS)
@@ -110,22 +116,32 @@ def _as_we_wrote_them(record: Record, alignment: Alignment) -> tuple[float, ...]
 
 def listed_faces(faces: Any, where: str) -> list[TypedFace]:
     if not isinstance(faces, list | tuple) or not faces:
-        raise InputError(f"{where}: there are no faces. Give a result that holds a plan.")
+        raise InputError(
+            _("{where}: there are no faces. Give a result that holds a plan.", where=where)
+        )
     typed = []
     for number, face in enumerate(faces, start=1):
-        origin = f"{where}, face {number}"
+        origin = _("{where}, face {number}", where=where, number=number)
         fields = without_numpy(face if isinstance(face, dict) else getattr(face, "__dict__", {}))
         start, stop, mode = (fields.get(key) for key in ("from_m", "to_m", "mode"))
         if not (_is_number(start) and _is_number(stop) and isinstance(mode, str)):
             raise InputError(
-                f"{origin}: {face!r:.80} is no face. Give from_m and to_m as numbers, and a mode."
+                _(
+                    "{origin}: {face} is no face. Give from_m and to_m as numbers, and a mode.",
+                    origin=origin,
+                    face=repr(face)[:80],
+                )
             )
         days = [fields.get(key) for key in DAYS]
         if not all(day is None or (_is_number(day) and day >= 0) for day in days):
-            raise InputError(f"{origin}: not_before_day and start_day are days. Give 0 or more.")
+            raise InputError(
+                _("{origin}: not_before_day and start_day are days. Give 0 or more.", origin=origin)
+            )
         tube = fields.get("tube") or ""
         if not isinstance(tube, str):
-            raise InputError(f"{origin}: tube is a name. Give one of the project's tubes.")
+            raise InputError(
+                _("{origin}: tube is a name. Give one of the project's tubes.", origin=origin)
+            )
         typed.append(TypedFace(origin, start, stop, mode, *days)._replace(tube=tube))
     return typed
 

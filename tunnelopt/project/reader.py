@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.validation import validated, without_numpy
 from tunnelopt.errors import InputError, raise_any
+from tunnelopt.messages import _, joined
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.building import Builder, day_from, tunnel_of, usual_notation
 from tunnelopt.project.config import ProjectConfig, read_toml, stations, with_changes
@@ -156,7 +157,7 @@ class ProjectReader:
 
     def _read_config(self, data: Mapping[str, Any]) -> ProjectConfig:
         data = with_changes(data, self._changes)
-        where = f"{self.path} with its settings" if self._changes else str(self.path)
+        where = _("{path} with its settings", path=self.path) if self._changes else str(self.path)
         with self._gathering():
             return validated(ProjectConfig, data, where)
         # Go on with the keys that are sound, to report the tables' problems as well.
@@ -185,8 +186,13 @@ class ProjectReader:
             and "deadline_date" not in self._changes
         ):
             self._problems.append(
-                f"{self.path}: deadline_date is day {days:g}, but deadline_days = "
-                f"{config.deadline_days:g}. Remove one."
+                _(
+                    "{path}: deadline_date is day {days:g}, but deadline_days = "
+                    "{deadline_days:g}. Remove one.",
+                    path=self.path,
+                    days=days,
+                    deadline_days=config.deadline_days,
+                )
             )
         return config.model_copy(update={"deadline_days": days})
 
@@ -203,7 +209,10 @@ class ProjectReader:
                     kind = with_tubes(kind) if config.tubes else kind
                     table = read_by_tube(kind, file, source, conventions, config.tubes)
                     if not table.records and name in ("ground", "rates", "modes"):
-                        empty = f"{table.where}: there is no row below the header. Add some."
+                        empty = _(
+                            "{where}: there is no row below the header. Add some.",
+                            where=table.where,
+                        )
                         raise InputError(*table.problems or [empty])
                     self._tables[name] = table
             if name == "ground":
@@ -216,8 +225,11 @@ class ProjectReader:
         learned = with_learned_paces(tunnel)
         if not learned.has_learned:
             self._warnings.append(
-                f"{self.path}: learn is true, but no reading up to the status day shows a pace, "
-                "so the planned rates are used."
+                _(
+                    "{path}: learn is true, but no reading up to the status day shows a pace, so "
+                    "the planned rates are used.",
+                    path=self.path,
+                )
             )
         return learned
 
@@ -232,18 +244,31 @@ class ProjectReader:
         label = parse_unit(config.currency)
         own = label.top if label and label.top and label.top.dimension == "money" else None
         if len(named) > 1:
-            listed = "; ".join(f"{code} in {where}" for code, where in named.items())
-            self._problems.append(f"The tables mix currencies: {listed}. Convert them to one.")
+            listed = joined(
+                "; ", (_("{currency} in {table}", currency=c, table=t) for c, t in named.items())
+            )
+            self._problems.append(
+                _("The tables mix currencies: {listed}. Convert them to one.", listed=listed)
+            )
         elif named and own and own.scale != 1:
             self._problems.append(
-                f"{self.path}: currency = '{config.currency}' is a multiple, but the tables are "
-                "converted to single units. Name the currency alone, and give this file's amounts "
-                "in single units."
+                _(
+                    "{path}: currency = '{currency}' is a multiple, but the tables are converted "
+                    "to single units. Name the currency alone, and give this file's amounts in "
+                    "single units.",
+                    path=self.path,
+                    currency=config.currency,
+                )
             )
         elif named and own and own.currency not in named:
             self._warnings.append(
-                f"{self.path}: currency is '{config.currency}', but the tables say "
-                f"{next(iter(named))}. Nothing is converted."
+                _(
+                    "{path}: currency is '{currency}', but the tables say {named}. Nothing is "
+                    "converted.",
+                    path=self.path,
+                    currency=config.currency,
+                    named=next(iter(named)),
+                )
             )
 
     @contextmanager

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tunnelopt.errors import Choice, Doubt
+from tunnelopt.messages import _, joined
 from tunnelopt.project.config import with_changes
 
 MOST_SHOWN = 4
@@ -14,9 +15,13 @@ MOST_SHOWN = 4
 def with_remedy(problem: str, keys: Mapping[str, Any] | None) -> str:
     """`keys` are the TOML file's own. None stands for a workbook, which has dotted ones."""
     if not isinstance(problem, Doubt) or not problem.choices:
-        return str(problem)
-    lines = "; ".join(f"{_line(c, keys)} ({c.label})" for c in problem.choices[:MOST_SHOWN])
-    return Doubt(f"{problem} Or put in the project: {lines}", problem.choices)
+        return problem
+    lines = joined(
+        "; ", (_line(c, keys) + " (" + c.label + ")" for c in problem.choices[:MOST_SHOWN])
+    )
+    return Doubt(
+        _("{problem} Or put in the project: {lines}", problem=problem, lines=lines), problem.choices
+    )
 
 
 def with_breaks_table(problem: str, keys: Mapping[str, Any] | None) -> str:
@@ -24,9 +29,10 @@ def with_breaks_table(problem: str, keys: Mapping[str, Any] | None) -> str:
     if "table `breaks`" not in problem:
         return problem
     if keys is None:
-        return f"{problem} It is a sheet named breaks."
-    return (
-        f'{problem} Save it as breaks.csv, and put in the project: [tables] breaks = "breaks.csv"'
+        return _("{problem} It is a sheet named breaks.", problem=problem)
+    return _(
+        '{problem} Save it as breaks.csv, and put in the project: [tables] breaks = "breaks.csv"',
+        problem=problem,
     )
 
 

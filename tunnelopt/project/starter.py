@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tunnelopt.common.files import prepare_folder, write_atomically
 from tunnelopt.errors import InputError, raise_any
+from tunnelopt.messages import _
 from tunnelopt.project.config import Tables, parse_value
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.writing import csv_text, workbook_bytes
@@ -32,11 +33,16 @@ def init(folder: str | PathLike[str], *, workbook: bool = False, language: str =
         The path of the project file.
     """
     if language not in ("en", "zh"):
-        raise InputError(f"The language '{language}' is not known. Choose en or zh.")
+        raise InputError(
+            _("The language '{language}' is not known. Choose en or zh.", language=language)
+        )
     target, starter = Path(folder), _Starter(language)
     contents = {"project.xlsx": starter.as_workbook()} if workbook else starter.as_files()
     raise_any(
-        f"{target / name}: the file exists, and init replaces nothing. Choose another folder."
+        _(
+            "{amount}: the file exists, and init replaces nothing. Choose another folder.",
+            amount=target / name,
+        )
         for name in sorted(contents)
         if (target / name).exists()
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tunnelopt.errors import InputError, suggest
+from tunnelopt.messages import _
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.definition import Conventions, TableKind, TableSource
 from tunnelopt.tables.layout.versions import SeveralVersionsError
@@ -76,8 +77,11 @@ def read_by_tube(
             record.values["tube"] = tube_named(text, tubes)
             if record.values["tube"] is None:
                 table.problems.append(
-                    f"{table.at(record, 'tube')} is not one of the project's tubes. "
-                    f"{suggest(text, tubes)}"
+                    _(
+                        "{place} is not one of the project's tubes. {hint}",
+                        place=table.at(record, "tube"),
+                        hint=suggest(text, tubes),
+                    )
                 )
     return table
 
@@ -95,15 +99,27 @@ def _joined(parts: dict[str, Table], source: TableSource, tubes: Sequence[str]) 
     named = _paired(list(parts), tubes)
     if named is None:
         raise InputError(
-            f"{first.where}: the table holds the lines {', '.join(parts)}, but the project's "
-            f"tubes are {', '.join(tubes)}. Give them the same names."
+            _(
+                "{where}: the table holds the lines {names}, but the project's tubes are "
+                "{other_names}. Give them the same names.",
+                where=first.where,
+                names=", ".join(parts),
+                other_names=", ".join(tubes),
+            )
         )
     whole = Table(first.kind, source, first.where, first.described, first.is_matrix)
     for version, part in parts.items():
         for record in part.records:
             record.values.setdefault("tube", named[version])
         whole.extend(replace(part, notes=[n for n in part.notes if n != part.only_note]))
-        whole.notes.append(f"{whole.where}: '{version}' is the tube '{named[version]}'.")
+        whole.notes.append(
+            _(
+                "{where}: '{version}' is the tube '{named}'.",
+                where=whole.where,
+                version=version,
+                named=named[version],
+            )
+        )
     return whole
 
 
@@ -115,5 +131,8 @@ def _take_from_labels(table: Table, tubes: Sequence[str]) -> None:
         if is_telling and not "".join(labels).isdigit() and (named := _paired(labels, tubes)):
             for record in table.records:
                 record.values["tube"] = named[record.labels[slot]]
-            table.notes += [f"{table.where}: '{a}' is the tube '{b}'." for a, b in named.items()]
+            table.notes += [
+                _("{where}: '{a}' is the tube '{b}'.", where=table.where, a=a, b=b)
+                for a, b in named.items()
+            ]
             return

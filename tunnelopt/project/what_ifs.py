@@ -7,6 +7,7 @@ from typing import Any
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any, suggest
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Adit
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.config import ProjectConfig
@@ -18,8 +19,13 @@ def with_what_ifs(tunnel: Tunnel, config: ProjectConfig, path: Path, notes: list
     changes: dict[str, Any] = {}
     if out := config.ruled_out:
         notes += [
-            f"{pilot.origin}: pilot '{pilot.name}' is left out, since it starts from "
-            f"'{pilot.via}', which is ruled out."
+            _(
+                "{origin}: pilot '{name}' is left out, since it starts from '{via}', which is "
+                "ruled out.",
+                origin=pilot.origin,
+                name=pilot.name,
+                via=pilot.via,
+            )
             for pilot in tunnel.pilots
             if pilot.via in out
         ]
@@ -57,18 +63,36 @@ def _problems(tunnel: Tunnel, config: ProjectConfig, path: Path) -> Iterator[str
     for key in ("ruled_out", "required", "delay_days"):
         for name in getattr(config, key):
             if name not in names:
-                yield f"{path}: {key} names '{name}', which is no adit. {suggest(name, names)}"
+                yield _(
+                    "{path}: {key} names '{name}', which is no adit. {hint}",
+                    path=path,
+                    key=key,
+                    name=name,
+                    hint=suggest(name, names),
+                )
     for adit in (adit for adit in tunnel.adits if adit.name in config.ruled_out):
         if _is_begun(tunnel, adit):
             yield (
-                f"{path}: ruled_out names '{adit.name}', which has been begun. Take it off the "
-                "list."
+                _(
+                    "{path}: ruled_out names '{name}', which has been begun. Take it off the list.",
+                    path=path,
+                    name=adit.name,
+                )
             )
         elif adit.name in config.required:
-            yield f"{path}: '{adit.name}' is both required and ruled out. Take it off one list."
+            yield _(
+                "{path}: '{name}' is both required and ruled out. Take it off one list.",
+                path=path,
+                name=adit.name,
+            )
     for mode in config.crews:
         if mode not in tunnel.modes:
-            yield f"{path}: crews names '{mode}', which is no mode. {suggest(mode, tunnel.modes)}"
+            yield _(
+                "{path}: crews names '{mode}', which is no mode. {hint}",
+                path=path,
+                mode=mode,
+                hint=suggest(mode, tunnel.modes),
+            )
 
 
 def _is_begun(tunnel: Tunnel, adit: Adit) -> bool:

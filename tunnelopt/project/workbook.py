@@ -7,6 +7,7 @@ from typing import Any
 from tunnelopt.common.document import check_format
 from tunnelopt.common.text import normal
 from tunnelopt.errors import InputError, raise_any
+from tunnelopt.messages import _
 from tunnelopt.project.config import Tables, parse_value, with_changes
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.files.grid import Cell, Grid
@@ -32,8 +33,12 @@ def read_workbook_project(
     own = _sheet_of(book, "project")
     if own is None:
         raise InputError(
-            f"{path}: there is no sheet 'project' among {', '.join(book)}. "
-            "`tunnelopt init DIR --workbook` writes a template."
+            _(
+                "{path}: there is no sheet 'project' among {names}. `tunnelopt init DIR "
+                "--workbook` writes a template.",
+                path=path,
+                names=", ".join(book),
+            )
         )
     found = {table: title for table in Tables.model_fields if (title := _sheet_of(book, table))}
     tables = {table: {"file": path.name, "sheet": title} for table, title in found.items()}
@@ -49,8 +54,12 @@ def read_workbook_project(
                 used.add(source.get("sheet", own))
     unused = [title for title, grid in book.items() if grid.rows and title not in used]
     return data, [
-        f"{path}: the sheet '{title}' is not used. Tables are read from sheets named "
-        f"{', '.join(Tables.model_fields)}."
+        _(
+            "{path}: the sheet '{title}' is not used. Tables are read from sheets named {names}.",
+            path=path,
+            title=title,
+            names=", ".join(Tables.model_fields),
+        )
         for title in unused
     ]
 
@@ -84,7 +93,11 @@ def _keys(grid: Grid, problems: list[str]) -> dict[str, Any]:
         if not cell.text or cell == key_cell:
             if key and any(other.number is not None for other in others):
                 problems.append(
-                    f"{where}: the value of {key} is not in the column of values. Move it."
+                    _(
+                        "{where}: the value of {key} is not in the column of values. Move it.",
+                        where=where,
+                        key=key,
+                    )
                 )
             continue
         units = [other.text for other in others]
@@ -95,22 +108,44 @@ def _keys(grid: Grid, problems: list[str]) -> dict[str, Any]:
             units.append(shown.after)
         if scaled := next(filter(_scales, units), None):
             problems.append(
-                f"{where}: {key} has the unit '{scaled}'. Give this sheet's values in metres, days "
-                "and single units of money."
+                _(
+                    "{where}: {key} has the unit '{scaled}'. Give this sheet's values in metres, "
+                    "days and single units of money.",
+                    where=where,
+                    key=key,
+                    scaled=scaled,
+                )
             )
         if key in keys or not key:
-            problems.append(f"{where}: the key '{key}' is empty or repeated. Give each key once.")
+            problems.append(
+                _(
+                    "{where}: the key '{key}' is empty or repeated. Give each key once.",
+                    where=where,
+                    key=key,
+                )
+            )
         elif cell.hidden or cell.struck or key_cell.struck:
             problems.append(
-                f"{where}: {key} is hidden or partly struck out, so it may not count. Show it "
-                "plainly, or delete the row."
+                _(
+                    "{where}: {key} is hidden or partly struck out, so it may not count. Show it "
+                    "plainly, or delete the row.",
+                    where=where,
+                    key=key,
+                )
             )
         elif cell.fault and not (cell.day and key.rpartition(".")[2] in DATE_KEYS):
-            problems.append(f"{where}: {key} {cell.fault}.")
+            problems.append(_("{where}: {key} {fault}.", where=where, key=key, fault=cell.fault))
         elif key in TEXT_KEYS:
             keys[key] = cell.text
         elif cell.number is None and EITHER_WAY.fullmatch(normal(cell.text)):
-            problems.append(f"{where}: {key} '{cell.text}' is text. Enter it as a number.")
+            problems.append(
+                _(
+                    "{where}: {key} '{text}' is text. Enter it as a number.",
+                    where=where,
+                    key=key,
+                    text=cell.text,
+                )
+            )
         else:
             # Names keep their own punctuation.
             is_names = key.rpartition(".")[2] in LIST_KEYS

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from tunnelopt.errors import Choice, Doubt, InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import Column, Conventions, TableKind, TableSource
 from tunnelopt.tables.layout.headers import Header
 from tunnelopt.tables.layout.naming import Match
@@ -56,9 +57,15 @@ class ColumnUnits:
         if match.unknown:
             raise InputError(
                 Doubt(
-                    f"{header.origin}: in the header '{match.header}', '{match.unknown}' is not a "
-                    f"unit that {column.name} can have. Write a known one, such as m, ft, days, "
-                    "months, 万元 or kEUR.",
+                    _(
+                        "{origin}: in the header '{header}', '{unknown}' is not a unit that "
+                        "{name} can have. Write a known one, such as m, ft, days, months, 万元 or "
+                        "kEUR.",
+                        origin=header.origin,
+                        header=match.header,
+                        unknown=match.unknown,
+                        name=column.name,
+                    ),
                     [] if match.is_misfit else unit_choices(self._kind, [column]),
                 )
             )
@@ -69,8 +76,13 @@ class ColumnUnits:
             elif _bears_on(mention, column, unit):
                 raise InputError(
                     Doubt(
-                        f"{header.origin}: '{mention.text}' above '{match.header}' is no known "
-                        "unit. Write a known one, such as m, ft, days, months, 万元 or kEUR.",
+                        _(
+                            "{origin}: '{text}' above '{header}' is no known unit. Write a known "
+                            "one, such as m, ft, days, months, 万元 or kEUR.",
+                            origin=header.origin,
+                            text=mention.text,
+                            header=match.header,
+                        ),
                         unit_choices(self._kind, [column], unit),
                     )
                 )
@@ -81,8 +93,13 @@ class ColumnUnits:
         given = parse_unit(stated[1:] if single else stated, self._currency)
         if given is None or not given.fits(column.dimension or "", column.per):
             raise InputError(
-                f"{header.grid.where}: '{stated}' is no unit of {column.name}. Give a known one, "
-                "such as m, ft, days, months, 万元 or kEUR."
+                _(
+                    "{where}: '{stated}' is no unit of {name}. Give a known one, such as m, ft, "
+                    "days, months, 万元 or kEUR.",
+                    where=header.grid.where,
+                    stated=stated,
+                    name=column.name,
+                )
             )
         return Unit(Measure("money", Decimal(1)), given.bottom) if single else given
 
@@ -94,7 +111,7 @@ class ColumnUnits:
             if mention.declared and not note.distant and mention.unit and _is_about(mention, column)
             if mention.unit.fits(column.dimension or "", column.per)
         ]
-        if any(_bears_on(mention, column, Unit()) for _, mention in self._noted):
+        if any(_bears_on(mention, column, Unit()) for __, mention in self._noted):
             # A currency alone does not rule out a multiple that stands elsewhere.
             fitting = [mention for mention in fitting if not _is_a_currency(mention)]
         fitting = [mention for mention in fitting if mention.subject == column.kind] or fitting
@@ -113,8 +130,13 @@ class ColumnUnits:
             for note, mention, unit in ((n, m, unit) for n, m in found for unit in units):
                 if _bears_on(mention, column, unit):
                     yield Doubt(
-                        f"{note.origin}: '{mention.text}' may be the unit of '{match.header}', "
-                        "whose header gives none. Write the unit in the header, in brackets.",
+                        _(
+                            "{origin}: '{text}' may be the unit of '{header}', whose header gives "
+                            "none. Write the unit in the header, in brackets.",
+                            origin=note.origin,
+                            text=mention.text,
+                            header=match.header,
+                        ),
                         unit_choices(self._kind, [column], unit),
                     )
                     break
@@ -135,8 +157,13 @@ class ColumnUnits:
             overruled = [m for m, units in about if all(map(unit.contradicts, units))]
             if overruled and len(overruled) == len(about) and unit.top.scale != 1:
                 yield Doubt(
-                    f"{note.origin}: the title gives '{mention.text}', but '{overruled[0].header}' "
-                    "has another unit. Correct one of them.",
+                    _(
+                        "{origin}: the title gives '{text}', but '{header}' has another unit. "
+                        "Correct one of them.",
+                        origin=note.origin,
+                        text=mention.text,
+                        header=overruled[0].header,
+                    ),
                     unit_choices(self._kind, [overruled[0].column], overruled[0].unit),
                 )
 

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice, Doubt
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import Column, TableKind, TableSource
 from tunnelopt.tables.layout.headers import Header
 from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, is_remarks
 from tunnelopt.tables.layout.rows import CHAINAGE, Line
+from tunnelopt.tables.places import either
 from tunnelopt.tables.table import Table
 from tunnelopt.tables.values.numbers import NUMBER, figure_in
 from tunnelopt.tables.vocabulary import WORDS, folded
 
 
 def ignoring(kind: TableKind, source: TableSource, header: str) -> Choice:
-    return kind.choice(f"leave out '{header}'", "ignore", [*source.ignore, header])
+    return kind.choice(_("leave out '{header}'", header=header), "ignore", [*source.ignore, header])
 
 
 class Query(NamedTuple):
@@ -31,7 +33,7 @@ def query(table: Table, queries: Iterable[Query]) -> None:
     known = [text if isinstance(text, str) else f"{text:.15g}" for text in table.source.confirmed]
     unsettled = [one for one in queries if one.text not in known]
     texts = list(dict.fromkeys([*known, *(one.text for one in unsettled)]))
-    choices = [table.kind.choice(f"it is right", "confirmed", texts)]
+    choices = [table.kind.choice(_("it is right"), "confirmed", texts)]
     table.problems += [Doubt(one.problem, choices) for one in unsettled]
 
 
@@ -39,8 +41,14 @@ def rival_doubt(header: Header, kind: TableKind, rival: Match) -> Doubt:
     name = rival.column.name
     texts = dict.fromkeys([header.matches[name].header, rival.header])
     return Doubt(
-        f"{header.origin}: '{header.matches[name].header}' and '{rival.header}' both mean {name}. "
-        "Rename the one that is not to be used.",
+        _(
+            "{origin}: '{header}' and '{other_header}' both mean {name}. Rename the one that is "
+            "not to be used.",
+            origin=header.origin,
+            header=header.matches[name].header,
+            other_header=rival.header,
+            name=name,
+        ),
         [kind.choice(text, f"columns.{name}", text) for text in texts if len(texts) > 1],
     )
 
@@ -67,8 +75,13 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
     near = _near_misses(header, namer, unused)
     for name, texts_near in near.items():
         yield Doubt(
-            f"{origin}: '{texts_near[0]}' looks like {name}, but its name or unit is not known. "
-            "Rename it.",
+            _(
+                "{origin}: '{texts_near}' looks like {name}, but its name or unit is not known. "
+                "Rename it.",
+                origin=origin,
+                texts_near=texts_near[0],
+                name=name,
+            ),
             [
                 *_mappings(namer, name, {text: unused[text] for text in texts_near}),
                 ignoring(kind, source, texts_near[0]),
@@ -80,15 +93,23 @@ def header_problems(header: Header, namer: Namer, source: TableSource) -> Iterat
     lacking = [g for g in [*kind.lacking(header.matches), *absent] if near.keys().isdisjoint(g)]
     if lacking and len(keys) > 1:
         yield (
-            f"{origin}: {', '.join(keys)} run across as in a matrix, but it lacks "
-            f"{', '.join(group[0] for group in lacking)}. Name each quantity in a row above them, "
-            "or give one row for each."
+            _(
+                "{origin}: {names} run across as in a matrix, but it lacks {other_names}. Name "
+                "each quantity in a row above them, or give one row for each.",
+                origin=origin,
+                names=", ".join(keys),
+                other_names=", ".join(group[0] for group in lacking),
+            )
         )
         return
     for group in lacking:
         yield Doubt(
-            f"{origin}: no column '{source.columns.get(group[0], ' or '.join(group))}' among "
-            f"{', '.join(filter(None, header.texts))}. Add it.",
+            _(
+                "{origin}: no column '{group}' among {names}. Add it.",
+                origin=origin,
+                group=source.columns.get(group[0], either(group)),
+                names=", ".join(filter(None, header.texts)),
+            ),
             _mappings(namer, group[0], unused),
         )
     yield from _revisions(header, namer, source, unused)
@@ -117,8 +138,12 @@ def _whole_stations(header: Header) -> Iterator[str]:
             cells = (row[at] for row in rows if at < len(row))
             if any(NUMBER.fullmatch(c.text[:80]) and "+" not in c.number_format for c in cells):
                 yield (
-                    f"{header.origin}: the numbers under '{match.header}' could be metres or "
-                    "stations. Write (m) or (ft) in the header, or the stations as 12+00."
+                    _(
+                        "{origin}: the numbers under '{header}' could be metres or stations. "
+                        "Write (m) or (ft) in the header, or the stations as 12+00.",
+                        origin=header.origin,
+                        header=match.header,
+                    )
                 )
 
 
@@ -150,8 +175,13 @@ def _revisions(
         used = header.matches.get(match.column.name) if match else None
         if used and used.column.dimension and any(cells) and used.column.name not in source.columns:
             yield Doubt(
-                f"{header.origin}: '{text}' may be a revised '{used.header}'. Delete the column "
-                "that does not hold.",
+                _(
+                    "{origin}: '{text}' may be a revised '{header}'. Delete the column that does "
+                    "not hold.",
+                    origin=header.origin,
+                    text=text,
+                    header=used.header,
+                ),
                 [
                     namer.kind.choice(t, f"columns.{used.column.name}", t)
                     for t in (text, used.header)
@@ -161,22 +191,29 @@ def _revisions(
 
 def hidden_cells(kind: TableKind, lines: list[Line]) -> Iterator[str]:
     choices = [
-        kind.choice("leave it out", "hidden", "skip"),
-        kind.choice("it counts", "hidden", "read"),
+        kind.choice(_("leave it out"), "hidden", "skip"),
+        kind.choice(_("it counts"), "hidden", "read"),
     ]
     for line in lines:
         for match in line.header.matches.values():
             hidden = line.cells[match.places[0]].hidden
             if hidden == "row" and not line.total:
                 yield Doubt(
-                    f"{line.origin}: the row is hidden or filtered out, so it may not count. "
-                    "Show it, or delete it.",
+                    _(
+                        "{origin}: the row is hidden or filtered out, so it may not count. Show "
+                        "it, or delete it.",
+                        origin=line.origin,
+                    ),
                     choices,
                 )
             elif hidden == "column":
                 yield Doubt(
-                    f"{line.header.origin}: the column '{match.header}' is hidden, so it may not "
-                    "count. Show it, or delete it.",
+                    _(
+                        "{origin}: the column '{header}' is hidden, so it may not count. Show it, "
+                        "or delete it.",
+                        origin=line.header.origin,
+                        header=match.header,
+                    ),
                     choices,
                 )
 
@@ -190,7 +227,11 @@ def split_thousands(header: Header, lines: list[Line]) -> Iterator[str]:
             if re.fullmatch(r"\d{1,3},0\d\d", joined) or (
                 is_remarks(title) and re.fullmatch(r"\d{1,3},\d{3}", joined)
             ):
-                yield f"{line.origin}: {joined} is split at its comma. Quote it, or drop the comma."
+                yield _(
+                    "{origin}: {joined} is split at its comma. Quote it, or drop the comma.",
+                    origin=line.origin,
+                    joined=joined,
+                )
 
 
 def unused_columns(
@@ -206,8 +247,13 @@ def unused_columns(
         for line in lines:
             if WORDS.meaning("rows", text := line.cells[place].text) == "withdrawn":
                 yield (
-                    f"{line.origin}: {title} '{text}' is not heeded, and the row is used. Delete "
-                    "it or strike it out if it does not count."
+                    _(
+                        "{origin}: {title} '{text}' is not heeded, and the row is used. Delete it "
+                        "or strike it out if it does not count.",
+                        origin=line.origin,
+                        title=title,
+                        text=text,
+                    )
                 )
         texts = [normal(line.cells[place].text)[:80] for line in lines if not kind.many_columns]
         figures = [figure for text in texts if (figure := figure_in(text)) is not None]
@@ -225,8 +271,13 @@ def unused_columns(
         if meant and not is_remarks(title):
             choices = [kind.choice(c.name, f"columns.{c.name}", title) for c in meant]
             yield Doubt(
-                f"{header.grid.where}: the column '{title}' is not used. If it holds "
-                f"{' or '.join(c.name for c in meant)}, give it that header.",
+                _(
+                    "{where}: the column '{title}' is not used. If it holds {value}, give it that "
+                    "header.",
+                    where=header.grid.where,
+                    title=title,
+                    value=either(c.name for c in meant),
+                ),
                 [*choices, ignoring(kind, source, title)],
             )
 
@@ -249,6 +300,11 @@ def guessed_encoding(header: Header, lines: list[Line]) -> Iterator[str]:
         texts = (cell.text for line in lines for cell in line.cells)
         if sample := next((text for text in texts if not text.isascii()), None):
             yield (
-                f"{header.grid.where}: read as {name}, which gives '{sample[:30]}'. If that is "
-                "wrong, save it as UTF-8, or give the table's `encoding` in the project file."
+                _(
+                    "{where}: read as {name}, which gives '{sample}'. If that is wrong, save it "
+                    "as UTF-8, or give the table's `encoding` in the project file.",
+                    where=header.grid.where,
+                    name=name,
+                    sample=sample[:30],
+                )
             )

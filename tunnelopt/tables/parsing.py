@@ -9,6 +9,7 @@ from typing import Any
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice, Doubt, InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.column_units import ColumnUnits
 from tunnelopt.tables.definition import Conventions
 from tunnelopt.tables.doubts import rival_doubt
@@ -59,7 +60,7 @@ def parse_lines(
                     record,
                 )
             )
-            table.notes.append(f"{line.origin}: the row is a total.")
+            table.notes.append(_("{origin}: the row is a total.", origin=line.origin))
             since = len(table.records)
         else:
             table.records.append(parsers[line.header].record(line, labels))
@@ -128,7 +129,14 @@ class _Parser:
             is_exact = [value for value, _share in figures[0]] == [v for v, _share in figures[1]]
             if rounding[1] < rounding[0] and not is_exact:
                 header.matches[rival.column.name] = rival
-            table.notes.append(f"{header.origin}: '{used.header}' and '{rival.header}' agree.")
+            table.notes.append(
+                _(
+                    "{origin}: '{header}' and '{other_header}' agree.",
+                    origin=header.origin,
+                    header=used.header,
+                    other_header=rival.header,
+                )
+            )
 
     def _figures(self, match: Match) -> list[tuple[object, float]]:
         """Each cell's value, and the share of it that rounding may have changed."""
@@ -181,8 +189,10 @@ class _Parser:
                     cells[name] = _as_one(match, filled)
                 if filled and cells[name].struck:
                     raise CellError(
-                        "is struck out, but the rest of its row is not. Strike out the whole row, "
-                        "or none of it."
+                        _(
+                            "is struck out, but the rest of its row is not. Strike out the whole "
+                            "row, or none of it."
+                        )
                     )
                 if filled:
                     values[name] = reader.read(cells[name])
@@ -215,7 +225,14 @@ class _Parser:
         row, table = list(line.cells), self._table
         for cell in row:
             if cell.fault == OPEN_QUOTE:
-                table.problems.append(f"{line.origin}: the cell '{cell.text[:30]}' {cell.fault}.")
+                table.problems.append(
+                    _(
+                        "{origin}: the cell '{text}' {fault}.",
+                        origin=line.origin,
+                        text=cell.text[:30],
+                        fault=cell.fault,
+                    )
+                )
         for name, match in self._header.matches.items():
             for at in match.places:
                 text = row[at].text
@@ -226,9 +243,13 @@ class _Parser:
                 elif (ditto or fills) and self._above and self._above[at].text:
                     row[at] = self._above[at]._replace(continued=bool(fills))
                 elif ditto:
-                    row[at] = row[at]._replace(fault="is a ditto mark with no cell above; type it")
+                    row[at] = row[at]._replace(
+                        fault=_("is a ditto mark with no cell above; type it")
+                    )
                 if ditto or (fills and row[at].text):
-                    self.readers[name].conversions["has cells that repeat their neighbour."] = None
+                    self.readers[name].conversions[_("has cells that repeat their neighbour.")] = (
+                        None
+                    )
         return row
 
     def _check_empty(self, line: Line, match: Match) -> None:
@@ -242,12 +263,13 @@ class _Parser:
             and any(m.column.fills_down and not line.cells[m.places[0]].text for m in matches)
         )
         if column.required or column.filled or is_merged:
-            repeat = Choice("as the cell above", {f".fill_down.{column.name}": True})
+            repeat = Choice(_("as the cell above"), {f".fill_down.{column.name}": True})
             if could_repeat:
                 raise CellError(
-                    "is empty, as a merged cell would be. Fill it in, or remove the row.", [repeat]
+                    _("is empty, as a merged cell would be. Fill it in, or remove the row."),
+                    [repeat],
                 )
-            raise CellError("is empty. Fill it in, or remove the row.")
+            raise CellError(_("is empty. Fill it in, or remove the row."))
 
     def _report(self, line: Line, match: Match, cell: Cell, error: CellError) -> None:
         if error.once and (topic := next(iter(error.choices[0].settings))):
@@ -278,7 +300,10 @@ class _Parser:
             table.headers.setdefault(name, header)
             table.units.setdefault(name, set()).update(reader.units)
             table.columns.append((header, name, reader.unit_text))
-            table.notes += [f"{table.where}: {header} {remark}" for remark in reader.conversions]
+            table.notes += [
+                _("{table}: {header} {remark}", table=table.where, header=header, remark=remark)
+                for remark in reader.conversions
+            ]
 
 
 def _agree(one: tuple[object, float], other: tuple[object, float]) -> bool:
@@ -305,7 +330,7 @@ def _as_one(match: Match, cells: list[Cell]) -> Cell:
     if len(distinct) == 1:
         return distinct[0]
     if match.column.kind != "chainage":
-        raise CellError("shares its header with another value. Rename one column.")
+        raise CellError(_("shares its header with another value. Rename one column."))
     fault = next((cell.fault for cell in cells if cell.fault), "")
     return Cell(
         "~".join(c.text for c in distinct), fault=fault, struck=any(c.struck for c in cells)

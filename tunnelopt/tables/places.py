@@ -1,10 +1,10 @@
 """The place that a message begins with: a file, a sheet, a row and a cell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from tunnelopt.common.text import unguard
-from tunnelopt.messages import _
+from tunnelopt.messages import _, joined
 
 LONGEST_SHOWN = 60
 
@@ -33,6 +33,10 @@ def cell_place(origin: str, header: str, column: str, text: str) -> str:
     if not text:
         return _("{origin}: {header}", **cell)
     return _("{origin}: {header} '{text}'", **cell, text=unguard(text)[:LONGEST_SHOWN])
+
+
+def either(options: Iterable[str]) -> str:
+    return joined(_(" or "), options)
 
 
 def place_of(problem: str) -> Place | None:

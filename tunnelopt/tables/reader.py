@@ -8,6 +8,7 @@ from pathlib import Path
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.text import unicode_form
 from tunnelopt.errors import Doubt, InputError, raise_any, suggest
+from tunnelopt.messages import _
 from tunnelopt.tables import doubts
 from tunnelopt.tables.definition import Conventions, TableKind, TableSource
 from tunnelopt.tables.files.delimited import text_grids
@@ -30,8 +31,13 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
     """Raises InputError only when there is no table to read; other problems are in the result."""
     names = [column.name for column in kind.columns]
     raise_any(
-        f"{path}: the project names '{name}', which is no column of {kind.name}. "
-        f"{suggest(name, names)}"
+        _(
+            "{path}: the project names '{name}', which is no column of {other_name}. {hint}",
+            path=path,
+            name=name,
+            other_name=kind.name,
+            hint=suggest(name, names),
+        )
         for name in (*source.columns, *source.units, *source.fill_down)
         if name not in names
     )
@@ -52,7 +58,7 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
     blocks, foreign = blocks_of(header, namer, neighbours)
     raise_any(p for block in blocks for p in doubts.header_problems(block, namer, source))
     body, numbered = _sorted_rows(blocks, foreign, namer, neighbours)
-    headers = list(dict.fromkeys([*blocks, *(line.header for _, line in numbered)]))
+    headers = list(dict.fromkeys([*blocks, *(line.header for __, line in numbered)]))
     raise_any(p for h in headers[len(blocks) :] for p in doubts.header_problems(h, namer, source))
     chosen = versions.chosen_lines(versions.labelled(numbered, kind), kind, only)
     if source.only:
@@ -75,8 +81,12 @@ def find_sheet(book: dict[str, Grid], name: str, titles: tuple[str, ...]) -> str
     found = [title for title in found if not book[title].hidden] or found
     if len(found) > 1:
         raise InputError(
-            f"{book[found[0]].where}: this and sheet '{found[1]}' could both be the {name} "
-            "table. Rename one."
+            _(
+                "{where}: this and sheet '{found}' could both be the {name} table. Rename one.",
+                where=book[found[0]].where,
+                found=found[1],
+                name=name,
+            )
         )
     return found[0] if found else None
 
@@ -94,7 +104,12 @@ def _grids(kind: TableKind, path: Path, source: TableSource, namer: Namer) -> li
     if title not in book:
         raise InputError(
             Doubt(
-                f"{path}: there is no sheet '{title}'. {suggest(title, book)} Rename the sheet.",
+                _(
+                    "{path}: there is no sheet '{title}'. {hint} Rename the sheet.",
+                    path=path,
+                    title=title,
+                    hint=suggest(title, book),
+                ),
                 [kind.choice(other, "sheet", other) for other in filled],
             )
         )
@@ -130,9 +145,11 @@ def _in_a_code_page(data: bytes, path: Path, namer: Namer) -> list[Grid]:
 def _without_hidden(grid: Grid, table: Table) -> Grid:
     for index, row in enumerate(grid.rows):
         if any(cell.hidden == "row" for cell in row):
-            table.notes.append(f"{grid.origin(index)}: the row is hidden, and is left out.")
+            table.notes.append(
+                _("{origin}: the row is hidden, and is left out.", origin=grid.origin(index))
+            )
         elif any(cell.hidden for cell in row):
-            table.notes.append(f"{grid.where}: the hidden columns are left out.")
+            table.notes.append(_("{where}: the hidden columns are left out.", where=grid.where))
     return replace(grid, rows=[[EMPTY if c.hidden else c for c in row] for row in grid.rows])
 
 
@@ -141,14 +158,20 @@ def _header(grids: list[Grid], namer: Namer, table: Table) -> Header:
     if header is None or kind.lacking(header.matches) or header.rivals:
         long = find_header([grid for one in grids if (grid := unfolded(one, namer))], namer)
         if long and not kind.lacking(long.matches):
-            table.notes.append(f"{long.origin}: the matrix is read as one row for each heading.")
+            table.notes.append(
+                _("{origin}: the matrix is read as one row for each heading.", origin=long.origin)
+            )
             table.is_matrix = True
             return long
     if header is None:
         raise InputError(
-            f"{table.where}: no header row found. The {kind.name} table has the columns "
-            f"{', '.join(c.name for c in kind.columns)}; other headers can be mapped with the "
-            "table's `columns` in the project file."
+            _(
+                "{where}: no header row found. The {name} table has the columns {names}; other "
+                "headers can be mapped with the table's `columns` in the project file.",
+                where=table.where,
+                name=kind.name,
+                names=", ".join(c.name for c in kind.columns),
+            )
         )
     return header
 
@@ -166,10 +189,16 @@ def _sorted_rows(
         ]
     if len(blocks) > 1:
         body.left_out.append(
-            f"{blocks[0].origin}: {len(blocks)} blocks side by side are one table."
+            _(
+                "{origin}: {count} blocks side by side are one table.",
+                origin=blocks[0].origin,
+                count=len(blocks),
+            )
         )
     for other in foreign:
-        body.left_out.append(f"{other.origin}: another table stands beside it, and is left out.")
+        body.left_out.append(
+            _("{origin}: another table stands beside it, and is left out.", origin=other.origin)
+        )
         for index, row in enumerate(other.grid.rows[: other.first_row]):
             text = " ".join(dict.fromkeys(cell.text for cell in row))
             body.notes.append(Note(other.grid.origin(index), text, distant=True))
@@ -181,7 +210,7 @@ def _add_doubts(table: Table, lines: list[Line], headers: list[Header], namer: N
         table.hidden += dict.fromkeys(doubts.hidden_cells(table.kind, lines))
     if headers[0].grid.hidden:
         table.warnings.append(
-            f"{table.where}: the sheet is hidden, but is used. Show or delete it."
+            _("{where}: the sheet is hidden, but is used. Show or delete it.", where=table.where)
         )
     for header in headers:
         own = [line for line in lines if line.header is header]

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tunnelopt.common.notation import plain
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import TableKind, TableSource
 from tunnelopt.tables.files.grid import Cell
 from tunnelopt.tables.places import cell_place
@@ -90,7 +91,7 @@ class Table:
 
     @property
     def only_note(self) -> str:
-        return f"{self.where}: all but '{self.source.only}' is left out."
+        return _("{where}: all but '{only}' is left out.", where=self.where, only=self.source.only)
 
     def extend(self, other: "Table") -> None:
         """Add another reading of the same source below this one."""
@@ -121,7 +122,13 @@ class Table:
                 actual = [sum(amounts[first:end]) for first in firsts]
                 if all(abs(stated - a) > max(TOTAL_TOLERANCE, 1e-9 * a) for a in actual):
                     self.problems.append(
-                        f"{origin}: the total of {column} is {plain(stated)}, but its rows add up "
-                        f"to {plain(actual[0])}. Look for a missing row, or correct the total. If "
-                        "this row is no total, fill it in."
+                        _(
+                            "{origin}: the total of {column} is {stated}, but its rows add up to "
+                            "{actual}. Look for a missing row, or correct the total. If this row "
+                            "is no total, fill it in.",
+                            origin=origin,
+                            column=column,
+                            stated=plain(stated),
+                            actual=plain(actual[0]),
+                        )
                     )

@@ -7,8 +7,10 @@ from functools import lru_cache
 
 from tunnelopt.common.notation import Notation, plain
 from tunnelopt.errors import Choice, Doubt
+from tunnelopt.messages import _
 from tunnelopt.tables.column_units import unit_choices
 from tunnelopt.tables.parsing import problem_at
+from tunnelopt.tables.places import either
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.chainages import Chainage, Stretch
 from tunnelopt.tables.values.numbers import CellError
@@ -44,8 +46,11 @@ def written_ends(table: Table, record: Record, first: str = "from_m") -> Stretch
     ends = start.ends if repeated else start.ends + stop.ends
     if len(ends) > 2 or (stop.ends and not start.ends):
         table.problems.append(
-            f"{record.origin}: the chainages do not make one stretch. Give a start and an end, in "
-            "two cells or as a range in one."
+            _(
+                "{origin}: the chainages do not make one stretch. Give a start and an end, in two "
+                "cells or as a range in one.",
+                origin=record.origin,
+            )
         )
         return None
     return Stretch(ends, start.length_m)
@@ -73,9 +78,12 @@ class Alignment:
                 return chainage._replace(metres=round(chainage.metres + offset, 6))
         if not self.is_main(chainage):
             raise CellError(
-                f"has the prefix {prefix}, which is not the main line's, and so may be another "
-                "line's own chainage. Give the main line's chainage there, as at a junction.",
-                [Choice("it equals the main line's", {f"other_lines.{key(prefix).upper()}": 0})],
+                _(
+                    "has the prefix {prefix}, which is not the main line's, and so may be another "
+                    "line's own chainage. Give the main line's chainage there, as at a junction.",
+                    prefix=prefix,
+                ),
+                [Choice(_("it equals the main line's"), {f"other_lines.{key(prefix).upper()}": 0})],
             )
         return chainage
 
@@ -93,8 +101,11 @@ class Alignment:
             if not at:
                 row = self.break_row(chainage.metres, other.metres)
                 raise CellError(
-                    f"is a chain break that is not declared. Add the row {row} to the table "
-                    "`breaks`, whose header is back_m,ahead_m."
+                    _(
+                        "is a chain break that is not declared. Add the row {row} to the table "
+                        "`breaks`, whose header is back_m,ahead_m.",
+                        row=row,
+                    )
                 )
             return at
         if not notation.breaks:
@@ -105,10 +116,13 @@ class Alignment:
         for back, ahead in notation.breaks if not places else ():
             if back < chainage.metres < ahead:
                 raise CellError(
-                    f"is skipped by the chain break {self.break_row(back, ahead, '=')}. Correct it."
+                    _(
+                        "is skipped by the chain break {row}. Correct it.",
+                        row=self.break_row(back, ahead, "="),
+                    )
                 )
         # Beyond an end, for the model to say so.
-        first, *_, last = notation.runs()
+        first, *__, last = notation.runs()
         beyond = chainage.metres - last.shift_m
         return places or [
             beyond if beyond > last.high_m else min(chainage.metres, first.low_m - 1e-3)
@@ -121,8 +135,8 @@ class Alignment:
         return places[0]
 
     def repeated(self, places: Iterable[float]) -> CellError:
-        options = " or ".join(self.notation.format(place) for place in sorted(places))
-        return CellError(f"is repeated by a chain break. Write {options}.")
+        options = either(self.notation.format(place) for place in sorted(places))
+        return CellError(_("is repeated by a chain break. Write {options}.", options=options))
 
     def break_row(self, back_m: float, ahead_m: float, between: str = ",") -> str:
         texts = [self.notation.written(metres).replace(",", ".") for metres in (back_m, ahead_m)]
@@ -141,8 +155,11 @@ class Alignment:
             ends.append(place)
         if stretch.length_m and abs(abs(ends[1] - ends[0]) - stretch.length_m) > LENGTH_TOLERANCE_M:
             table.problems.append(
-                f"{table.at(record, first)} has chainages that are {plain(abs(ends[1] - ends[0]))} "
-                "m apart. Correct them, or the length."
+                _(
+                    "{place} has chainages that are {amount} m apart. Correct them, or the length.",
+                    place=table.at(record, first),
+                    amount=plain(abs(ends[1] - ends[0])),
+                )
             )
         return tuple(ends)
 
@@ -164,8 +181,12 @@ class Alignment:
             if counts and is_bare and column.name != "face":
                 table.problems.append(
                     Doubt(
-                        f"{table.where}: '{table.headers[column.name]}' gives no unit, but the "
-                        "ground is in feet or in stations. Add (ft) or (m) to the header.",
+                        _(
+                            "{where}: '{header}' gives no unit, but the ground is in feet or in "
+                            "stations. Add (ft) or (m) to the header.",
+                            where=table.where,
+                            header=table.headers[column.name],
+                        ),
                         unit_choices(table.kind, [column]),
                     )
                 )
@@ -176,8 +197,12 @@ class Alignment:
         if table.units.get(column) == {Unit()} and 0 < max(places, default=0) * 1000 <= end_m:
             table.problems.append(
                 Doubt(
-                    f"{table.where}: with no unit in the header, every chainage is at most "
-                    f"{plain(max(places))} m. Add (km) or (m) to it.",
+                    _(
+                        "{where}: with no unit in the header, every chainage is at most {places} "
+                        "m. Add (km) or (m) to it.",
+                        where=table.where,
+                        places=plain(max(places)),
+                    ),
                     chainage_unit_choices(table),
                 )
             )

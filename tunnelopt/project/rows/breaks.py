@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from tunnelopt.common.notation import Notation
 from tunnelopt.common.text import normal
+from tunnelopt.messages import _
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.vocabulary import mentions, speaks_of_a_break
 from tunnelopt.tables.definition import Column, Conventions
@@ -46,18 +47,22 @@ def with_breaks(notation: Notation, table: Table | None) -> tuple[Notation, list
         breaks.sort(key=lambda found: found[0].metres)
     if not _in_order(breaks) or len(breaks) > MAX_BREAKS:
         table.problems.append(
-            f"{table.where}: the chain breaks overlap, or pass the limit of {MAX_BREAKS}. List "
-            "each once, in their order along the tunnel."
+            _(
+                "{where}: the chain breaks overlap, or pass the limit of {limit}. List each once, "
+                "in their order along the tunnel.",
+                where=table.where,
+                limit=MAX_BREAKS,
+            )
         )
         return notation, []
     prefixes = tuple(c.notation.prefix for c in (breaks[0][0], *(b[1] for b in breaks)))
     broken = replace(
         notation,
         style="broken m" if notation.style == "m" else notation.style,
-        breaks=tuple((back.metres, ahead.metres) for back, ahead, _ in breaks),
+        breaks=tuple((back.metres, ahead.metres) for back, ahead, __ in breaks),
         prefixes=prefixes if len(set(prefixes)) > 1 else (),
     )
-    return broken, [record for _, _, record in breaks]
+    return broken, [record for __, __, record in breaks]
 
 
 def _break(table: Table, record: Record) -> Break | None:
@@ -73,23 +78,28 @@ def _break(table: Table, record: Record) -> Break | None:
         ends.append(ends[0].equals)
     if len(ends) != 2:
         table.problems.append(
-            f"{record.origin}: a chain break has two chainages. Give back_m, where the old count "
-            "ends, and ahead_m, where the new one begins."
+            _(
+                "{origin}: a chain break has two chainages. Give back_m, where the old count "
+                "ends, and ahead_m, where the new one begins.",
+                origin=record.origin,
+            )
         )
         return None
     return ends[0], ends[1], record
 
 
 def _in_order(breaks: list[Break]) -> bool:
-    distinct = len({(back.metres, ahead.metres) for back, ahead, _ in breaks}) == len(breaks)
+    distinct = len({(back.metres, ahead.metres) for back, ahead, __ in breaks}) == len(breaks)
     return distinct and all(one[1].metres < other[0].metres for one, other in pairwise(breaks))
 
 
 def check_remarks(table: Table, alignment: Alignment, conventions: Conventions) -> None:
     """Refuses a remark or a note that gives a break which is not declared."""
-    remarks = [(origin, "the note", text) for origin, text in table.titles]
+    remarks = [(origin, _("the note"), text) for origin, text in table.titles]
     remarks += [
-        (table.where, "the column", title) for title in _filled(table) if speaks_of_a_break(title)
+        (table.where, _("the column"), title)
+        for title in _filled(table)
+        if speaks_of_a_break(title)
     ]
     remarks += [(r.origin, *other) for r in table.records for other in r.others.items()]
     declared = {frozenset(pair) for pair in alignment.notation.breaks}
@@ -103,15 +113,25 @@ def check_remarks(table: Table, alignment: Alignment, conventions: Conventions) 
         for back, ahead in pairs:
             if frozenset((back, ahead)) not in declared:
                 table.problems.append(
-                    f"{origin}: {header} '{text[:60]}' gives a chain break that is not declared. "
-                    f"Add the row {alignment.break_row(back, ahead)} to the table `breaks`, whose "
-                    "header is back_m,ahead_m."
+                    _(
+                        "{origin}: {header} '{text}' gives a chain break that is not declared. "
+                        "Add the row {row} to the table `breaks`, whose header is back_m,ahead_m.",
+                        origin=origin,
+                        header=header,
+                        text=text[:60],
+                        row=alignment.break_row(back, ahead),
+                    )
                 )
         if says_so and not pairs and not declared:
             table.problems.append(
-                f"{origin}: {header} '{text[:60]}' speaks of a chain break, but none is declared. "
-                "Add its two chainages to the table `breaks`, whose header is back_m,ahead_m. If "
-                "there is none, reword the remark."
+                _(
+                    "{origin}: {header} '{text}' speaks of a chain break, but none is declared. "
+                    "Add its two chainages to the table `breaks`, whose header is back_m,ahead_m. "
+                    "If there is none, reword the remark.",
+                    origin=origin,
+                    header=header,
+                    text=text[:60],
+                )
             )
 
 

@@ -9,6 +9,7 @@ from statistics import median
 from tunnelopt.common.notation import plain
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Adit, Crew, PilotRate, Rate
 from tunnelopt.project.rows.values import simple_rows
 from tunnelopt.project.vocabulary import WORDS
@@ -28,8 +29,11 @@ def rate_rows(table: Table) -> list[Rate]:
     _check_rates(table)
     if "m_per_day" in table.headers:
         table.notes.append(
-            f"{table.where}: '{table.headers['m_per_day']}' is the rate from each access that has "
-            "no column of its own."
+            _(
+                "{where}: '{header}' is the rate from each access that has no column of its own.",
+                where=table.where,
+                header=table.headers["m_per_day"],
+            )
         )
         for record in table.records:
             rate = record.values.pop("m_per_day")
@@ -59,9 +63,10 @@ def _query_absurd_rates(table: Table) -> None:
             FASTEST_IN_ASSUMED_DAYS, 8 * usual.get(record.values.get("mode"), inf)
         )
         if stands_out or not SLOWEST <= rate <= FASTEST:
-            problem = (
-                f"{table.at(record, name)} is {rate:g} m a day, which is hard to believe. Correct "
-                "it, or its unit."
+            problem = _(
+                "{place} is {rate:g} m a day, which is hard to believe. Correct it, or its unit.",
+                place=table.at(record, name),
+                rate=rate,
             )
             queries.append(Query(problem, record.cells[name].text))
     query(table, queries)
@@ -84,16 +89,24 @@ def check_periods(table: Table) -> None:
         if rates and median(rates) > FASTEST_IN_ASSUMED_DAYS:
             table.problems.append(
                 Doubt(
-                    f"{table.where}: the header of {name} gives no unit of time, and "
-                    f"{plain(max(rates))} is no daily rate. Add (m/day), (m/week) or (m/month) to "
-                    "it.",
+                    _(
+                        "{where}: the header of {name} gives no unit of time, and {rates} is no "
+                        "daily rate. Add (m/day), (m/week) or (m/month) to it.",
+                        where=table.where,
+                        name=name,
+                        rates=plain(max(rates)),
+                    ),
                     unit_choices(table.kind, [column], next(iter(units))),
                 )
             )
         elif rates:
             table.warnings.append(
-                f"{table.where}: the header of {name} gives no unit of time, so it is read as "
-                "metres a day. Add (m/day), (m/week) or (m/month) to it."
+                _(
+                    "{where}: the header of {name} gives no unit of time, so it is read as metres "
+                    "a day. Add (m/day), (m/week) or (m/month) to it.",
+                    where=table.where,
+                    name=name,
+                )
             )
 
 

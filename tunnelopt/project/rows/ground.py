@@ -9,6 +9,7 @@ from itertools import pairwise
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import SAME_PLACE_M
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Ground
 from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, Alignment, chainage_unit_choices
 from tunnelopt.project.rows.grades import grade_key
@@ -47,8 +48,12 @@ def ground_rows(
         own = reader.rows(labels, rated)
         if not records:
             table.problems.append(
-                f"{table.where}: the tube '{tube}' has no ground. Add its rows, or leave the "
-                "column tube empty in those that hold for every tube."
+                _(
+                    "{where}: the tube '{tube}' has no ground. Add its rows, or leave the column "
+                    "tube empty in those that hold for every tube.",
+                    where=table.where,
+                    tube=tube,
+                )
             )
         rows += [replace(row, tube=tube) for row in own] if tube else own
         is_whole = is_whole and reader.is_whole and bool(own)
@@ -78,8 +83,13 @@ def _check_summary(table: Table, rows: list[Ground]) -> None:
         stated = float(total.sums.get("length_m", 0))
         if stated and all(abs(stated - own) > 1 for own in metres[grade].values()):
             table.problems.append(
-                f"{total.origin}: the summary gives {plain(stated)} m of this grade, but its rows "
-                f"add up to {plain(metres[grade][''])} m. Correct one of them."
+                _(
+                    "{origin}: the summary gives {stated} m of this grade, but its rows add up to "
+                    "{metres} m. Correct one of them.",
+                    origin=total.origin,
+                    stated=plain(stated),
+                    metres=plain(metres[grade][""]),
+                )
             )
 
 
@@ -107,11 +117,22 @@ class _GroundReader:
                 grade = labels.grade(text)
                 rows.append(Ground(min(a, b), max(a, b), grade, origin=reach.record.origin))
                 if grade != text:
-                    table.notes.append(f"{table.where}: '{text}' is the grade {grade}.")
+                    table.notes.append(
+                        _(
+                            "{where}: '{text}' is the grade {grade}.",
+                            where=table.where,
+                            text=text,
+                            grade=grade,
+                        )
+                    )
         if mixed:
             table.warnings.append(
-                f"{mixed[0]}: a reach has several grades, which are laid end to end in the order "
-                f"written (reaches like this: {len(mixed)}). Give their chainages if you know them."
+                _(
+                    "{mixed}: a reach has several grades, which are laid end to end in the order "
+                    "written (reaches like this: {count}). Give their chainages if you know them.",
+                    mixed=mixed[0],
+                    count=len(mixed),
+                )
             )
         rows.sort(key=lambda row: row.from_m)
         if self.is_whole and rows:
@@ -128,8 +149,8 @@ class _GroundReader:
             return placed
         options = [(reach, spans) for reach in reaches if (spans := self._spans(reach))]
         self.is_whole = self.is_whole and len(options) == len(reaches)
-        if self.is_whole and any(len(spans) > 1 for _, spans in options):
-            narrowed = _adjoining([spans for _, spans in options])
+        if self.is_whole and any(len(spans) > 1 for __, spans in options):
+            narrowed = _adjoining([spans for __, spans in options])
             options = list(zip(reaches, narrowed, strict=True))
             self._ask_which(options)
         return [(reach, spans[0]) for reach, spans in options]
@@ -149,7 +170,10 @@ class _GroundReader:
             return [(start, round(start + length, 6)) for start in places[0]]
         if len(places) < 2:
             table.problems.append(
-                f"{record.origin}: the row needs two chainages, or one and a length. Add them."
+                _(
+                    "{origin}: the row needs two chainages, or one and a length. Add them.",
+                    origin=record.origin,
+                )
             )
             return []
         spans = [(start, stop) for start in places[0] for stop in places[1]]
@@ -160,9 +184,15 @@ class _GroundReader:
             apart, last = abs(spans[0][1] - spans[0][0]), max(end.metres for end in reach.ends)
             row = self._alignment.break_row(last + length - apart, last)
             table.problems.append(
-                f"{record.origin}: the length is {plain(length)} m, but the chainages are "
-                f"{plain(apart)} m apart. Correct one. If there is a chain break, add it to the "
-                f"table `breaks`, whose header is back_m,ahead_m: at this row's end it is {row}."
+                _(
+                    "{origin}: the length is {length} m, but the chainages are {apart} m apart. "
+                    "Correct one. If there is a chain break, add it to the table `breaks`, whose "
+                    "header is back_m,ahead_m: at this row's end it is {row}.",
+                    origin=record.origin,
+                    length=plain(length),
+                    apart=plain(apart),
+                    row=row,
+                )
             )
         return fitting or spans
 
@@ -189,8 +219,11 @@ class _GroundReader:
         rising = [reach for reach, (a, b) in placed if b > a]
         falling = [reach for reach, (a, b) in placed if b < a]
         table.problems += (
-            f"{reach.record.origin}: this row runs the other way from the rest. Check its "
-            "chainages, and write the end of a range in full if it lies in the next kilometre."
+            _(
+                "{origin}: this row runs the other way from the rest. Check its chainages, and "
+                "write the end of a range in full if it lies in the next kilometre.",
+                origin=reach.record.origin,
+            )
             for reach in min(falling, rising, key=len)
         )
         jumps = list(self._jumps(placed))
@@ -198,16 +231,24 @@ class _GroundReader:
         by_length = not placed[0][0].ends
         if not by_length and self._start_m not in (None, first):
             table.problems.append(
-                f"{table.where}: the table starts at {plain(first)} m, which is not the project's "
-                "start_chainage. Remove that key: it is for tables of lengths alone."
+                _(
+                    "{where}: the table starts at {first} m, which is not the project's "
+                    "start_chainage. Remove that key: it is for tables of lengths alone.",
+                    where=table.where,
+                    first=plain(first),
+                )
             )
         assumed = table.units.get("length_m" if by_length else "from_m") == {Unit()}
         assumed = assumed or (not table.units.get("from_m") and table.units.get("to_m") == {Unit()})
         if assumed and sum(lengths) < SHORTEST_IN_ASSUMED_METRES:
             table.problems.append(
                 Doubt(
-                    f"{table.where}: with no unit in the header, the tunnel is "
-                    f"{plain(sum(lengths))} m long. Add (km) or (m) to the headers.",
+                    _(
+                        "{where}: with no unit in the header, the tunnel is {lengths} m long. Add "
+                        "(km) or (m) to the headers.",
+                        where=table.where,
+                        lengths=plain(sum(lengths)),
+                    ),
                     chainage_unit_choices(table),
                 )
             )
@@ -216,12 +257,15 @@ class _GroundReader:
 
     def _count_hidden_rows(self, placed: list[tuple[Reach, Span]]) -> None:
         """Hidden rows count if the tunnel would have a gap without them."""
-        ordered = [reach.record for reach, _ in sorted(placed, key=lambda pair: min(pair[1]))]
+        ordered = [reach.record for reach, __ in sorted(placed, key=lambda pair: min(pair[1]))]
         hidden = [{cell.hidden for cell in record.cells.values()} - {""} for record in ordered]
         if not (hidden[0] or hidden[-1]):
             self._table.hidden.clear()
             self._table.notes += [
-                f"{record.origin}: the row is hidden, but counts: its neighbours adjoin it."
+                _(
+                    "{origin}: the row is hidden, but counts: its neighbours adjoin it.",
+                    origin=record.origin,
+                )
                 for record, is_hidden in zip(ordered, hidden, strict=True)
                 if is_hidden
             ]
@@ -229,7 +273,7 @@ class _GroundReader:
     def _jumps(self, placed: list[tuple[Reach, Span]]) -> Iterator[str]:
         notation = self._alignment.notation
         ordered = sorted(((min(s), max(s), reach) for reach, s in placed), key=lambda one: one[:2])
-        for (_, end, before), (start, _, reach) in pairwise(ordered):
+        for (__, end, before), (start, __, reach) in pairwise(ordered):
             if abs(start - end) <= SAME_PLACE_M:
                 continue
             back = max(one.metres for one in before.ends) if len(before.ends) == 2 else end
@@ -237,17 +281,31 @@ class _GroundReader:
             origin, here, there = reach.record.origin, notation.format(start), notation.format(end)
             if start > end:
                 yield (
-                    f"{origin}: the row starts at {here}, but the one before it ends at {there}: "
-                    f"a gap of {plain(start - end)} m. Make the rows adjoin. If this is a chain "
-                    f"break, add the row {row} to the table `breaks`, whose header is "
-                    "back_m,ahead_m."
+                    _(
+                        "{origin}: the row starts at {here}, but the one before it ends at "
+                        "{there}: a gap of {amount} m. Make the rows adjoin. If this is a chain "
+                        "break, add the row {row} to the table `breaks`, whose header is "
+                        "back_m,ahead_m.",
+                        origin=origin,
+                        here=here,
+                        there=there,
+                        amount=plain(start - end),
+                        row=row,
+                    )
                 )
             else:
                 yield (
-                    f"{origin}: the row starts at {here}, but the one before it ends at {there}: "
-                    f"an overlap of {plain(end - start)} m. Make the rows adjoin. If this is a "
-                    f"chain break, add the row {row} to the table `breaks`, whose header is "
-                    "back_m,ahead_m."
+                    _(
+                        "{origin}: the row starts at {here}, but the one before it ends at "
+                        "{there}: an overlap of {amount} m. Make the rows adjoin. If this is a "
+                        "chain break, add the row {row} to the table `breaks`, whose header is "
+                        "back_m,ahead_m.",
+                        origin=origin,
+                        here=here,
+                        there=there,
+                        amount=plain(end - start),
+                        row=row,
+                    )
                 )
 
 
@@ -274,13 +332,13 @@ def _adjoining(options: list[list[Span]]) -> list[list[Span]]:
 
 def _bores(placed: list[tuple[Reach, Span]]) -> list[str]:
     """If rows overlap, the labels, if any, that part them into tunnels which lie side by side."""
-    spans = [sorted(span) for _, span in placed]
-    extent = max(high for _, high in spans) - min(low for low, _ in spans)
+    spans = [sorted(span) for __, span in placed]
+    extent = max(high for __, high in spans) - min(low for low, __ in spans)
     if sum(high - low for low, high in spans) < 1.3 * extent:
         return []
     for slot in placed[-1][0].record.labels:
         groups: dict[str, list[list[float]]] = {}
-        for (reach, _), span in zip(placed, spans, strict=True):
+        for (reach, __), span in zip(placed, spans, strict=True):
             groups.setdefault(reach.record.labels.get(slot, ""), []).append(span)
         adjoin = all(a[1] == b[0] for group in groups.values() for a, b in pairwise(sorted(group)))
         if (

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import count
 
 from tunnelopt.common.text import normal
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import CalendarPeriod, FollowOn
 from tunnelopt.project.rows.crews import check_periods
 from tunnelopt.project.rows.values import day_of, simple_rows
@@ -32,12 +33,17 @@ def calendar_rows(
         if first is not None and last is not None and last < first:
             last = None
             table.problems.append(
-                f"{table.at(record, 'to_day')} is before the first day. Correct it: a period "
-                "that runs over New Year ends in the next year."
+                _(
+                    "{place} is before the first day. Correct it: a period that runs over New "
+                    "Year ends in the next year.",
+                    place=table.at(record, "to_day"),
+                )
             )
         elif last is not None and last > MOST_DAYS:
             last = None
-            table.problems.append(f"{table.at(record, 'to_day')} is too far off. Correct it.")
+            table.problems.append(
+                _("{place} is too far off. Correct it.", place=table.at(record, "to_day"))
+            )
         values.update(from_day=first, to_day=last)
         if text := values.get("access"):
             values["access"] = _accesses(text, accesses)
@@ -57,8 +63,11 @@ def _give_years(table: Table, record: Record, start_date: date | None) -> None:
     elif bare and start_date:
         values[bare[0]] = None
         table.problems.append(
-            f"{table.at(record, bare[0])} has no year. Add it, or leave it out of both dates and "
-            "write yes under yearly."
+            _(
+                "{place} has no year. Add it, or leave it out of both dates and write yes under "
+                "yearly.",
+                place=table.at(record, bare[0]),
+            )
         )
 
 

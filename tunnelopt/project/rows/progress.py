@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.errors import Choice, Doubt, suggest
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Adit, Advance, Ground, Pilot
 from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.rows import progress_checks as checks
@@ -41,8 +42,8 @@ from tunnelopt.tables.values.stoppages import NoAdvance, says_stopped
 from tunnelopt.tables.vocabulary import key
 
 SIGNS = {"forward": 1, "backward": -1}
-WAYS = {"forward": f"forward", "backward": f"backward"}
-PORTAL_LABELS = {"entrance": f"it is the entrance", "exit": f"it is the exit"}
+WAYS = {"forward": _("forward"), "backward": _("backward")}
+PORTAL_LABELS = {"entrance": _("it is the entrance"), "exit": _("it is the exit")}
 BEFORE_ALL = -1.0
 """The day of metres that are brought forward with no date."""
 
@@ -73,8 +74,11 @@ def progress_rows(
     records = counted_rows(table, labels, lambda text: bool(everywhere.start(text)))
     if unplaced := [record for record in records if tubes and "tube" not in record.values]:
         table.problems.append(
-            f"{unplaced[0].origin}: the reading names no tube. Give one of {', '.join(tubes)} in "
-            "a column tube."
+            _(
+                "{origin}: the reading names no tube. Give one of {names} in a column tube.",
+                origin=unplaced[0].origin,
+                names=", ".join(tubes),
+            )
         )
     readings: list[checks.Reading] = []
     for tube in tubes or [""]:
@@ -188,17 +192,20 @@ class _Reader:
             elif "period_m" in marks and self._source.dashes != "no reading":
                 dashes.append((self._day(record), record))
             else:
-                table.notes.append(f"{record.origin}: the row has no reading.")
+                table.notes.append(_("{origin}: the row has no reading.", origin=record.origin))
         last = max((day for day, _record in dated if day is not None), default=0)
         later = [record for day, record in dashes if day is not None and day > last]
         if later and self._source.dashes is None:
             table.problems.append(
                 Doubt(
-                    f"{table.at(later[0], 'period_m')} comes after the last reading, and may mean "
-                    "no advance or no reading yet. Write 0, or leave the cell empty.",
+                    _(
+                        "{place} comes after the last reading, and may mean no advance or no "
+                        "reading yet. Write 0, or leave the cell empty.",
+                        place=table.at(later[0], "period_m"),
+                    ),
                     [
-                        table.kind.choice(f"no advance", "dashes", "no advance"),
-                        table.kind.choice(f"no reading", "dashes", "no reading"),
+                        table.kind.choice(_("no advance"), "dashes", "no advance"),
+                        table.kind.choice(_("no reading"), "dashes", "no reading"),
                     ],
                 )
             )
@@ -214,7 +221,9 @@ class _Reader:
         if isinstance(value, date) and mentions("commencing", typed):
             last = month_end(value) if mentions("month", typed) else value + timedelta(days=6)
             record = record._replace(values={column: last})
-            table.notes.append(f"{table.where}: each period is dated by its last day.")
+            table.notes.append(
+                _("{where}: each period is dated by its last day.", where=table.where)
+            )
         return day_of(table, record, column, self._start_date)
 
     def _entry(self, day: float, record: Record) -> tuple[_Entry, str | None]:
@@ -224,8 +233,11 @@ class _Reader:
         if isinstance(record.values.get("at_m"), Stretch):
             if start.from_m == BOTH.from_m:
                 raise _FaultyError(
-                    f"{table.at(record, 'at_m')} is one chainage for two faces. Give the metres "
-                    "that they have driven."
+                    _(
+                        "{place} is one chainage for two faces. Give the metres that they have "
+                        "driven.",
+                        place=table.at(record, "at_m"),
+                    )
                 )
             at_m = self._place(record, "at_m")
             reached_m = abs(at_m - start.from_m)
@@ -233,16 +245,24 @@ class _Reader:
                 moved = "forward" if at_m > start.from_m else "backward"
                 if way not in (None, moved):
                     raise _FaultyError(
-                        f"{table.at(record, 'at_m')} lies behind the start of a face that drives "
-                        f"{WAYS[way]}. Correct the reading or the direction."
+                        _(
+                            "{place} lies behind the start of a face that drives {way}. Correct "
+                            "the reading or the direction.",
+                            place=table.at(record, "at_m"),
+                            way=WAYS[way],
+                        )
                     )
                 way = moved
         elif way is None and any(
             metres_in(record, c) is not None for c in ("driven_m", "period_m")
         ):
             raise _FaultyError(
-                f"{record.origin}: a face from '{start.name}' can drive either way. Add a column "
-                f"direction with forward or backward, or call the face '{start.name} forward'."
+                _(
+                    "{origin}: a face from '{name}' can drive either way. Add a column direction "
+                    "with forward or backward, or call the face '{name} forward'.",
+                    origin=record.origin,
+                    name=start.name,
+                )
             )
         return _Entry(day, record, start, reached_m), way
 
@@ -297,18 +317,24 @@ class _Reader:
         driven_m, earlier_m = metres_in(record, "driven_m"), metres_in(record, "earlier_m")
         metres = driven_m if entry.reached_m is None else entry.reached_m
         if metres is not None and driven_m is not None and abs(driven_m - metres) > OVERLAP_M:
-            problem = (
-                f"{table.at(record, 'driven_m')} differs from the chainage, which is "
-                f"{plain(metres)} m from the face's start. Correct one."
+            problem = _(
+                "{place} differs from the chainage, which is {metres} m from the face's start. "
+                "Correct one.",
+                place=table.at(record, "driven_m"),
+                metres=plain(metres),
             )
             raise self._once("driven_m", Doubt(problem, [self._without("driven_m")]))
         if earlier_m is None or "period_m" not in table.headers:
             return metres
         added = earlier_m + (metres_in(record, "period_m") or 0)
         if metres is not None and abs(added - metres) > OVERLAP_M:
-            problem = (
-                f"{table.at(record, 'earlier_m')} and {table.headers['period_m']} make "
-                f"{plain(added)} m, which differs from the {plain(metres)} m to date. Correct one."
+            problem = _(
+                "{place} and {header} make {added} m, which differs from the {metres} m to date. "
+                "Correct one.",
+                place=table.at(record, "earlier_m"),
+                header=table.headers["period_m"],
+                added=plain(added),
+                metres=plain(metres),
             )
             raise self._once("earlier_m", Doubt(problem, [self._without("earlier_m")]))
         return added if metres is None else metres
@@ -317,9 +343,13 @@ class _Reader:
         table, record = self._table, entry.record
         if gain_m - moved_m > OVERLAP_M or (exactly and moved_m - gain_m > OVERLAP_M):
             column = next(c for c in ("at_m", "driven_m", "earlier_m") if c in record.values)
-            problem = (
-                f"{table.at(record, column)} moves the face on by {plain(moved_m)} m, which "
-                f"differs from the {plain(gain_m)} m under {table.headers['period_m']}. Correct one."
+            problem = _(
+                "{place} moves the face on by {moved_m} m, which differs from the {gain_m} m "
+                "under {header}. Correct one.",
+                place=table.at(record, column),
+                moved_m=plain(moved_m),
+                gain_m=plain(gain_m),
+                header=table.headers["period_m"],
             )
             choices = [self._without(name) for name in ("period_m", column)]
             raise self._once("period_m", Doubt(problem, choices if not table.is_matrix else []))
@@ -366,9 +396,10 @@ class _Reader:
         text = face_label(record)
         place = self._table.at(record, columns[0]) if columns else record.origin
         if named:
-            problem = (
-                f"{place} is a zone, or the name of several accesses. Give the chainage where the "
-                "face started in a column from_m, or add the adit as a row of its own."
+            problem = _(
+                "{place} is a zone, or the name of several accesses. Give the chainage where the "
+                "face started in a column from_m, or add the adit as a row of its own.",
+                place=place,
             )
             raise self._once(text, problem)
         hint = suggest(text, [start.name for start in self._names.starts])
@@ -376,7 +407,12 @@ class _Reader:
         ends = () if self._names.within(text) else ("entrance", "exit")
         choices = [Choice(PORTAL_LABELS[end], {f"portals.{end}.name": text}) for end in ends]
         choices += [ignoring(self._table.kind, self._source, text)] * self._table.is_matrix
-        raise self._once(text, Doubt(f"{place} is no portal, adit or pilot. {hint}", choices))
+        raise self._once(
+            text,
+            Doubt(
+                _("{place} is no portal, adit or pilot. {hint}", place=place, hint=hint), choices
+            ),
+        )
 
     def _implied(self, record: Record) -> Start:
         """The face of a row that names none: by an unused cell, a title, or the file's name."""
@@ -385,7 +421,12 @@ class _Reader:
             if start := names.start(stated):
                 return start
             hint = suggest(stated, [start.name for start in names.starts])
-            problem = f"{table.where}: face = '{stated}' is no portal, adit or pilot. {hint}"
+            problem = _(
+                "{where}: face = '{stated}' is no portal, adit or pilot. {hint}",
+                where=table.where,
+                stated=stated,
+                hint=hint,
+            )
             raise self._once("face", problem)
         cells = (
             names.start(text)
@@ -398,7 +439,13 @@ class _Reader:
             titles += [text for _origin, text in table.titles[:5] if text not in titles]
             titles += [place.sheet or "", PurePath(place.file).stem] if place else []
         if start := next(filter(None, (*cells, *map(names.within, titles))), None):
-            table.notes.append(f"{table.where}: rows that name no face are read as '{start.name}'.")
+            table.notes.append(
+                _(
+                    "{where}: rows that name no face are read as '{name}'.",
+                    where=table.where,
+                    name=start.name,
+                )
+            )
             return start
         faces = [
             start.name if start.only_way or face_label(record) else f"{start.name} {way}"
@@ -412,7 +459,10 @@ class _Reader:
         worded = [t for t, text in record.others.items() if text[0].isalpha() and not is_remarks(t)]
         if "face" not in table.headers:
             choices[:0] = [table.kind.choice(title, "columns.face", title) for title in worded]
-        problem = f"{record.origin}: the reading names no face. Add a column face with its access."
+        problem = _(
+            "{origin}: the reading names no face. Add a column face with its access.",
+            origin=record.origin,
+        )
         raise self._once("face", Doubt(problem, choices))
 
     def _is_passage(self, record: Record, pilot: Start) -> bool:
@@ -437,15 +487,22 @@ class _Reader:
         if text and text not in BLANKS and way is None:
             raise _FaultyError(
                 Doubt(
-                    f"{table.at(record, 'direction')} is not known. Write forward, for towards the "
-                    "exit, or backward.",
+                    _(
+                        "{place} is not known. Write forward, for towards the exit, or backward.",
+                        place=table.at(record, "direction"),
+                    ),
                     [ignoring(table.kind, table.source, table.headers["direction"])],
                 )
             )
         if len({way, start.direction, start.only_way} - {None}) > 1:
             raise _FaultyError(
-                f"{record.origin}: a face from '{start.name}' cannot drive {WAYS[str(way)]}. Correct the "
-                "direction, or the access."
+                _(
+                    "{origin}: a face from '{name}' cannot drive {way}. Correct the direction, or "
+                    "the access.",
+                    origin=record.origin,
+                    name=start.name,
+                    way=WAYS[str(way)],
+                )
             )
         return way or start.only_way
 
@@ -458,9 +515,12 @@ class _Reader:
             return next((known for known in self._modes if key(known) == key(mode)), str(mode))
         if len(self._modes) == 1:
             return self._modes[0]
-        problem = (
-            f"{record.origin}: the face '{label}' has no mode, and the project has several. "
-            f"Add a column mode, or call the face '{label} ({self._modes[0]})'."
+        problem = _(
+            "{origin}: the face '{label}' has no mode, and the project has several. Add a column "
+            "mode, or call the face '{label} ({modes})'.",
+            origin=record.origin,
+            label=label,
+            modes=self._modes[0],
         )
         setting = f"modes.{label.replace('.', ' ')}"
         choices = [self._table.kind.choice(mode, setting, mode) for mode in self._modes]

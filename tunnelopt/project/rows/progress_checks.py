@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tunnelopt.common.notation import plain
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Advance, Ground
 from tunnelopt.project.rows.progress_log import MEASURES, ROUNDING_M, metres_in, source_of
 from tunnelopt.project.vocabulary import is_not_advance, mentions
@@ -43,17 +44,25 @@ def check_periods_alone(table: Table, rows: Sequence[tuple[float, Record]], peri
         gaps = [(b[0] - a[0], b[1]) for a, b in pairwise(rows) if a[0] >= 0]
         if skipped := next((pair for pair in gaps if pair[0] >= 1.8 * period), None):
             table.warnings.append(
-                f"{skipped[1].origin}: the face has no row for {plain(skipped[0])} days before "
-                f"this one, and only what is under {header} is added up. Add any missing rows."
+                _(
+                    "{origin}: the face has no row for {skipped} days before this one, and only "
+                    "what is under {header} is added up. Add any missing rows.",
+                    origin=skipped[1].origin,
+                    skipped=plain(skipped[0]),
+                    header=header,
+                )
             )
         close = [(a, b) for a, b in steps if 0 < b[0] - a[0] < period / 3]
         rising = sum(b[2] > a[2] for a, b in close)
         if rising > 1 and rising >= 0.75 * len(close) and not source_of(table).add_up:
             table.problems.append(
                 Doubt(
-                    f"{table.at(close[0][1][1], 'period_m')} may hold the row before it, which is "
-                    "in the same period. Give each row its own metres, or metres to date.",
-                    [table.kind.choice(f"they all count", "add_up", True)],
+                    _(
+                        "{place} may hold the row before it, which is in the same period. Give "
+                        "each row its own metres, or metres to date.",
+                        place=table.at(close[0][1][1], "period_m"),
+                    ),
+                    [table.kind.choice(_("they all count"), "add_up", True)],
                 )
             )
     for title in dict.fromkeys(table.ignored) if read else ():
@@ -62,8 +71,13 @@ def check_periods_alone(table: Table, rows: Sequence[tuple[float, Record]], peri
         if _is_a_running_total(title, [(record, metres) for _day, record, metres in read]):
             table.problems.append(
                 Doubt(
-                    f"{table.where}: '{title}' grows by the metres under {header}, so it may give "
-                    "the metres to date. Head it driven_m if it does.",
+                    _(
+                        "{where}: '{title}' grows by the metres under {header}, so it may give "
+                        "the metres to date. Head it driven_m if it does.",
+                        where=table.where,
+                        title=title,
+                        header=header,
+                    ),
                     [
                         table.kind.choice(title, "columns.driven_m", title),
                         ignoring(table.kind, table.source, title),
@@ -110,10 +124,13 @@ def query_paces(
         )
         column = next((c for c in MEASURES.values() if c in record.values), None)
         if column and planned > ABSURD_PACE * days:
-            problem = (
-                f"{table.at(record, column)} moves the face {plain(high - low)} m in "
-                f"{plain(days)} days, which is {planned / days:.0f} times its planned rate. "
-                "Correct the reading or its date."
+            problem = _(
+                "{place} moves the face {amount} m in {days} days, which is {other_amount:.0f} "
+                "times its planned rate. Correct the reading or its date.",
+                place=table.at(record, column),
+                amount=plain(high - low),
+                days=plain(days),
+                other_amount=planned / days,
             )
             queries.append(Query(problem, record.cells[column].text))
     query(table, queries)
@@ -132,8 +149,10 @@ def query_far_dates(table: Table, readings: Sequence[Reading]) -> None:
         stands_out = count > 3 and day == days[-1] and gap > max(0.9 * YEAR, 10 * longest)
         longest = max(longest, gap) if count else 0
         if gap > 20 * YEAR or (is_future and (gap > 3 * YEAR or stands_out)):
-            problem = (
-                f"{table.at(by_day[day], column)} comes after {gap / YEAR:.1f} years with no "
-                "reading. Correct it, or start_date."
+            problem = _(
+                "{place} comes after {amount:.1f} years with no reading. Correct it, or "
+                "start_date.",
+                place=table.at(by_day[day], column),
+                amount=gap / YEAR,
             )
             query(table, [Query(problem, by_day[day].cells[column].text)])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.project.config import ProgressSource
 from tunnelopt.project.vocabulary import is_not_advance, is_only, mentions
 from tunnelopt.tables.layout.naming import is_remarks
@@ -19,7 +20,11 @@ from tunnelopt.tables.values.chainages import Stretch
 from tunnelopt.tables.vocabulary import key
 
 MEASURES = {"chainage": "at_m", "to date": "driven_m", "in the period": "period_m"}
-MEASURE_LABELS = {"chainage": f"chainage", "to date": f"to date", "in the period": f"in the period"}
+MEASURE_LABELS = {
+    "chainage": _("chainage"),
+    "to date": _("to date"),
+    "in the period": _("in the period"),
+}
 ROUNDING_M = 0.5
 """Of a total, against rows that are rounded too."""
 
@@ -55,8 +60,11 @@ def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
         possible = ["to date", "in the period", "chainage"][: 2 + (low <= min(figures) <= high)]
         table.problems.append(
             Doubt(
-                f"{table.at(holding[0], 'metres')} could be metres to date, metres in the "
-                "period, or a chainage. Head the column driven_m, period_m or at_m.",
+                _(
+                    "{place} could be metres to date, metres in the period, or a chainage. Head "
+                    "the column driven_m, period_m or at_m.",
+                    place=table.at(holding[0], "metres"),
+                ),
                 [table.kind.choice(MEASURE_LABELS[m], "metres", m) for m in possible],
             )
         )
@@ -69,7 +77,13 @@ def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
             table.headers.setdefault(column, table.headers["metres"])
             record.cells.setdefault(column, record.cells["metres"])
     if holding and measure:
-        table.notes.append(f"{table.where}: the metres are read as '{MEASURE_LABELS[measure]}'.")
+        table.notes.append(
+            _(
+                "{where}: the metres are read as '{measure}'.",
+                where=table.where,
+                measure=MEASURE_LABELS[measure],
+            )
+        )
     return True
 
 
@@ -95,13 +109,22 @@ def counted_rows(
         origin, count = table.records[reasons.index(reason)].origin, reasons.count(reason)
         if kept:
             table.warnings.append(
-                f"{origin}: '{reason}' is not the face's actual advance, so it is left out (rows "
-                f"like this: {count})."
+                _(
+                    "{origin}: '{reason}' is not the face's actual advance, so it is left out "
+                    "(rows like this: {count}).",
+                    origin=origin,
+                    reason=reason,
+                    count=count,
+                )
             )
         else:
             table.problems.append(
-                f"{origin}: '{reason}' is not the face's actual advance, and the table has "
-                "nothing else. Give the metres that were excavated."
+                _(
+                    "{origin}: '{reason}' is not the face's actual advance, and the table has "
+                    "nothing else. Give the metres that were excavated.",
+                    origin=origin,
+                    reason=reason,
+                )
             )
     if mixed := labels.mixed_works(kept):
         table.problems.append(mixed)
@@ -128,7 +151,11 @@ class Labelling:
         ]
         if keep and table.records and not self._kept_slots:
             table.problems.append(
-                f"{table.where}: keep = '{self._source.keep}' matches no row. Correct it."
+                _(
+                    "{where}: keep = '{keep}' matches no row. Correct it.",
+                    where=table.where,
+                    keep=self._source.keep,
+                )
             )
 
     def _label(self, record: Record, slot: str) -> str:
@@ -162,8 +189,13 @@ class Labelling:
             is_named = any(is_only(label, "excavation") for label in by_label)
             if is_named and others and not is_remarks(slot):
                 return self._doubt(
-                    f"{by_label[others[0]].origin}: {slot} '{others[0]}' may not advance the "
-                    "face. Delete the rows that do not.",
+                    _(
+                        "{origin}: {slot} '{others}' may not advance the face. Delete the rows "
+                        "that do not.",
+                        origin=by_label[others[0]].origin,
+                        slot=slot,
+                        others=others[0],
+                    ),
                     [label for label in by_label if label and label not in others],
                 )
         return None
@@ -189,22 +221,32 @@ class Labelling:
         worded = [(s, ls) for s, ls in apart.items() if not all(map(_is_a_number, ls))]
         if not worded:
             return self._doubt(
-                f"{last.origin}: the face has another row for that day, in {parts[-1].origin}, "
-                "and nothing tells them apart. Keep one, or correct the date.",
+                _(
+                    "{origin}: the face has another row for that day, in {other_origin}, and "
+                    "nothing tells them apart. Keep one, or correct the date.",
+                    origin=last.origin,
+                    other_origin=parts[-1].origin,
+                ),
                 [],
             )
         slot, labels = min(worded, key=lambda pair: is_remarks(pair[0]))
         named = list(filter(None, dict.fromkeys(labels)))
         return self._doubt(
-            f"{last.origin}: the face has several rows for that day, marked {', '.join(named)}. "
-            "Delete those that do not advance it.",
+            _(
+                "{origin}: the face has several rows for that day, marked {names}. Delete those "
+                "that do not advance it.",
+                origin=last.origin,
+                names=", ".join(named),
+            ),
             [] if is_remarks(slot) else named,
         )
 
     def _doubt(self, message: str, labels: Sequence[str]) -> str:
         kind = self._table.kind
-        choices = [kind.choice(f"only '{label}'", "keep", label) for label in labels[:3]]
-        return Doubt(message, [*choices, kind.choice(f"they all count", "add_up", True)])
+        choices = [
+            kind.choice(_("only '{label}'", label=label), "keep", label) for label in labels[:3]
+        ]
+        return Doubt(message, [*choices, kind.choice(_("they all count"), "add_up", True)])
 
 
 def _is_a_number(label: str) -> bool:
@@ -249,8 +291,12 @@ def _with_totals(table: Table, rows: list[_Row], counts: Callable[[Record], bool
         above, below = (merged[i] for i in range(at - 1, -1, -1)), islice(merged, at, None)
         if not (_adds_up(above, stated) or _adds_up(below, stated)):
             table.problems.append(
-                f"{table.at(record, 'period_m')} is a total, but no run of rows beside it adds up "
-                f"to {plain(stated)} m. Look for a missing row, or correct the total."
+                _(
+                    "{place} is a total, but no run of rows beside it adds up to {stated} m. Look "
+                    "for a missing row, or correct the total.",
+                    place=table.at(record, "period_m"),
+                    stated=plain(stated),
+                )
             )
             break
     return merged
@@ -260,10 +306,19 @@ def _opening(table: Table, record: Record) -> Iterator[Record]:
     metres = metres_in(record, "driven_m") or metres_in(record, "period_m")
     if metres and face_label(record) == "" and "face" in table.headers:
         table.problems.append(
-            f"{record.origin}: the metres brought forward name no face. Give a row for each face."
+            _(
+                "{origin}: the metres brought forward name no face. Give a row for each face.",
+                origin=record.origin,
+            )
         )
     elif metres:
-        table.notes.append(f"{record.origin}: {plain(metres)} m are brought forward.")
+        table.notes.append(
+            _(
+                "{origin}: {metres} m are brought forward.",
+                origin=record.origin,
+                metres=plain(metres),
+            )
+        )
         own = {k: v for k, v in record.values.items() if k not in MEASURES.values()}
         yield record._replace(values=own | {"opening_m": metres})
 

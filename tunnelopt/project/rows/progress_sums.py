@@ -6,6 +6,7 @@ from math import inf
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import OVERLAP_M
+from tunnelopt.messages import _
 from tunnelopt.project.config import Portals
 from tunnelopt.project.rows.progress_checks import Reading
 from tunnelopt.tables.table import Table
@@ -41,8 +42,12 @@ def shared_out(
             continue  # It may count further faces.
         if not sum(least) - OVERLAP_M <= total <= min(sum(most), length) + OVERLAP_M:
             table.problems.append(
-                f"{record.origin}: the two faces cannot have driven {plain(row.at_m)} m together "
-                "on that day, given their other readings and the tunnel's length. Correct it."
+                _(
+                    "{origin}: the two faces cannot have driven {at_m} m together on that day, "
+                    "given their other readings and the tunnel's length. Correct it.",
+                    origin=record.origin,
+                    at_m=plain(row.at_m),
+                )
             )
             continue
         first = least[0] + (total - sum(least)) * (days[0] / sum(days) if sum(days) else 0.5)
@@ -57,7 +62,10 @@ def shared_out(
                 )
     if shared:
         table.warnings.append(
-            f"{shared[0].record.origin}: only the sum of two faces is given, so it is shared "
-            "between the portals by the days for which each was ready."
+            _(
+                "{origin}: only the sum of two faces is given, so it is shared between the "
+                "portals by the days for which each was ready.",
+                origin=shared[0].record.origin,
+            )
         )
     return shared

@@ -9,6 +9,7 @@ from itertools import accumulate
 from tunnelopt.common.notation import plain
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, written_ends
 from tunnelopt.project.rows.grades import grade_key, looks_like_a_grade
 from tunnelopt.project.vocabulary import mentions
@@ -57,15 +58,19 @@ def reaches_of(table: Table, rated: Collection[str]) -> list[Reach | None]:
             reaches.append(None)
             continue
         if length and stretch.length_m and abs(length - stretch.length_m) > LENGTH_TOLERANCE_M:
-            table.problems.append(f"{record.origin}: the row has two lengths. Correct one.")
+            table.problems.append(
+                _("{origin}: the row has two lengths. Correct one.", origin=record.origin)
+            )
         before = reaches[-1] if reaches else None
         if before and _continues(before, record, stretch.ends, by_length):
             before.records.append(record)
             before.parts.append((grade, values.get("share")))
         elif length and record.cells["length_m"].continued:
             table.problems.append(
-                f"{table.at(record, 'length_m')} is merged across two rows. Give each row its own "
-                "length."
+                _(
+                    "{place} is merged across two rows. Give each row its own length.",
+                    place=table.at(record, "length_m"),
+                )
             )
             reaches.append(None)
         else:
@@ -79,11 +84,13 @@ def reaches_of(table: Table, rated: Collection[str]) -> list[Reach | None]:
             reach.parts = _in_one_cell(table, reach.record, grade, rated) or [
                 (grade, share if is_used else None)
             ]
-        elif not any(share for _, share in reach.parts):
+        elif not any(share for __, share in reach.parts):
             lengths = [
                 Portion(record.values.get("length_m") or 0.0, "length") for record in reach.records
             ]
-            reach.parts = [(g, length) for (g, _), length in zip(reach.parts, lengths, strict=True)]
+            reach.parts = [
+                (g, length) for (g, __), length in zip(reach.parts, lengths, strict=True)
+            ]
             reach.length_m = None
     return reaches
 
@@ -113,8 +120,11 @@ def _in_one_cell(
         named = [word for word in re.split(r"[\s,;、+/&~:-]+|夹", normal(text)) if word]
         if sum(grade_key(word) in rated for word in named) > 1:
             table.problems.append(
-                f"{table.at(record, 'grade')} holds several grades. Choose one, or give the share "
-                "of each, as in III 60%, IV 40%."
+                _(
+                    "{place} holds several grades. Choose one, or give the share of each, as in "
+                    "III 60%, IV 40%.",
+                    place=table.at(record, "grade"),
+                )
             )
         return []
     parts: list[tuple[str, Portion | None]] = []
@@ -134,28 +144,37 @@ def laid_out(
     if len(reach.parts) == 1 and reach.parts[0][1] is None:
         return [(start, stop, reach.parts[0][0])]
     parts = [(grade, share) for grade, share in reach.parts if share is None or share.amount]
-    length, total = abs(stop - start), sum(share.amount for _, share in parts if share)
-    dimensions = {share.dimension if share else "missing" for _, share in parts}
+    length, total = abs(stop - start), sum(share.amount for __, share in parts if share)
+    dimensions = {share.dimension if share else "missing" for __, share in parts}
     as_metres = dimensions in ({"length"}, {None}) and abs(total - length) <= LENGTH_TOLERANCE_M
     wholes = (1,) if dimensions == {"ratio"} else (1, 100) if dimensions == {None} else ()
     if not (total and (as_metres or any(abs(total / w - 1) <= SHARE_TOLERANCE for w in wholes))):
         shown = f"{plain(100 * total)}%" if dimensions == {"ratio"} else plain(total)
         table.problems.append(
-            f"{reach.record.origin}: the grades of this reach add up to {shown}, but it is "
-            f"{plain(length)} m long. Give shares that make 100%, or metres that make its length."
+            _(
+                "{origin}: the grades of this reach add up to {shown}, but it is {length} m long. "
+                "Give shares that make 100%, or metres that make its length.",
+                origin=reach.record.origin,
+                shown=shown,
+                length=plain(length),
+            )
         )
         return []
-    reached = accumulate((share.amount for _, share in parts if share), initial=0.0)
+    reached = accumulate((share.amount for __, share in parts if share), initial=0.0)
     cuts = [round(start + (stop - start) * amount / total, 6) for amount in reached]
-    return [(a, b, grade) for a, b, (grade, _) in zip(cuts, cuts[1:], parts, strict=False)]
+    return [(a, b, grade) for a, b, (grade, __) in zip(cuts, cuts[1:], parts, strict=False)]
 
 
 def _check_scale(table: Table) -> None:
     typed = (folded(record.values["grade"] or "") for record in table.records)
     if "类" in folded(table.headers["grade"]) and not re.search("[级类]", "".join(typed)):
         table.warnings.append(
-            f"{table.where}: the header '{table.headers['grade']}' suggests the 类 scale, but its "
-            "grades name none and are taken as 级. Write Ⅳ级 or Ⅳ类."
+            _(
+                "{where}: the header '{header}' suggests the 类 scale, but its grades name none "
+                "and are taken as 级. Write Ⅳ级 or Ⅳ类.",
+                where=table.where,
+                header=table.headers["grade"],
+            )
         )
 
 
@@ -178,10 +197,10 @@ def _check_revisions(table: Table) -> None:
         if title in table.source.ignore or "grade" in table.source.columns:
             continue
         is_revised = WORDS.pattern("grammar", "revised").search(folded(title))
-        in_words = all(not text.isdigit() for _, text in cells)
-        is_grades = all(is_grade(text) for _, text in cells) and (in_words or is_revised)
+        in_words = all(not text.isdigit() for __, text in cells)
+        is_grades = all(is_grade(text) for __, text in cells) and (in_words or is_revised)
         if is_revised and in_words:
-            is_grades = any(is_grade(text) for _, text in cells)
+            is_grades = any(is_grade(text) for __, text in cells)
         elif not is_revised and mentions("other_scale", title):
             is_grades = False
         for record, text in cells:
@@ -189,10 +208,18 @@ def _check_revisions(table: Table) -> None:
             if is_grades and grade_key(text) != own:
                 table.problems.append(
                     Doubt(
-                        f"{record.origin}: {title} '{text}' may be a revised grade, and differs "
-                        f"from {table.headers['grade']}. Of two grade columns, delete one.",
+                        _(
+                            "{origin}: {title} '{text}' may be a revised grade, and differs from "
+                            "{header}. Of two grade columns, delete one.",
+                            origin=record.origin,
+                            title=title,
+                            text=text,
+                            header=table.headers["grade"],
+                        ),
                         [
-                            table.kind.choice(f"use '{title}'", "columns.revised_grade", title),
+                            table.kind.choice(
+                                _("use '{title}'", title=title), "columns.revised_grade", title
+                            ),
                             ignoring(table.kind, table.source, title),
                         ],
                     )
@@ -207,8 +234,14 @@ def _check_revisions(table: Table) -> None:
                 if named and own.rstrip("abcdefgh类") != named[1]:
                     table.problems.append(
                         Doubt(
-                            f"{record.origin}: {title} '{text[:60]}' gives a revised grade. Put "
-                            f"the one that holds under {table.headers['grade']}.",
+                            _(
+                                "{origin}: {title} '{text}' gives a revised grade. Put the one "
+                                "that holds under {header}.",
+                                origin=record.origin,
+                                title=title,
+                                text=text[:60],
+                                header=table.headers["grade"],
+                            ),
                             [ignoring(table.kind, table.source, title)],
                         )
                     )

@@ -7,6 +7,7 @@ from math import log10
 from typing import Any
 
 from tunnelopt.errors import Doubt
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Adit, Hazard, Pilot
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.breaks import chainages_named
@@ -26,17 +27,24 @@ def adit_rows(table: Table, alignment: Alignment, conventions: Conventions) -> l
         if "junction_m" in values and "from_m" in values:
             # Beside a junction, the other chainages are the adit's own.
             values.pop("to_m", None)
-            table.notes.append(f"{record.origin}: the adit stands at its junction.")
+            table.notes.append(
+                _("{origin}: the adit stands at its junction.", origin=record.origin)
+            )
         column = "junction_m" if "junction_m" in values else "from_m"
         ends = alignment.ends(table, record, column)
         if ends == ():
-            table.problems.append(f"{record.origin}: the adit has no chainage. Fill it in.")
+            table.problems.append(
+                _("{origin}: the adit has no chainage. Fill it in.", origin=record.origin)
+            )
         elif ends and column == "from_m":
             _check_not_its_own(table, record, alignment, conventions)
         if ends and len(values[column].ends) == 2 and ends[0] // 1000 * 1000 <= ends[1] < ends[0]:
             table.problems.append(
-                f"{record.origin}: the range runs backwards within a kilometre. Write its end in "
-                "full, the lower chainage first."
+                _(
+                    "{origin}: the range runs backwards within a kilometre. Write its end in "
+                    "full, the lower chainage first.",
+                    origin=record.origin,
+                )
             )
         for name in ("junction_m", "to_m"):
             values.pop(name, None)
@@ -62,8 +70,11 @@ def _mark_chambers(table: Table) -> None:
             record.values["via"] = "tunnel"
         elif text not in BLANKS and key(text) not in words:
             (table.problems if is_meant else table.warnings).append(
-                f"{table.at(record, 'via')} is not known. Write tunnel for a chamber that is "
-                "reached through the tunnel, and otherwise leave it empty."
+                _(
+                    "{place} is not known. Write tunnel for a chamber that is reached through the "
+                    "tunnel, and otherwise leave it empty.",
+                    place=table.at(record, "via"),
+                )
             )
 
 
@@ -89,8 +100,14 @@ def _check_not_a_unit_price(table: Table, costs: list[float]) -> None:
         if is_product and any(q > 10 and log10(q) % 1 for q, _cost, _amount in known):
             table.problems.append(
                 Doubt(
-                    f"{table.where}: '{header}' times '{quantity}' gives '{amount}', so it is a "
-                    "unit price. Head the column of whole costs cost.",
+                    _(
+                        "{where}: '{header}' times '{quantity}' gives '{amount}', so it is a unit "
+                        "price. Head the column of whole costs cost.",
+                        where=table.where,
+                        header=header,
+                        quantity=quantity,
+                        amount=amount,
+                    ),
                     [table.kind.choice(amount, "columns.cost", amount)],
                 )
             )
@@ -98,8 +115,12 @@ def _check_not_a_unit_price(table: Table, costs: list[float]) -> None:
     if mentions("unit_price", header):
         is_sure = mentions("per_metre", header) or any(mentions("length", t) for t in titles)
         (table.problems if is_sure else table.warnings).append(
-            f"{table.where}: '{header}' may be the price of one metre. Give the whole cost of "
-            "each row, in a column cost."
+            _(
+                "{where}: '{header}' may be the price of one metre. Give the whole cost of each "
+                "row, in a column cost.",
+                where=table.where,
+                header=header,
+            )
         )
 
 
@@ -125,8 +146,13 @@ def _check_not_its_own(
             and written[0].metres not in (c.metres for c in named)
         ):
             table.problems.append(
-                f"{record.origin}: {title} '{text[:60]}' gives a junction with the main line, so "
-                "the row's chainage may be the adit's own. Put the junction's chainage alone there."
+                _(
+                    "{origin}: {title} '{text}' gives a junction with the main line, so the row's "
+                    "chainage may be the adit's own. Put the junction's chainage alone there.",
+                    origin=record.origin,
+                    title=title,
+                    text=text[:60],
+                )
             )
             return
     is_foreign = (
@@ -134,8 +160,12 @@ def _check_not_its_own(
     )
     if len(written) == 2 and written[0].metres == 0 and is_foreign:
         table.problems.append(
-            f"{table.at(record, 'from_m')} starts at 0 with another prefix than the main "
-            f"line's, and may be the adit's own chainage. Give its junction, or write {main}."
+            _(
+                "{place} starts at 0 with another prefix than the main line's, and may be the "
+                "adit's own chainage. Give its junction, or write {main}.",
+                place=table.at(record, "from_m"),
+                main=main,
+            )
         )
 
 
@@ -145,7 +175,9 @@ def pilot_rows(table: Table, alignment: Alignment, adits: Sequence[Adit]) -> lis
     for record in table.records:
         ends = alignment.ends(table, record)
         if ends and len(ends) < 2:
-            table.problems.append(f"{record.origin}: the pilot has no end. Add to_m.")
+            table.problems.append(
+                _("{origin}: the pilot has no end. Add to_m.", origin=record.origin)
+            )
         start, stop = ends if ends and len(ends) == 2 else (None, None)
         record.values.update(from_m=start, to_m=stop)
         if via := record.values.get("via"):
@@ -159,6 +191,8 @@ def hazard_rows(table: Table, alignment: Alignment) -> list[Hazard]:
     for record in table.records:
         ends = alignment.ends(table, record, "at_m")
         if ends and len(ends) > 1:
-            table.problems.append(f"{record.origin}: a hazard is at one chainage. Give its middle.")
+            table.problems.append(
+                _("{origin}: a hazard is at one chainage. Give its middle.", origin=record.origin)
+            )
         record.values["at_m"] = ends[0] if ends else None
     return simple_rows(table, Hazard)

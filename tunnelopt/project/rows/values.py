@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from tunnelopt.common.text import normal
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Row
 from tunnelopt.project.rows.grades import canonical_grade, grade_key
 from tunnelopt.tables.table import Record, Table
@@ -31,7 +32,12 @@ class Labels:
                     record.values[column] = spelling(label)
                     if column == "grade" and label != record.values[column]:
                         table.notes.append(
-                            f"{table.where}: '{label}' is the grade {record.values[column]}."
+                            _(
+                                "{where}: '{label}' is the grade {values}.",
+                                where=table.where,
+                                label=label,
+                                values=record.values[column],
+                            )
                         )
 
 
@@ -63,14 +69,17 @@ def day_of(
     if not isinstance(value, date):
         return None if value is None else float(value)
     if start_date is None:
-        problem = (
-            f"{table.where}: {table.headers[column]} holds dates, but the project has no "
-            "start_date. Add the date of day 0 to it, as start_date = 2027-03-01."
+        problem = _(
+            "{where}: {header} holds dates, but the project has no start_date. Add the date of "
+            "day 0 to it, as start_date = 2027-03-01.",
+            where=table.where,
+            header=table.headers[column],
         )
     elif value < start_date and not early:
-        problem = (
-            f"{table.at(record, column)} is before the project's start_date, {start_date}. "
-            "Correct one of them."
+        problem = _(
+            "{place} is before the project's start_date, {start_date}. Correct one of them.",
+            place=table.at(record, column),
+            start_date=start_date,
         )
     else:
         return float((value - start_date).days)

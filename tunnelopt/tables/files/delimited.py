@@ -7,15 +7,16 @@ from pathlib import Path
 
 from tunnelopt.common.text import decode, tidy
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.files.grid import OPEN_QUOTE, Cell, Grid, check_size
 from tunnelopt.tables.places import row_place
 
 DELIMITERS = {
-    ",": "commas",
-    ";": "semicolons",
-    "\t": "tabs",
-    "，": "full-width commas",
-    "|": "bars",
+    ",": _("commas"),
+    ";": _("semicolons"),
+    "\t": _("tabs"),
+    "，": _("full-width commas"),
+    "|": _("bars"),
 }
 MARKUP = re.compile(r"\s*<(\?xml|html|table|!doctype)", re.IGNORECASE)
 
@@ -26,7 +27,7 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
     text, encoding = decode(data, where, encoding)
     if MARKUP.match(text):
         raise InputError(
-            f"{path}: this is a web page or XML, not a table. Save it as .xlsx or CSV."
+            _("{path}: this is a web page or XML, not a table. Save it as .xlsx or CSV.", path=path)
         )
     grids, fault = [], ""
     for delimiter in [d for d in DELIMITERS if d in text] or [","]:
@@ -41,11 +42,13 @@ def text_grids(data: bytes, path: Path, encoding: str | None) -> list[Grid]:
                 check_size(where, len(rows) + 1 if filled else 0, cells)
                 rows.append([_cell(text, delimiter) for text in record] if filled else [])
         except csv.Error as error:
-            fault = (
-                f"{row_place(where, len(rows) + 1)}: {error}. Look for a quote that is not closed."
+            fault = _(
+                "{origin}: {error}. Look for a quote that is not closed.",
+                origin=row_place(where, len(rows) + 1),
+                error=str(error),
             )
         else:
-            grids.append(Grid(where, rows, f"{encoding}, {DELIMITERS[delimiter]}", delimiter))
+            grids.append(Grid(where, rows, encoding + ", " + DELIMITERS[delimiter], delimiter))
     if not grids:
         raise InputError(fault)
     return grids

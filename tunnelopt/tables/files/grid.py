@@ -10,13 +10,14 @@ from typing import NamedTuple
 from tunnelopt.common.limits import MAX_TABLE_CELLS, MAX_TABLE_ROWS
 from tunnelopt.common.text import tidy
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.places import row_place
 
-NO_VALUE = "is a formula with no value; open the file in Excel and save it"
-ERROR_VALUE = "is an error value; mend its formula"
-A_DATE = "is a date; format the cell as a number or text and type it again"
-PARTLY_STRUCK = "is partly struck out; delete the part that no longer holds"
-OPEN_QUOTE = "holds further rows; close its quote"
+NO_VALUE = _("is a formula with no value; open the file in Excel and save it")
+ERROR_VALUE = _("is an error value; mend its formula")
+A_DATE = _("is a date; format the cell as a number or text and type it again")
+PARTLY_STRUCK = _("is partly struck out; delete the part that no longer holds")
+OPEN_QUOTE = _("holds further rows; close its quote")
 
 
 class Cell(NamedTuple):
@@ -73,7 +74,7 @@ def cell_of_runs(runs: Iterable[tuple[str, bool]]) -> Cell:
     """Text whose pieces are each struck out or not."""
     runs = list(runs)
     struck = {is_struck for text, is_struck in runs if text.strip()}
-    text = tidy("".join(text for text, _ in runs))
+    text = tidy("".join(text for text, __ in runs))
     return Cell(text, fault=PARTLY_STRUCK if len(struck) > 1 else "", struck=struck == {True})
 
 
@@ -87,7 +88,7 @@ def sheet_rows(
     """A sheet's filled cells as rows. Every cell of a merged area holds its value."""
     height, width = (max((at[axis] + 1 for at in cells), default=0) for axis in (0, 1))
     check_size(where, height, height * width)
-    rows = [[EMPTY] * width for _ in range(height)]
+    rows = [[EMPTY] * width for __ in range(height)]
     for (row, column), cell in cells.items():
         rows[row][column] = cell
     covered = 0
@@ -108,18 +109,30 @@ def sheet_rows(
 def check_merged(where: str, cells: int) -> None:
     if cells > MAX_TABLE_CELLS:
         raise InputError(
-            f"{where}: its merged areas pass the limit of {MAX_TABLE_CELLS:,} cells. Unmerge them."
+            _(
+                "{where}: its merged areas pass the limit of {limit:,} cells. Unmerge them.",
+                where=where,
+                limit=MAX_TABLE_CELLS,
+            )
         )
 
 
 def check_size(where: str, rows: int, cells: int) -> None:
     if rows > MAX_TABLE_ROWS:
         raise InputError(
-            f"{where}: the table passes the limit of {MAX_TABLE_ROWS:,} rows. Save the table "
-            "alone, with nothing far below it."
+            _(
+                "{where}: the table passes the limit of {limit:,} rows. Save the table alone, "
+                "with nothing far below it.",
+                where=where,
+                limit=MAX_TABLE_ROWS,
+            )
         )
     if cells > MAX_TABLE_CELLS:
         raise InputError(
-            f"{where}: the table passes the limit of {MAX_TABLE_CELLS:,} cells. Save the table "
-            "alone, without the columns that it does not need."
+            _(
+                "{where}: the table passes the limit of {limit:,} cells. Save the table alone, "
+                "without the columns that it does not need.",
+                where=where,
+                limit=MAX_TABLE_CELLS,
+            )
         )

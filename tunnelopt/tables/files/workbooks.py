@@ -11,6 +11,7 @@ from pathlib import Path
 from tunnelopt.common.files import read_bytes
 from tunnelopt.common.limits import MAX_UNPACKED_BYTES
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.files.grid import Grid
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -32,13 +33,19 @@ def _sheets(data: bytes, where: str) -> dict[str, Grid]:
             warnings.simplefilter("ignore")
             if book := _reader_for(data, where)(data, where):
                 return book
-        raise InputError(f"{where}: the workbook has no sheet that can be read. Save it as .xlsx.")
+        raise InputError(
+            _("{where}: the workbook has no sheet that can be read. Save it as .xlsx.", where=where)
+        )
     except InputError:
         raise
     except Exception as error:
         raise InputError(
-            f"{where}: not a readable workbook ({error}). It may be damaged. Remove any "
-            "password, and save it again as .xlsx."
+            _(
+                "{where}: not a readable workbook ({error}). It may be damaged. Remove any "
+                "password, and save it again as .xlsx.",
+                where=where,
+                error=str(error),
+            )
         ) from None
 
 
@@ -50,9 +57,15 @@ def _reader_for(data: bytes, where: str) -> Callable[[bytes, str], dict[str, Gri
     package = zipfile.ZipFile(io.BytesIO(data))
     if sum(part.file_size for part in package.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{where}: the workbook unpacks to more than the limit of "
-            f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the tables in a workbook of their own."
+            _(
+                "{where}: the workbook unpacks to more than the limit of {amount} MB. Save the "
+                "tables in a workbook of their own.",
+                where=where,
+                amount=MAX_UNPACKED_BYTES // 10**6,
+            )
         )
     if "xl/workbook.bin" in package.namelist():
-        raise InputError(f"{where}: this is a binary workbook (.xlsb). Save it as .xlsx.")
+        raise InputError(
+            _("{where}: this is a binary workbook (.xlsb). Save it as .xlsx.", where=where)
+        )
     return ods.read_sheets if "content.xml" in package.namelist() else xlsx.read_sheets

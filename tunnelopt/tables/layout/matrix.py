@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import Matrix
 from tunnelopt.tables.files.grid import EMPTY, Cell, Grid, check_size
 from tunnelopt.tables.layout.headers import SEARCHED_ROWS, stacked, top_rows
@@ -168,8 +169,13 @@ class _Unfolder:
                 continue  # The same again, as a share beside the metres.
             if name in of_key or (_size(first) != _size(heading)):
                 raise InputError(
-                    f"{self._grid.origin(self._last)}: '{first.text}' and '{heading.text}' repeat "
-                    "a heading of the matrix, or differ in unit. Give each once, in one unit."
+                    _(
+                        "{origin}: '{text}' and '{other_text}' repeat a heading of the matrix, or "
+                        "differ in unit. Give each once, in one unit.",
+                        origin=self._grid.origin(self._last),
+                        text=first.text,
+                        other_text=heading.text,
+                    )
                 )
             of_key[name] = at
         keys = {h.key.text: h.key for h in keyed.values() if h.key}
@@ -197,7 +203,7 @@ class _Unfolder:
     def _item_column(self, places: list[int]) -> int | None:
         """The column, if any, whose cells say which measure their row holds."""
         for place in places if not self._matrix.default else ():
-            found = (self._namer.match(row[place].text) for _, row in self._body())
+            found = (self._namer.match(row[place].text) for __, row in self._body())
             if len({m.column.name for m in found if m and self._is_measure(m)}) > 1:
                 return place
         return None
@@ -221,14 +227,20 @@ class _Unfolder:
             item = row[items].text + "".join(f" ({row[at].text})" for at in units if row[at].text)
             for at in sorted(keys.keys() - set(units)):
                 cells = [*shared, keys[at]]
-                _, _, values = records.setdefault(tuple(c.text for c in cells), (number, cells, {}))
+                __, __, values = records.setdefault(
+                    tuple(c.text for c in cells), (number, cells, {})
+                )
                 if item in values:
                     raise InputError(
-                        f"{row_place(self._grid.where, number)}: '{item}' is already given in row "
-                        f"{values[item].row}. Remove one."
+                        _(
+                            "{origin}: '{item}' is already given in row {row}. Remove one.",
+                            origin=row_place(self._grid.where, number),
+                            item=item,
+                            row=values[item].row,
+                        )
                     )
                 values[item] = row[at]._replace(row=number)
-        names = list(dict.fromkeys(item for _, _, values in records.values() for item in values))
+        names = list(dict.fromkeys(item for __, __, values in records.values() for item in values))
         rows = [(n, [*c, *(v.get(item, EMPTY) for item in names)]) for n, c, v in records.values()]
         return self._with([*(h.text for h in plain.values()), across, *names], rows + notes)
 
@@ -236,7 +248,7 @@ class _Unfolder:
         grid = self._grid
         above = [(grid.number(at), row) for at, row in enumerate(grid.rows[: self._first])]
         rows = [*above, (grid.number(self._last), list(map(Cell, header))), *body]
-        return replace(grid, rows=[row for _, row in rows], numbers=[n for n, _ in rows])
+        return replace(grid, rows=[row for __, row in rows], numbers=[n for n, __ in rows])
 
 
 def _size(heading: Heading) -> Decimal | None:

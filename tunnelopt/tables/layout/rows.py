@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from tunnelopt.common.text import normal
+from tunnelopt.messages import _
 from tunnelopt.tables.files.grid import EMPTY, Cell
 from tunnelopt.tables.layout.blocks import is_same_table
 from tunnelopt.tables.layout.headers import Header, header_at, holds_no_values
@@ -104,7 +105,9 @@ class RowSorter:
             if other and not namer.kind.lacking(other.matches):
                 self._keep_notes(distant=True)
                 self._in_other_table = True
-                message = f"{other.origin}: another table begins here, and is left out."
+                message = _(
+                    "{origin}: another table begins here, and is left out.", origin=other.origin
+                )
                 (self._body.warnings if namer is self._namer else self._body.left_out).append(
                     message
                 )
@@ -118,7 +121,9 @@ class RowSorter:
     def _note(self, origin: str, texts: list[str]) -> None:
         text = normal(" ".join(texts))
         self._waiting.append(Note(origin, text))
-        self._body.left_out.append(f"{origin}: '{text[:40]}' is a title or a note.")
+        self._body.left_out.append(
+            _("{origin}: '{text}' is a title or a note.", origin=origin, text=text[:40])
+        )
         if self._header is None:
             self._titles.add(text)
         if not (_is_labelled(text) or _is_page_mark(text)):
@@ -129,9 +134,13 @@ class RowSorter:
         row = cells + [EMPTY] * (width - len(cells))
         used = [row[at] for match in header.matches.values() for at in match.places if row[at].text]
         if used and all(cell.struck for cell in used):
-            self._body.warnings.append(f"{origin}: the row is struck out, and is left out.")
+            self._body.warnings.append(
+                _("{origin}: the row is struck out, and is left out.", origin=origin)
+            )
         elif self._is_signature(header, row):
-            self._body.left_out.append(f"{origin}: the row is part of a signature block.")
+            self._body.left_out.append(
+                _("{origin}: the row is part of a signature block.", origin=origin)
+            )
         elif self._is_note(header, row, texts, used):
             self._note(origin, texts)
             if len(texts) == 1 and _begins("summary", texts[0]):
@@ -139,8 +148,13 @@ class RowSorter:
             self._in_notes = self._in_notes or _is_labelled(normal(texts[0]))
         elif any(cell.text for cell in row[width:]):
             self._body.problems.append(
-                f"{origin}: {len(row)} cells, but the header has {width}. Put quotes around a "
-                "value that holds the delimiter, or name the extra column."
+                _(
+                    "{origin}: {count} cells, but the header has {width}. Put quotes around a "
+                    "value that holds the delimiter, or name the extra column.",
+                    origin=origin,
+                    count=len(row),
+                    width=width,
+                )
             )
         elif used and all(cell.continued for cell in used):
             # It is the record above, merged down beside a second line of remarks.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tunnelopt.errors import Doubt, InputError, suggest
+from tunnelopt.messages import _
 from tunnelopt.tables.definition import TableKind
 from tunnelopt.tables.files.grid import EMPTY, Grid
 from tunnelopt.tables.layout.headers import holds_no_values
@@ -30,7 +31,7 @@ class SeveralVersionsError(InputError):
 def labelled(lines: list[tuple[int, Line]], kind: TableKind) -> list[Labelled]:
     """Each line, given with the number of its block, and all that could name its version."""
     found, above = [], dict[str, str]()
-    ignored = {header: header.ignored for header in {line.header for _, line in lines}}
+    ignored = {header: header.ignored for header in {line.header for __, line in lines}}
     for block, line in lines:
         # A label that was merged down stands in its first row only.
         labels = above = above | {
@@ -58,11 +59,15 @@ def chosen_lines(lines: list[Labelled], kind: TableKind, only: str | None) -> li
         chosen = [pair for pair in lines if key(only) in map(key, pair[1].values())]
         if lines and not chosen:
             known = {
-                text for _, labels in lines[:: 1 + len(lines) // 3] for text in labels.values()
+                text for __, labels in lines[:: 1 + len(lines) // 3] for text in labels.values()
             }
             raise InputError(
-                f"{lines[0][0].header.origin}: only = '{only}' matches no row. "
-                f"{suggest(only, known)}"
+                _(
+                    "{origin}: only = '{only}' matches no row. {hint}",
+                    origin=lines[0][0].header.origin,
+                    only=only,
+                    hint=suggest(only, known),
+                )
             )
         return chosen
     versions: dict[str, dict[str, str]] = {}
@@ -121,7 +126,11 @@ def _span(grid: Grid, at: int, start: int) -> Iterator[int]:
 
 def version_doubt(origin: str, kind: TableKind, versions: list[str]) -> Doubt:
     return Doubt(
-        f"{origin}: the table holds more than one line: {', '.join(versions)}. For twin bores, "
-        'set tubes = ["left", "right"] in the project. Otherwise choose one and delete the rest.',
+        _(
+            "{origin}: the table holds more than one line: {names}. For twin bores, set tubes = "
+            '["left", "right"] in the project. Otherwise choose one and delete the rest.',
+            origin=origin,
+            names=", ".join(versions),
+        ),
         [kind.choice(version, "only", version) for version in versions],
     )

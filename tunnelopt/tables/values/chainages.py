@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tunnelopt.common.notation import FOOT_M, Notation, Style, plain
 from tunnelopt.errors import Choice
+from tunnelopt.messages import _
 from tunnelopt.tables.values.numbers import CellError
 from tunnelopt.tables.values.units import FOOT, Unit
 from tunnelopt.tables.vocabulary import WORDS
@@ -111,7 +112,7 @@ class ChainageReader:
             notation = notation_of("km+m", usual[1], ".", 1000.0, False)
             return Stretch((Chainage(float(usual[2] + usual[3]), notation),))
         if len(text) > LONGEST_CELL:
-            raise CellError("is not a chainage. Write 132500 or K132+500.")
+            raise CellError(_("is not a chainage. Write 132500 or K132+500."))
         length = None
         tail = BRACKETED.fullmatch(text) or LENGTH_AFTER.fullmatch(text)
         if tail and (amount := LENGTH.fullmatch(tail[2])):
@@ -119,7 +120,7 @@ class ChainageReader:
         parts = [part for part in _range_mark().split(text) if part]
         if len(parts) > 2 or not parts or (length is not None and len(parts) < 2):
             raise CellError(
-                "is neither a chainage nor a range of two. Write it as K12+345~K12+600."
+                _("is neither a chainage nor a range of two. Write it as K12+345~K12+600.")
             )
         if len(parts) == 2:
             parts = self._completed(*parts)
@@ -134,7 +135,9 @@ class ChainageReader:
         label = LABELLED.fullmatch(start)
         if label and stop[0].isdigit():
             if WORDS.meaning("chainage_labels", label["prefix"]) == "pegs":
-                raise CellError("could be a range or a distance before a peg. Write both in full.")
+                raise CellError(
+                    _("could be a range or a distance before a peg. Write both in full.")
+                )
             stop = label["prefix"] + stop
         unit = re.search(r"(?<=\d) ?[^\W\d]+$", stop)
         return [start + unit[0] if unit and start[-1].isdigit() else start, stop]
@@ -179,7 +182,7 @@ class ChainageReader:
         except CellError:
             if re.fullmatch(r"-?[\d.,' ]+(k?m|ft)?", text):
                 raise
-            raise CellError("is not a chainage. Write 132500 or K132+500.") from None
+            raise CellError(_("is not a chainage. Write 132500 or K132+500.")) from None
 
     def measured(self, metres: Decimal, unit: Unit) -> Chainage:
         scale = unit.top.scale if unit.top else 1
@@ -189,7 +192,7 @@ class ChainageReader:
     def _kilometres(self, number: str, prefix: str) -> Chainage:
         """No tunnel lies at 12,345 km, so either mark is the decimal one."""
         if not re.fullmatch(r"\d{1,3}|\d+[.,]\d+", number):
-            raise CellError("is not a chainage in kilometres. Write it as km 12.345 or 12+345.")
+            raise CellError(_("is not a chainage in kilometres. Write it as km 12.345 or 12+345."))
         notation = notation_of("km", prefix, "," if "," in number else self._mark, 1000.0, False)
         return _chainage(Decimal(number.replace(",", ".")) * 1000, notation)
 
@@ -205,8 +208,12 @@ class ChainageReader:
         limit = 100 if style == "km,hm+m" else station
         if rest >= limit:
             raise CellError(
-                f"has {plain(limit)} {'ft' if in_feet else 'm'} or more after the '+'. Correct it. "
-                "If this is a chain break, declare it in the table `breaks`."
+                _(
+                    "has {limit} {value} or more after the '+'. Correct it. If this is a chain "
+                    "break, declare it in the table `breaks`.",
+                    limit=plain(limit),
+                    value="ft" if in_feet else "m",
+                )
             )
         length = whole * Decimal(str(station)) + rest
         notation = notation_of(style, prefix, mark, station, in_feet)
@@ -216,7 +223,7 @@ class ChainageReader:
         in_feet = self._in_feet or unit in ("ft", "'")
         if known := self._stations:
             if in_feet and not known.in_feet:
-                raise CellError("is in feet, but station_length is in metres. Correct one.")
+                raise CellError(_("is in feet, but station_length is in metres. Correct one."))
             return known.station, known.in_feet
         is_peg = bool(prefix) and WORDS.meaning("chainage_labels", prefix) == "pegs"
         usual = self._usual
@@ -230,10 +237,12 @@ class ChainageReader:
             return 1000.0, False
         lengths = [text for text in STATION_CHOICES if int(text.split()[0]) > self._highest]
         raise CellError(
-            "counts stations, whose length is not given: 100 feet, 100 m and 20 m are all in use. "
-            "Write the chainages in metres.",
+            _(
+                "counts stations, whose length is not given: 100 feet, 100 m and 20 m are all in "
+                "use. Write the chainages in metres."
+            ),
             [
-                Choice(f"stations of {text}", {"station_length": text})
+                Choice(_("stations of {text}", text=text), {"station_length": text})
                 for text in sorted(lengths, key=lambda text: is_peg and text != "20 m")
             ],
             once=True,
@@ -246,5 +255,7 @@ def stations_of(metres: float, in_feet: bool) -> Notation:
 
 def _chainage(metres: Decimal, notation: Notation) -> Chainage:
     if not 0 <= metres <= MAX_CHAINAGE_M:
-        raise CellError(f"is not between 0 and {MAX_CHAINAGE_M // 1000:,} km. Check its unit.")
+        raise CellError(
+            _("is not between 0 and {amount:,} km. Check its unit.", amount=MAX_CHAINAGE_M // 1000)
+        )
     return Chainage(round(float(metres), 6), notation)

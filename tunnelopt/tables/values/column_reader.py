@@ -11,6 +11,7 @@ from tunnelopt.common.limits import MAX_NUMBER, MIN_POSITIVE
 from tunnelopt.common.notation import Notation, plain
 from tunnelopt.common.text import normal, unguard
 from tunnelopt.errors import suggest
+from tunnelopt.messages import _, joined
 from tunnelopt.tables.definition import Column, Conventions, TableSource
 from tunnelopt.tables.files.grid import Cell
 from tunnelopt.tables.values.chainages import ChainageReader, Stretch
@@ -83,18 +84,18 @@ class ColumnReader:
         if column.kind in ("date", "day") and (day := self._date(cell)):
             return day
         if cell.fault:
-            raise CellError(f"{cell.fault}.")
+            raise CellError(_("{fault}.", fault=cell.fault))
         if column.may_stop and (stop := no_advance(cell.text)):
             return stop
         if column.kind == "text":
             return unguard(cell.text)
         if column.kind == "date":
-            raise CellError("is not a date. Write it as 2027-03-01, or head the column day.")
+            raise CellError(_("is not a date. Write it as 2027-03-01, or head the column day."))
         if column.words and key(cell.text) in column.words:
             return column.words[key(cell.text)]
         if column.kind == "choice":
             known = {YES_NO.get(meant, str(meant)) for meant in column.words.values()}
-            raise CellError(f"is not known. {suggest(cell.text, known)}")
+            raise CellError(_("is not known. {hint}", hint=suggest(cell.text, known)))
         if column.kind == "chainage":
             return self._place(cell)
         value, unit = self.quantity(cell)
@@ -128,7 +129,11 @@ class ColumnReader:
         if not column.dimension or (may_be_words and not (self.units or self.notations)):
             return ""
         forms = {
-            f"stations of {plain(n.station)} {'ft' if n.in_feet else 'm'}"
+            _(
+                "stations of {station} {value}",
+                station=plain(n.station),
+                value="ft" if n.in_feet else "m",
+            )
             if n.style == "station"
             else "km"
             if n.style == "km"
@@ -139,8 +144,9 @@ class ColumnReader:
         units = self.units or (set() if forms else {self.unit})
         forms |= {describe(unit, column.dimension, column.per, month) for unit in units}
         assumed = column.kind in ("chainage", "length", "time") and units == {Unit()}
-        comma = ", decimal comma" if self.decimal_mark == "," else ""
-        return ", ".join(sorted(forms)) + (" (assumed)" if assumed else "") + comma
+        comma = ", " + _("decimal comma") if self.decimal_mark == "," else ""
+        named = joined(", ", sorted(forms))
+        return (_("{unit} (assumed)", unit=named) if assumed else named) + comma
 
     def _place(self, cell: Cell) -> Stretch | str:
         if self.column.or_text and cell.number is None and "+" not in cell.text:
@@ -169,10 +175,10 @@ class ColumnReader:
             cell = Cell(str(int(cell.number)))
         day = month_end(cell.day) if cell.day else self._dates.read(cell.text)
         if self._dates.month_ends and self.column.begins:
-            self.conversions["gives months, which are read as their first days."] = None
+            self.conversions[_("gives months, which are read as their first days.")] = None
             return day.replace(day=1)
         if self._dates.month_ends:
-            self.conversions["gives months, which are read as their last days."] = None
+            self.conversions[_("gives months, which are read as their last days.")] = None
         return day
 
     def _as_shown(self, cell: Cell) -> str | None:
@@ -198,7 +204,9 @@ class ColumnReader:
             if not found:
                 raise
             value, words = found
-            self.conversions[f"has ranges, which are read by ranges = '{pick}'."] = None
+            self.conversions[_("has ranges, which are read by ranges = '{pick}'.", pick=pick)] = (
+                None
+            )
         unit = self._with(words) if words else self.unit
         if value:
             self.units.add(unit)
@@ -209,9 +217,15 @@ class ColumnReader:
         column, in_feet = self.column, words in ("'", "′")
         own = parse_unit("ft" if in_feet else words, self._conventions.currency)
         if own is None or not own.fits(column.dimension or "", column.per):
-            raise CellError(f"holds '{words}', which is not a unit of {column.name}. Remove it.")
+            raise CellError(
+                _(
+                    "holds '{words}', which is not a unit of {name}. Remove it.",
+                    words=words,
+                    name=column.name,
+                )
+            )
         if own.contradicts(self.unit):
-            raise CellError("has another unit than its header. Use one unit in a column.")
+            raise CellError(_("has another unit than its header. Use one unit in a column."))
         return own.filled_from(self.unit)
 
     def _stored(self, number: Decimal, display: Display) -> tuple[Decimal, Unit]:
@@ -233,8 +247,12 @@ class ColumnReader:
             ):
                 return as_stored
             raise CellError(
-                f"is shown with '{words}' by its number format, which is no unit of {column.name}. "
-                "Give the cell the format General, and put the unit in the header."
+                _(
+                    "is shown with '{words}' by its number format, which is no unit of {name}. "
+                    "Give the cell the format General, and put the unit in the header.",
+                    words=words,
+                    name=column.name,
+                )
             )
         unit = shown.filled_from(self.unit)
         as_shown = unit.convert(number * display.factor, month), unit
@@ -242,15 +260,19 @@ class ColumnReader:
             return as_shown
         scale = unit.top.scale if unit.top else 1
         if display.factor != 1 and scale == 1:
-            self.conversions["has a number format that scales it. It is read as stored."] = None
+            self.conversions[_("has a number format that scales it. It is read as stored.")] = None
             return as_stored
         if shown.contradicts(self.unit) or display.factor not in (1, 1 / Decimal(scale)):
             raise CellError(
-                f"is shown as {plain(float(number * display.factor))}{words} by its number format, "
-                "which does not fit the header's unit. Give the cell the format General, and type "
-                "the number in that unit."
+                _(
+                    "is shown as {amount}{words} by its number format, which does not fit the "
+                    "header's unit. Give the cell the format General, and type the number in that "
+                    "unit.",
+                    amount=plain(float(number * display.factor)),
+                    words=words,
+                )
             )
-        self.conversions["is read as its number format shows it."] = None
+        self.conversions[_("is read as its number format shows it.")] = None
         return as_shown
 
     def _within_bounds(self, value: Decimal) -> float:
@@ -258,19 +280,21 @@ class ColumnReader:
         if value < 0 or (column.positive and value < MIN_POSITIVE):
             if value == 0 and column.words:
                 word = next(iter(column.words))
-                raise CellError(f"is too low. Give more than 0, or write {word}.")
+                raise CellError(_("is too low. Give more than 0, or write {word}.", word=word))
             raise CellError(
-                "is too low. Give more than 0."
+                _("is too low. Give more than 0.")
                 if column.positive
-                else "is too low. Give 0 or more."
+                else _("is too low. Give 0 or more.")
             )
         most = column.most or MAX_NUMBER
         if value > most and column.kind == "ratio":
-            raise CellError(f"is too high. Give at most {most:g}. For a percentage, add a % sign.")
+            raise CellError(
+                _("is too high. Give at most {most:g}. For a percentage, add a % sign.", most=most)
+            )
         if value > most:
-            raise CellError(f"is too high. Give at most {most:g}.")
+            raise CellError(_("is too high. Give at most {most:g}.", most=most))
         if column.kind != "count":
             return float(value)
         if value != int(value):
-            raise CellError("is not a whole number. Give one.")
+            raise CellError(_("is not a whole number. Give one."))
         return int(value)

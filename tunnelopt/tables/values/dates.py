@@ -7,10 +7,12 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from tunnelopt.errors import Choice
+from tunnelopt.messages import _
+from tunnelopt.tables.places import either
 from tunnelopt.tables.values.numbers import CellError
 from tunnelopt.tables.vocabulary import WORDS, folded
 
-ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDERS = {"dmy": _("day first"), "mdy": _("month first"), "ymd": _("year first")}
 ANY_ORDER, MONTH_END = "any", "month end"
 TIME_OF_DAY = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*")
 PERIOD_MARK = re.compile(r"[~〜–—至]| - | to ")
@@ -108,18 +110,25 @@ class DateReader:
         self.month_ends = self.month_ends or MONTH_END in found
         days = {o: day for o, day in found.items() if o in self.orders or o not in ORDERS}
         if len(set(days.values())) > 1:
-            listed = " or ".join(dict.fromkeys(day.isoformat() for day in days.values()))
+            listed = either(dict.fromkeys(day.isoformat() for day in days.values()))
             raise CellError(
-                f"could be {listed}: day and month could be swapped. Write the dates as "
-                "2027-03-01.",
+                _(
+                    "could be {listed}: day and month could be swapped. Write the dates as "
+                    "2027-03-01.",
+                    listed=listed,
+                ),
                 [Choice(ORDERS[order], {".date_order": order}) for order in days],
                 once=True,
             )
         if found and not days:
             raise CellError(
-                "has its day and month in another order than the other dates. Write it as "
-                "2027-03-01."
+                _(
+                    "has its day and month in another order than the other dates. Write it as "
+                    "2027-03-01."
+                )
             )
         if not days:
-            raise CellError("is not a date with a day, a month and a year. Write it as 2027-03-01.")
+            raise CellError(
+                _("is not a date with a day, a month and a year. Write it as 2027-03-01.")
+            )
         return next(iter(days.values()))

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tunnelopt.common.text import normal
 from tunnelopt.errors import Choice
+from tunnelopt.messages import _
 
 NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?P<before>[^\d.,+-]*)(?P<inner_sign>-?)"
@@ -57,23 +58,29 @@ def parse_number(text: str, mark: str | None) -> tuple[Decimal, str]:
         return Decimal(text), ""
     match = NUMBER.fullmatch(text) if len(text) <= LONGEST_NUMBER else None
     if not match or text.startswith("#"):
-        raise CellError("is not a finite number. Type one in digits.")
+        raise CellError(_("is not a finite number. Type one in digits."))
     digits = match["digits"]
     if mark is None and EITHER_WAY.fullmatch(digits) and not match["exponent"]:
         raise CellError(
-            f"could be {re.sub('[.,]', '', digits)} or {digits.replace(',', '.')}. Remove the "
-            "thousands separator.",
+            _(
+                "could be {value} or {other_value}. Remove the thousands separator.",
+                value=re.sub("[.,]", "", digits),
+                other_value=digits.replace(",", "."),
+            ),
             [
-                Choice("decimal point", {".decimal": "."}),
-                Choice("decimal comma", {".decimal": ","}),
+                Choice(_("decimal point"), {".decimal": "."}),
+                Choice(_("decimal comma"), {".decimal": ","}),
             ],
         )
     mark = mark or mark_shown(text) or "."
-    whole, _, fraction = digits.partition(mark)
+    whole, __, fraction = digits.partition(mark)
     if not GROUPED.fullmatch(whole) or re.search(r"\D", fraction):
         raise CellError(
-            f"is not a number with '{mark}' as its decimal mark, which this column uses. "
-            "Use one mark throughout."
+            _(
+                "is not a number with '{mark}' as its decimal mark, which this column uses. Use "
+                "one mark throughout.",
+                mark=mark,
+            )
         )
     sign = "-" if "-" in match["sign"] + match["inner_sign"] else ""
     whole = re.sub(r"\D", "", whole)
@@ -87,17 +94,17 @@ def parse_range(text: str, mark: str | None, pick: str | None) -> tuple[Decimal,
     if not match:
         return None
     if match["mark"] == "/":
-        raise CellError("holds two values. Give one.")
+        raise CellError(_("holds two values. Give one."))
     if pick is None:
-        labels = {"middle": "the middle", "low": "the lower end", "high": "the upper end"}
+        labels = {"middle": _("the middle"), "low": _("the lower end"), "high": _("the upper end")}
         raise CellError(
-            "is a range. Give one value.",
+            _("is a range. Give one value."),
             [Choice(label, {".ranges": end}) for end, label in labels.items()],
         )
     first, before = parse_number((match["first"] + match["unit"]).strip(), mark)
     second, after = parse_number(match["second"], mark)
     if (before and after and before != after) or (match["mark"] == "±" and "%" in after):
-        raise CellError("is a range in two units. Give one value.")
+        raise CellError(_("is a range in two units. Give one value."))
     low, high = sorted(
         (first - second, first + second) if match["mark"] == "±" else (first, second)
     )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from tunnelopt.messages import _, joined
 from tunnelopt.tables.vocabulary import WORDS, key
 
 FOOT = Decimal("0.3048")
@@ -149,12 +150,21 @@ def describe(unit: Unit, top: str, bottom: str | None, days_per_month: Decimal) 
         dimension = measure.dimension if measure else dimension
         if dimension == "length":
             word = WORDS.section("length")[str(scale)][0]
-            return word if word in ("m", "km") else f"{word} of {scale} m"
+            return (
+                word
+                if word in ("m", "km")
+                else _("{unit} of {metres} m", unit=word, metres=str(scale))
+            )
         if dimension == "time":
-            return {1: "day", 7: "week"}.get(int(scale), f"month of {float(days_per_month):g} days")
+            return {1: _("day"), 7: _("week")}.get(
+                int(scale),
+                _("month of {days_per_month:g} days", days_per_month=float(days_per_month)),
+            )
         if dimension == "money":
-            currency = (measure and measure.currency) or "money"
-            return currency if scale == 1 else f"{scale:,f} {currency}"
-        return "%" if scale < 1 else "number"
+            currency = (measure and measure.currency) or _("money")
+            return currency if scale == 1 else joined(" ", [format(scale, ",f"), currency])
+        return "%" if scale < 1 else _("number")
 
-    return name(unit.top, top) + (f" per {name(unit.bottom, bottom)}" if bottom else "")
+    if bottom is None:
+        return name(unit.top, top)
+    return _("{top} per {bottom}", top=name(unit.top, top), bottom=name(unit.bottom, bottom))
