@@ -23,7 +23,15 @@ def islands(
     migrants: Annotated[int, Field(ge=0)] = 2,
     topology: Topology = "ring",
 ) -> None:
-    """An island model of a loop algorithm, with migration. Workers share the islands."""
+    """An island model of a loop algorithm, with migration. Workers share the islands.
+
+    Parameters:
+        island: An algorithm on the shared loop, with its settings.
+        islands: How many.
+        interval: Generations between migrations.
+        migrants: How many individuals each island takes in.
+        topology: Where they come from: the island before, a random other, or all others.
+    """
     model = Islands(search, island, islands)
     while True:
         model.evolve(interval)

@@ -16,7 +16,15 @@ def pso(
     social: Amount = 2.0,
     max_speed: Positive = 1.0,
 ) -> None:
-    """The paper's particle swarm: positions are rounded to genes."""
+    """The paper's particle swarm: positions are rounded to genes.
+
+    Parameters:
+        population: The number of particles.
+        inertia: The share of its velocity that a particle keeps.
+        cognitive: The pull towards its own best position.
+        social: The pull towards the swarm's best position.
+        max_speed: The most that a gene moves in one generation.
+    """
     rng = np.random.default_rng(search.rng.getrandbits(64))
     generations = search.generations()
     search.population = swarm = search.first_population(population)

@@ -19,7 +19,13 @@ def sa(
     start_temperature: Positive = 0.03,
     end_temperature: Positive = 0.0003,
 ) -> None:
-    """Simulated annealing, cooled geometrically. A temperature is a share of the cost."""
+    """Simulated annealing, cooled geometrically. A temperature is a share of the cost.
+
+    Parameters:
+        move: The operator that proposes a neighbour.
+        start_temperature: At the start of the run or the stage.
+        end_temperature: At its end.
+    """
     generations, neighbour = search.generations(), _neighbours(search, move)
     current = _first(search)
     for _ in generations:
@@ -42,7 +48,15 @@ def ils(
     failures: Count = 60,
     tolerance: Amount = 0.003,
 ) -> None:
-    """Iterated local search: perturb, descend, and go on from there if it is near the best."""
+    """Iterated local search: perturb, descend, and go on from there if it is near the best.
+
+    Parameters:
+        move: The operator of the descent.
+        perturbation: The operator that leaves a local optimum.
+        strength: The most perturbations before a descent.
+        failures: So many moves in a row with no gain end a descent.
+        tolerance: The share by which an accepted plan may be worse than the best.
+    """
     generations = search.generations()
     neighbour, perturbed = _neighbours(search, move), _neighbours(search, perturbation)
     current = best = _first(search)

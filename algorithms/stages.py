@@ -17,7 +17,11 @@ def stages(
     *,
     stages: Annotated[list[Any], Field(min_length=1)] = ["ga", "sa"],  # noqa: B006
 ) -> None:
-    """Algorithms in turn. Each hands its population on to the next."""
+    """Algorithms in turn. Each hands its population on to the next.
+
+    Parameters:
+        stages: For each, a name or a table of `algorithm`, settings, limits and `budget_share`.
+    """
     shares = [stage.get("budget_share", 0) for stage in stages]
     open_ended = [not stage.keys() & {*BUDGETS, "budget_share"} for stage in stages]
     if sum(shares) > 1 + (-ROUNDING if any(open_ended) else ROUNDING):

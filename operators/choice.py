@@ -51,7 +51,14 @@ def _register(kind: str) -> None:
         decay: Share = 0.9,
         improvement_reward: Share = 0.4,
     ) -> Any:
-        """One of several operators for each call, chosen by a rule from their rewards."""
+        """One of several operators for each call, chosen by a rule from their rewards.
+
+        Parameters:
+            operators: Choices of this kind, each a name or a table.
+            rule: An operator of the kind "rule".
+            decay: The share of an operator's weight that is kept at each use.
+            improvement_reward: For a child that beats its parent. A new best plan earns 1.
+        """
         names = [table["name"] for table in operators]
         key = f"choice of {kind}: {names}"
         if key not in search.state:

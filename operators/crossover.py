@@ -39,7 +39,7 @@ def _keep_and_fill(keep: Genes, fill: Genes, position: int) -> Genes:
 
 @operator("crossover")
 def splice(search: Search, first: Individual, second: Individual) -> tuple[Genes, Genes]:
-    """One parent's faces up to a chainage and the other's beyond it, refitted at the joint."""
+    """One parent's faces up to a chainage and the other's beyond it, refitted where they join."""
     search.evaluate([first, second])
     moves = Moves.of(search)
     one, other = search.decode(first), search.decode(second)

@@ -38,7 +38,11 @@ def _below(count: int, bits: Callable[[int], int]) -> int:
 def reshape(
     search: Search, parent: Individual, *, moves: Annotated[int, Field(ge=1, le=1000)] = 1
 ) -> list[int]:
-    """Add, drop or move adits and faces, then refit the plan to its duration."""
+    """Add, drop or move adits and faces, then refit the plan to its duration.
+
+    Parameters:
+        moves: How many such changes.
+    """
     search.evaluate([parent])
     plan = search.decode(parent)
     for _ in range(moves):

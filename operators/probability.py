@@ -10,7 +10,11 @@ from .paper_fitness import paper_fitness
 
 @operator("probability")
 def fixed(search: Search, population: list[Individual], *, value: Share) -> list[float]:
-    """The same for all. A bare number in the slot means this."""
+    """The same for all. A bare number in the slot means this.
+
+    Parameters:
+        value: The probability.
+    """
     return [value] * len(population)
 
 
@@ -18,7 +22,12 @@ def fixed(search: Search, population: list[Individual], *, value: Share) -> list
 def adaptive(
     search: Search, population: list[Individual], *, high: Share = 0.9, low: Share = 0.5
 ) -> list[float]:
-    """The paper's equation (12), reconstructed: higher early in the run and for the fitter."""
+    """The paper's equation (12), reconstructed: higher early in the run and for the fitter.
+
+    Parameters:
+        high: The paper's pc1 or pm1. For mutation the default is 0.1.
+        low: The paper's pc2 or pm2. For mutation the default is 0.001.
+    """
     search.evaluate(population)
     fitness = paper_fitness(population)
     least, spread = min(fitness), max(fitness) - min(fitness)

@@ -32,7 +32,11 @@ def generational(search: Search, parents: Population, offspring: Population) -> 
 def niches(
     search: Search, parents: Population, offspring: Population, *, per_layout: Count = 2
 ) -> Population:
-    """The best of both, but first only `per_layout` with the same directions and modes."""
+    """The best of both, but first only `per_layout` with the same directions and modes.
+
+    Parameters:
+        per_layout: How many plans of one layout rank ahead of the next layout's best.
+    """
     seen: Counter[object] = Counter()
     ranked = []
     for individual in sorted(offspring + parents, key=lambda one: one.score):

@@ -19,7 +19,12 @@ def none(search: Search, population: Population) -> Population:
 def catastrophe(
     search: Search, population: Population, *, after: Count = 10, survivors: Share = 0.1
 ) -> Population:
-    """The paper's: after `after` generations with one best, all but a share are drawn anew."""
+    """The paper's: after `after` generations with one best, all but a share are drawn anew.
+
+    Parameters:
+        after: The paper's Ca.
+        survivors: The paper's pz: the share that stays, chosen at random.
+    """
     if not _stalled(search, population, after, "catastrophe"):
         return population
     renewed = search.rng.sample(population, round(survivors * len(population)))

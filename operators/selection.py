@@ -33,7 +33,11 @@ def tournament(
     *,
     size: Annotated[int, Field(ge=1, le=1000)] = 3,
 ) -> Population:
-    """DEAP's tournament: the best of `size` random individuals."""
+    """DEAP's tournament: the best of `size` random individuals.
+
+    Parameters:
+        size: The tournament's.
+    """
     from deap.tools import selTournament
 
     return list(selTournament(population, count, size))

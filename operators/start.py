@@ -8,7 +8,11 @@ from .moves import Moves
 
 @operator("start")
 def random(search: Search, size: int, *, attempts: Count = 10) -> list[Individual]:
-    """Random genes, drawn again while nobody meets the limits, at most `attempts` times."""
+    """Random genes, drawn again while nobody meets the limits, at most `attempts` times.
+
+    Parameters:
+        attempts: How many whole populations may be drawn.
+    """
     draws: list[Individual] = []
     for _ in range(attempts):
         population = [search.chromosome.random(search.rng) for _ in range(size)]

@@ -13,7 +13,7 @@ import pytest
 from deap import algorithms, base, tools
 
 import tunnelopt
-from tests.cases import PLUGINS, RAILWAY, ROOT, project
+from tests.cases import DATA, PLUGINS, RAILWAY, ROOT, project
 from tunnelopt import Individual, InputError
 from tunnelopt.search.individual import TunnelFitness
 
@@ -278,3 +278,9 @@ def test_the_pymoo_example_gives_a_plan_or_the_nearest_miss():
     missed = search(RAILWAY, {"deadline_days": 100}, evaluations=300)
     assert missed.faces
     assert "the deadline is 100" in missed.broken_rules[0]
+
+
+def test_a_toolbox_that_9839b4b_pickled_goes_on_as_it_did_there():
+    toolbox, one = pickle.loads((DATA / "release-2" / "toolbox.pickle").read_bytes())
+    assert toolbox.mutate(one)[0][:11] == [46, 71, 53, 69, 26, 55, 85, 9, 35, 79, 78]
+    assert toolbox.evaluate(one) == pytest.approx((0.5784229346671297, 1723336618.5763414))

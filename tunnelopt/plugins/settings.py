@@ -46,6 +46,11 @@ class Limits(Config):
     patience: Count | None = None
     """Evaluations with no better plan or, for a frontier, no new point."""
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # A toolbox that an earlier release pickled lacks the later limits.
+        defaults = {name: field.default for name, field in type(self).model_fields.items()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
+
 
 class Common(Limits):
     algorithm: str = "auto"

@@ -1,4 +1,4 @@
-"""Calling a plug-in operator, so that its slip is neither a traceback nor a silent error."""
+"""Calling a plug-in operator, so that a fault in it is neither a traceback nor a wrong result."""
 
 from collections.abc import Callable, Iterable
 from numbers import Real

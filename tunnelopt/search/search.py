@@ -82,7 +82,7 @@ class Search:
         self.chromosome: Chromosome = like.chromosome if like else Chromosome(problem.tunnel)
         self.gene_check = GeneCheck(self.chromosome)
         self.checks_input = not all(entry.built_in for entry in solver.entries())
-        """Genes and plans may come from a researcher's code, with its slips and NumPy's types."""
+        """Genes and plans may come from a researcher's code, with its errors and NumPy's types."""
         self.starts = list(starts)
         self.population: Sequence[Individual] = ()
         self.handed_on: list[Individual] = []
