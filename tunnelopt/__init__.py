@@ -11,6 +11,7 @@ __version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from tunnelopt.answers.evaluate import evaluate
+    from tunnelopt.answers.explain import explain
     from tunnelopt.answers.forecast import forecast
     from tunnelopt.answers.frontier import frontier
     from tunnelopt.answers.risk import risk
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from tunnelopt.model.tunnel import Tunnel
     from tunnelopt.plugins.decorators import constraint, cost_term, operator, strategy
     from tunnelopt.plugins.loading import catalogue, load_plugin
+    from tunnelopt.project.explanations import Explanation
     from tunnelopt.project.forecasts import Forecast
     from tunnelopt.project.reader import Project, load_project
     from tunnelopt.project.results import Frontier, Result, load_result
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from tunnelopt.search.search import Progress, Search
 
 __all__ = [
+    "Explanation",
     "Forecast",
     "Frontier",
     "Generation",
@@ -57,6 +60,7 @@ __all__ = [
     "constraint",
     "cost_term",
     "evaluate",
+    "explain",
     "forecast",
     "frontier",
     "init",
@@ -75,6 +79,7 @@ __all__ = [
 
 _HOMES = {
     "answers.evaluate": "evaluate",
+    "answers.explain": "explain",
     "answers.forecast": "forecast",
     "answers.frontier": "frontier",
     "answers.risk": "risk",
@@ -90,6 +95,7 @@ _HOMES = {
     "model.tunnel": "Tunnel",
     "plugins.decorators": "constraint cost_term operator strategy",
     "plugins.loading": "catalogue load_plugin",
+    "project.explanations": "Explanation",
     "project.forecasts": "Forecast",
     "project.reader": "Project load_project",
     "project.results": "Frontier Result load_result",

@@ -128,7 +128,7 @@ class Ranges:
         drives, faces = self._tunnel.drives, list(plan)
         for index, ((low, meet, mode), (high, end, other)) in enumerate(pairwise(plan)):
             if meet == end and mode == other:
-                ahead, back = drives.starts(low)[mode], drives.starts(high)[mode]
+                ahead, back = drives.start(low, True, mode), drives.start(high, False, mode)
                 if (days := ahead.days) is back.days and ahead.rate_factor == back.rate_factor:
                     lead = (back.earliest_day - ahead.earliest_day) * ahead.rate_factor
                     first, last = max(low + 1, back.first), min(high - 1, ahead.last)
@@ -136,6 +136,10 @@ class Ranges:
                     after = bisect_left(days, even, first, last)
                     meet = min(max(first, after - 1), after, key=lambda at: abs(days[at] - even))
                     faces[index : index + 2] = (low, meet, mode), (high, meet, mode)
+        if not self._tunnel.is_simple and max(drives.earliest_done(faces)) > max(
+            drives.earliest_done(plan)
+        ):
+            return plan
         return tuple(faces)
 
     def _push(self, low: float, high: float, floor: float, tier: Tier, *, probe_top: bool) -> None:

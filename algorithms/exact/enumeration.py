@@ -1,4 +1,7 @@
-"""Every plan that can be built, for a tunnel small enough to try them all."""
+"""Every plan that can be built, for a tunnel small enough to try them all.
+
+With tubes, pilots' adits or required ones, some that break the limits on adits come too.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -30,7 +33,7 @@ def every_plan(tunnel: Tunnel) -> list[Plan]:
 
 
 def _first(tunnel: Tunnel) -> Node:
-    return int(0 in tunnel.driven_units), tunnel.adits_left, False
+    return int(0 in tunnel.driven_units), tunnel.adits_left * len(tunnel.line.tubes), False
 
 
 def _steps(tunnel: Tunnel, node: Node) -> Iterator[tuple[Face, Node]]:

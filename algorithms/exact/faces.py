@@ -1,4 +1,4 @@
-"""Every face that ends by a given day, as a matrix: quickest while the accesses are few."""
+"""Every face that is done by a given day, as a matrix: quickest while the accesses are few."""
 
 from math import inf
 from typing import Protocol
@@ -53,7 +53,9 @@ class FaceFigures:
         able = (table.first[self.start, None] <= stops) & (stops <= table.last[self.start, None])
         able &= (table.mode[self.start] == np.arange(len(tunnel.modes))[:, None])[..., None]
         able &= (table.site[self.start] == site)[..., None]
-        self.finish = np.where(able, self.work + table.earliest_day[self.start, None], inf)
+        self.finish = np.where(
+            able, table.done_days(self.start[..., None], np.minimum(stops, tunnel.units)), inf
+        )
         self.not_ahead = np.where(stops > site[:, None], 0.0, inf)
         self.not_behind = np.where(stops < site[:, None], 0.0, inf)
 

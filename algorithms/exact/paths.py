@@ -15,14 +15,15 @@ import numpy as np
 from tunnelopt import Plan, Tunnel
 
 from .faces import Array, FaceFigures, FaceMatrix, Faces
+from .opening import Opening
 from .range_minima import RangeMinima
 
 # The work clock, in nominal seconds. It makes a limit on effort repeatable on any machine.
 WORK_PER_PATH = 4e-4
 # Of (access, mode, stop). Beyond this, range minima are quicker than a matrix.
 MOST_IN_A_MATRIX = 80_000
-# The first toll on an adit, as a share of the cost.
-FIRST_TOLL, TOLL_TRIES = 0.002, 3
+# The first Lagrange multiplier on the number of adits, as a share of the cost.
+FIRST_MULTIPLIER, MULTIPLIER_TRIES = 0.002, 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Tier:
 
 
 def tiers_of(tunnel: Tunnel) -> list[Tier]:
-    steps = sorted({crew.min_faces for crew in tunnel.crews if crew.min_faces <= tunnel.most_faces})
+    firsts = {max(1, crew.min_faces - tunnel.under_way.faces_done) for crew in tunnel.crews}
+    steps = sorted(faces for faces in firsts if faces <= tunnel.most_faces)
     return [Tier(a, b - 1) for a, b in zip(steps, [*steps[1:], tunnel.most_faces + 1], strict=True)]
 
 
@@ -48,59 +50,18 @@ class Path:
     """By number of faces, from 0: no plan of that many is cheaper at these prices."""
 
 
-class Opening:
-    """Paying for an access, which may also change a path's state.
-
-    A state is the most adits used so far, and the pilot, if any, whose passages the path is among.
-    A pilot is paid for at its furthest passage, which is the first or the last of them.
-    """
-
-    def __init__(self, tunnel: Tunnel, adits: int | None, toll: float) -> None:
-        """With no `adits`, they are not counted."""
-        counts, pilots = 1 if adits is None else adits + 1, len(tunnel.pilots) + 1
-        lines = tunnel.units + 2
-        self.states, self.starting, self.final = counts * pilots, slice(0, counts), counts - 1
-        own = np.arange(lines * self.states).reshape(lines, pilots, counts)
-        ways = 2 if tunnel.pilots else 1
-        source, cost = np.array([own] * ways), np.full((ways, *own.shape), inf)
-        cost[0] = np.array([a.cost if a else inf for a in (*tunnel.accesses, None)])[:, None, None]
-        cost[0, tunnel.sites] += toll
-        if adits is not None:
-            source[0, tunnel.sites] -= 1
-            cost[0, tunnel.sites, :, 0] = inf
-        for at, access in enumerate(tunnel.accesses):
-            if access and access.pilot is not None and access.pilot_cost:
-                pilot, among = tunnel.pilots[access.pilot], access.pilot + 1
-                paid = access.cost + access.pilot_cost
-                entering, leaving = (
-                    (access.cost, paid) if pilot.to_m > pilot.from_m else (paid, access.cost)
-                )
-                cost[0, at, 0] = paid
-                source[1, at, among], cost[1, at, among] = own[at, 0], entering
-                source[1, at, 0], cost[1, at, 0] = own[at, among], leaving
-        self._source, self._cost = (a.reshape(ways, lines, self.states) for a in (source, cost))
-
-    def __call__(self, values: Array) -> Array:
-        opened = values.take(self._source)
-        opened += self._cost
-        best: Array = opened[0] if len(opened) == 1 else np.minimum(opened[0], opened[1])
-        return best
-
-    def state_before(self, values: Array, site: int, state: int) -> int:
-        sources = self._source[:, site, state]
-        way = (values.take(sources) + self._cost[:, site, state]).argmin()
-        return int(sources[way]) % self.states
-
-
 class Paths:
     def __init__(self, tunnel: Tunnel, spend: Callable[[float], None]) -> None:
         self.tunnel, self.spend = tunnel, spend
         self._opening = lru_cache(8)(partial(Opening, tunnel))
-        small = len(tunnel.drives.table.site) * tunnel.units <= MOST_IN_A_MATRIX
+        table = tunnel.drives.table
+        small = len(table.site) * tunnel.units <= MOST_IN_A_MATRIX
+        # A matrix has one row for an access in a mode, which one-sided starts do not fit.
+        small &= len(np.unique(table.site * len(tunnel.modes) + table.mode)) == len(table.site)
         self._faces: Callable[[float, Array, Array], Faces] = (
             partial(FaceMatrix, FaceFigures(tunnel)) if small else partial(RangeMinima, tunnel)
         )
-        self._tolls: dict[Tier, float] = {}
+        self._multipliers: dict[Tier, float] = {}
         two = [bool(access and access.max_faces > 1) for access in (*tunnel.accesses, None)]
         self._second_face = np.where(two, 0.0, inf)[:, None]
         self._driven = np.array(tunnel.driven_units, dtype=np.intp)
@@ -118,32 +79,39 @@ class Paths:
 
         `floors` go on to `most_faces`, if that is beyond the tier.
         """
+        return self.done_by(tier, self.tunnel.last_done_day(bound_days), prices, most_faces)
+
+    def done_by(
+        self, tier: Tier, day: float, prices: tuple[Array, Array], most_faces: int = 0
+    ) -> Path:
+        """The same, for plans whose faces are all done by that day."""
         tunnel = self.tunnel
         self.spend(WORK_PER_PATH)
-        faces = self._faces(bound_days - tunnel.finishing_days, *prices)
-        # Counting adits multiplies the work. A toll on each mostly does as well: a path that is
-        # best with the toll, and uses just the adits allowed, is the best within the limit.
+        faces = self._faces(day, *prices)
+        # Counting adits multiplies the work. A Lagrange multiplier mostly does as well: a path that
+        # is best with it, and uses just the adits allowed, is the best within the limit.
         limit = tunnel.adit_limit
-        for _ in range(TOLL_TRIES):
-            toll = self._tolls.get(tier, 0.0)
-            path = self._best(faces, tier, most_faces, self._opening(None, toll))
-            used = self._adits_in(path.plan) if path.plan else 0
-            if path.plan is None or used == limit or (used < limit and not toll):
-                floors = [floor - toll * limit for floor in path.floors]
-                return Path(path.plan, path.cost - toll * limit, path.starts, floors)
+        for _ in range(MULTIPLIER_TRIES):
+            multiplier = self._multipliers.get(tier, 0.0)
+            path = self._best(faces, tier, most_faces, self._opening(None, multiplier))
+            used = tunnel.adits_counted(face[0] for face in path.plan) if path.plan else 0
+            if path.plan is None or used == limit or (used < limit and not multiplier):
+                floors = [floor - multiplier * limit for floor in path.floors]
+                return Path(path.plan, path.cost - multiplier * limit, path.starts, floors)
             if used > limit:
-                self._tolls[tier] = 4 * toll or 2.0 ** round(log2(1 + path.cost * FIRST_TOLL))
+                self._multipliers[tier] = 4 * multiplier or 2.0 ** round(
+                    log2(1 + path.cost * FIRST_MULTIPLIER)
+                )
             else:
-                self._tolls[tier] = toll / 8 if toll > path.cost * FIRST_TOLL else 0.0
+                self._multipliers[tier] = (
+                    multiplier / 8 if multiplier > path.cost * FIRST_MULTIPLIER else 0.0
+                )
         return self._best(faces, tier, most_faces, self._opening(limit, 0.0))
-
-    def _adits_in(self, plan: Plan) -> int:
-        return sum(self.tunnel.access_at(start).counted for start in {face[0] for face in plan})
 
     def _best(self, faces: Faces, tier: Tier, most_faces: int, opening: Opening) -> Path:
         end, driven = self.tunnel.units, self._driven
         forwards, backwards = np.full((2, end + 2, opening.states), inf)
-        forwards[0, opening.starting] = 0
+        forwards[0, opening.starting] = self.tunnel.job.follow_on_cost
         steps, floors, best_so_far = [], [], None
         while True:
             covered = np.minimum(forwards, backwards)
@@ -152,7 +120,7 @@ class Paths:
             # The value with the access there paid for, and able to serve a forward face.
             leaving = np.minimum(opening(forwards), backwards + self._second_face)
             steps.append((forwards, backwards, covered, leaving))
-            floors.append(float(covered[end, opening.final]))
+            floors.append(float(covered[end, opening.final].min(initial=inf)))
             if len(steps) > max(tier.most, most_faces):
                 break
             if tier.most == self.tunnel.most_faces and len(steps) > tier.fewest:
@@ -177,9 +145,9 @@ class Paths:
     ) -> tuple[Plan, list[int]]:
         """The best plan, by finding again at each node the face that gave its value."""
         table, driven = self.tunnel.drives.table, self.tunnel.driven_units
-        node, state = self.tunnel.units, opening.final
-        plan, starts = [], []
-        forwards, backwards, _, _ = steps.pop()
+        node, plan, starts = self.tunnel.units, [], []
+        forwards, backwards, covered, _ = steps.pop()
+        state = min(opening.final, key=covered[node].__getitem__)
         came_backwards = backwards[node, state] < forwards[node, state]
         while steps:
             if node - 1 in driven:

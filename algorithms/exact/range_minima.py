@@ -20,7 +20,7 @@ Indices = NDArray[np.intp]
 class RangeMinima:
     def __init__(self, tunnel: Tunnel, last_day: float, per_day: Array, fee: Array) -> None:
         table = tunnel.drives.table
-        first, last = table.reach_by(last_day)
+        first, last = table.reach_by(last_day, done=True)
         kept = np.flatnonzero(first < last)
         # Where no face ends in time, one start that reaches nowhere keeps the arrays whole.
         kept = kept if len(kept) else np.zeros(1, dtype=np.intp)

@@ -6,22 +6,26 @@ the pool has. Putting a price on those days (a Lagrangian relaxation) raises the
 come from a linear program over the paths found so far, for each range of duration.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from math import inf
 
 import numpy as np
 
-from tunnelopt import Search, Tunnel
+from tunnelopt import Plan, Search, Tunnel
 from tunnelopt.kit import Proof, searched
+from tunnelopt.messages import _
 
 from .faces import Array
 from .paths import Paths, Tier, tiers_of
+from .quickest import duration_of
 
 MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 200, 5, 12
 # Of the bound: a range is left alone, or split, when less than this is to be gained.
 CLOSE = 1e-4
 SAME_COST = 1e-10
+MOST_REQUIRED = 4
 WORK_PER_PROGRAM = 8e-3
 
 
@@ -48,15 +52,26 @@ class Range:
     day_prices: Array = field(compare=False)
 
 
+def relaxed(tunnel: Tunnel) -> Tunnel:
+    """With no access full, each chamber reached as soon as any face can, and no adit shared.
+
+    Each tube pays its share of an adit, so no plan is dearer or slower here than it really is.
+    """
+    if not tunnel.coupling:
+        return tunnel
+    # An adit may be used by any tube, and the states of a path double with each that is required.
+    required = tunnel.required[:MOST_REQUIRED] if tunnel.line.gaps else tunnel.required
+    return replace(tunnel, relaxed=True, required=required)
+
+
 def lifted(tunnel: Tunnel) -> Tunnel:
-    """With a crew for every face, at the lesser of mobilisation and a move, and no pilot full."""
+    """With a crew for every face, at the lesser of mobilisation and a move, and `relaxed`."""
     moves = {mode.name: mode.move_cost for mode in tunnel.mode_rules if mode.crews}
     crews = (
         replace(crew, crews=None, mobilisation=min(crew.mobilisation, moves.get(crew.mode, inf)))
         for crew in tunnel.crews
     )
-    pilots = (replace(pilot, faces_at_once=None) for pilot in tunnel.pilots)
-    return replace(tunnel, crews=tuple(crews), pilots=tuple(pilots))
+    return replace(relaxed(tunnel), crews=tuple(crews))
 
 
 def bound_with_waits(search: Search, paths: Paths, shortest: float, effort: float | None) -> None:
@@ -69,13 +84,22 @@ def bound_with_waits(search: Search, paths: Paths, shortest: float, effort: floa
         search.proof = replace(search.proof, complete=free.proof.complete, reason=free.proof.reason)
         return
     search.proof = replace(search.proof, bound=free.proof.bound)
-    search.starts.append(free.evaluator.best[1])
+    search.starts += [free.evaluator.best[1], *_mirrored(search.tunnel, free.evaluator.best[1])]
     search.score(search.starts)
-    if search.goal.budget is None:
+    if search.goal.budget is None and search.tunnel.waits:
         _Pricing(search, paths).raise_bound(shortest)
     best, bound = search.evaluator.best[0], search.proof.bound or 0.0
     if search.goal.budget is None and not best.violation and best.cost <= bound * (1 + SAME_COST):
         search.proof = replace(search.proof, complete=True, bound=best.cost)
+
+
+def _mirrored(tunnel: Tunnel, plan: Plan) -> Iterator[Plan]:
+    """Each tube's faces in every tube, if the tubes have the same boundaries."""
+    stretches = tunnel.open_stretches
+    if len(stretches) == len(tunnel.line.tubes) > 1 and len({b - a for a, b in stretches}) == 1:
+        for first, last in stretches:
+            own = [(a - first, b - first, mode) for a, b, mode in plan if first <= a <= last]
+            yield tuple((a + at, b + at, mode) for at, _last in stretches for a, b, mode in own)
 
 
 def _pools(tunnel: Tunnel) -> list[Pool]:
@@ -86,6 +110,12 @@ def _pools(tunnel: Tunnel) -> list[Pool]:
     ]
     pilot_of = np.array([tunnel.access_at(site).pilot for site in table.site])
     groups += [(pilot_of == i, pilot.faces_at_once, 0.0) for i, pilot in enumerate(tunnel.pilots)]
+    row_of = np.array([tunnel.access_at(site).row for site in table.site])
+    groups += [
+        (row_of == row, adit.faces_at_once, 0.0)
+        for row, adit in enumerate(tunnel.adits)
+        if adit.to_m is None and not adit.is_chamber
+    ]
     pools = []
     for members, size, move_days in groups:
         days = np.unique(table.free_day[members])
@@ -97,9 +127,9 @@ def _pools(tunnel: Tunnel) -> list[Pool]:
 
 class _Pricing:
     def __init__(self, search: Search, paths: Paths) -> None:
-        self._search, self._paths, self._tunnel = search, paths, search.tunnel
-        table = search.tunnel.drives.table
-        self._pools = _pools(search.tunnel)
+        self._search, self._paths, self._tunnel = search, paths, paths.tunnel
+        table = paths.tunnel.drives.table
+        self._pools = _pools(paths.tunnel)
         shape = (len(self._pools), len(table.site))
         self._members = np.array([pool.members for pool in self._pools]).reshape(shape)
         moves = np.array([[pool.move_days] for pool in self._pools]).reshape(-1, 1)
@@ -107,6 +137,9 @@ class _Pricing:
         self._found: dict[Tier, list[tuple[float, list[int], Array, float]]] = {}
         """Paths: duration with no waits, starts, days of work, and material and access cost."""
         self._paths_left = MOST_PATHS
+        job = self._tunnel.job
+        self._after_driving = job.finishing_days + job.final_days + job.face_days
+        """The least days from any face's finish to the end, since no day counts more than one."""
 
     def raise_bound(self, shortest: float) -> None:
         search, floor = self._search, self._search.proof.bound or 0.0
@@ -125,7 +158,7 @@ class _Pricing:
             if ranges:
                 search.proof = replace(search.proof, bound=ranges[0].bound)
         if not ranges:
-            reason = f"No plan meets the deadline, because {self._tunnel.waits}."
+            reason = _("No plan meets the deadline, because {cause}.", cause=search.tunnel.waits)
             search.proof = Proof(True, None, search.proof.shortest_days, reason)
 
     def _split(self, span: Range) -> list[Range]:
@@ -141,7 +174,7 @@ class _Pricing:
             day_prices, rounds = day_prices * 0, 1
         else:
             rounds = PATHS_IN_A_ROW
-        for _ in range(rounds):
+        for _round in range(rounds):
             self._paths_left -= 1
             prices = (per_day + day_prices @ self._members, fee + day_prices @ self._idle)
             path = self._paths.cheapest(span.tier, span.high, prices)
@@ -156,7 +189,7 @@ class _Pricing:
             self._search.starts.append(path.plan)
             work = np.array([tunnel.drives.work_days(face) for face in path.plan])
             rest = path.cost - work @ prices[0][path.starts] - prices[1][path.starts].sum()
-            days = max(map(tunnel.drives.earliest_finish, path.plan)) + tunnel.finishing_days
+            days = duration_of(tunnel, path.plan)
             self._found.setdefault(span.tier, []).append((days, path.starts, work, rest))
             if rounds > 1:
                 day_prices, hope = self._best_day_prices(span, per_day, fee)
@@ -165,7 +198,7 @@ class _Pricing:
         return span
 
     def _room(self, duration: float) -> Array:
-        return np.array([p.days_by(duration - self._tunnel.finishing_days) for p in self._pools])
+        return np.array([pool.days_by(duration - self._after_driving) for pool in self._pools])
 
     def _prices(self, span: Range) -> tuple[Array, Array]:
         """Every face pays a move at most. The rest of a mobilisation is spread over the days."""
@@ -174,10 +207,9 @@ class _Pricing:
         for index, mode in enumerate(tunnel.mode_rules):
             own = table.mode == index
             if mode.crews and own.any():
-                rest = fee[own].min() - mode.move_cost
-                days = (
-                    span.high - tunnel.finishing_days - table.free_day[own].min() + mode.move_days
-                )
+                is_on_site = any(c.is_placed and c.mode == mode.name for c in tunnel.crews_on_site)
+                rest = 0.0 if is_on_site else fee[own].min() - mode.move_cost
+                days = span.high - self._after_driving - table.free_day[own].min() + mode.move_days
                 a_day = rest / days if rest > 0 and days > 0 else 0.0
                 per_day[own] += a_day
                 fee[own] = np.minimum(fee[own], mode.move_cost)

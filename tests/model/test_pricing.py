@@ -40,6 +40,7 @@ def test_a_case_worked_out_on_paper():
             "access": 1000 + 9000,
             "indirect": 900 * 7,
             "extra": 0,
+            "follow_on": 0,
             "total": 234_760,
         }
     )
@@ -51,7 +52,9 @@ def test_each_case_s_expected_plan_has_its_expected_figures(case):
     result = tunnelopt.evaluate(case, optimum["faces"], settings={"gap": False})
     assert result.status == "feasible"
     assert result.duration_days == pytest.approx(optimum["duration_days"], abs=1e-4)
-    assert asdict(result.cost) == pytest.approx(optimum["cost"] | {"extra": 0}, abs=0.01)
+    assert asdict(result.cost) == pytest.approx(
+        optimum["cost"] | {"extra": 0, "follow_on": 0}, abs=0.01
+    )
 
 
 @pytest.mark.parametrize("case", [*SOLVABLE, IMPOSSIBLE], ids=lambda case: case.name)

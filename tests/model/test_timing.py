@@ -32,7 +32,9 @@ PILOT = {
 def test_each_reference_plan_has_its_price_and_its_days(case, plan):
     result = tunnelopt.evaluate(case, plan["faces"], settings={"gap": False})
     assert result.status == "feasible"
-    assert asdict(result.cost) == pytest.approx(plan["cost"] | {"extra": 0}, abs=0.01)
+    assert asdict(result.cost) == pytest.approx(
+        plan["cost"] | {"extra": 0, "follow_on": 0}, abs=0.01
+    )
     days = [face[key] for face in plan["faces"] for key in ("start_day", "finish_day")]
     ours = [day for face in result.faces for day in (face.start_day, face.finish_day)]
     assert ours == pytest.approx(days, abs=1e-4)

@@ -13,7 +13,7 @@ FILES = (
     "tunnelopt/search/evaluator.py",
     "tunnelopt/search/fitness.py",
     "algorithms/auto.py",
-    "algorithms/exact/explain.py",
+    "algorithms/exact/reasons.py",
     "algorithms/exact/strategy.py",
 )
 PROSE = re.compile(

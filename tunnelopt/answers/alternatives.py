@@ -1,20 +1,15 @@
 """Plans that differ in kind from a given one."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise
 
 from tunnelopt.answers.evaluate import verdict
 from tunnelopt.answers.meeting import driven_until_they_meet, idle_days
 from tunnelopt.answers.question import Question
 from tunnelopt.answers.variants import adits_used
 from tunnelopt.messages import _
-from tunnelopt.model.placing import Placed, moved, place
-from tunnelopt.model.plan import Plan, broken_rules
-from tunnelopt.model.schedule import schedule
-from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.placing import place
+from tunnelopt.model.plan import broken_rules
 from tunnelopt.project.explanations import Alternative, AlternativeKind, Outcome
 from tunnelopt.project.results import Result
 

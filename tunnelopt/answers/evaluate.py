@@ -12,23 +12,36 @@ from tunnelopt.answers.question import (
 )
 from tunnelopt.answers.risk import risk_of
 from tunnelopt.common.notation import plain
+from tunnelopt.messages import _
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import place
 from tunnelopt.model.plan import Plan, layout_problems, limit_problems
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import schedule
+from tunnelopt.model.under_way import UnderWay
 from tunnelopt.project.results import Nominal, Result
 from tunnelopt.search.fitness import Problem, Terms
 
 
 def evaluate(project: ProjectLike, plan: PlanLike, *, settings: Settings = None) -> Result:
-    """Price a given plan. If it breaks a rule it is `infeasible`, and `broken_rules` says which."""
+    """Price a given plan. With progress, it is the plan being followed.
+
+    Args:
+        project: A project, or the path of one.
+        plan: A result, faces as mappings, or the path of a result's JSON or of a table.
+        settings: Any keys of the project file, dotted if nested.
+
+    Returns:
+        The plan with its figures. If it breaks a rule it is `infeasible`, and `broken_rules` says
+        which.
+    """
     return evaluated(prepare(project, settings), plan)
 
 
 def evaluated(question: Question, plan: PlanLike, risk: Risk | None = None) -> Result:
     """`risk` is the plan's own, if it has been simulated already."""
-    faces, notes = question.given_faces(plan), question.notes
+    question = question.following(plan)
+    faces, notes = question.faces, question.notes
     placed = place(question.problem.tunnel, faces)
     if placed.outside:
         result = rejected(question.problem, list(placed.outside))
@@ -39,7 +52,7 @@ def evaluated(question: Question, plan: PlanLike, risk: Risk | None = None) -> R
     if result.ok and question.solver.gap and not question.problem.beyond_model:
         proof = exact_search(question.problem, 4 * effort_after(0)).proof
         if beats_bound(result, proof):
-            notes.append("No plan on the units' boundaries is as cheap. Try solve --refine.")
+            notes.append(_("No plan on the units' boundaries is as cheap. Try solve --refine."))
         result = with_proof(result, proof)
     return replace(
         result,
@@ -65,17 +78,23 @@ def verdict(problem: Problem, plan: Plan, seed: int, risk: Risk | None = None) -
         result = replace(result, risk=risk, nominal=Nominal(duration, cost.total))
         duration, cost = risk.duration_at_confidence_days or 0.0, risk.mean_cost
     broken = limits + [
-        f"The constraint '{name}' is broken by {amount:g}."
+        _("The constraint '{name}' is broken by {amount:g}.", name=name, amount=amount)
         for name, amount in terms.breaches(priced).items()
     ]
     if Goal(deadline_days=goal.deadline_days).score(0, cost.total, duration).violation:
-        sure = f" at a confidence of {problem.confidence:g}" if result.risk else ""
+        sure = _(" at a confidence of {share:g}", share=problem.confidence) if result.risk else ""
+        days = {"days": plain(duration), "deadline": plain(goal.deadline_days or 0)}
         broken.append(
-            f"The plan takes {plain(duration)} days{sure}; the deadline is "
-            f"{plain(goal.deadline_days or 0)}."
+            _("The plan takes {days} days{sure}; the deadline is {deadline}.", sure=sure, **days)
         )
     if Goal(budget=goal.budget).score(0, cost.total, duration).violation:
-        broken.append(f"The plan costs {cost.total:,.2f}; the budget is {goal.budget:,.2f}.")
+        broken.append(
+            _(
+                "The plan costs {cost:,.2f}; the budget is {budget:,.2f}.",
+                cost=cost.total,
+                budget=goal.budget,
+            )
+        )
     return replace(
         result,
         status="infeasible" if broken else "feasible",
@@ -97,6 +116,7 @@ def rejected(problem: Problem, broken_rules: list[str]) -> Result:
         deadline_days=goal.deadline_days,
         budget=goal.budget,
         as_of_day=works.status_day if works.begun else None,
+        under_way=None if problem.tunnel.under_way == UnderWay() else problem.tunnel.under_way,
         broken_rules=tuple(broken_rules),
     )
 

@@ -7,16 +7,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tunnelopt.common.document import read_json, restored
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
+from tunnelopt.messages import _
+from tunnelopt.model.following import as_made, assumptions, following, is_partial
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import Placed, place
-from tunnelopt.model.plan import broken_rules
+from tunnelopt.model.plan import broken_rules, layout_problems
 from tunnelopt.model.schedule import ScheduledFace, schedule
-from tunnelopt.model.timing import turns
+from tunnelopt.model.timing import face_days
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.under_way import UnderWay
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.plugins.loading import entries
 from tunnelopt.plugins.registry import TERM_KINDS
@@ -40,6 +44,27 @@ PlanLike = Result | Sequence[Mapping[str, Any]] | str | PathLike[str]
 OnProgress = Callable[[Progress], None] | None
 
 
+@dataclass(frozen=True)
+class Followed:
+    """A given plan, with the status day and the state that it was made from, if it says."""
+
+    faces: list[TypedFace]
+    made_on: float | None = None
+    under_way: UnderWay | None = None
+
+    def on(self, tunnel: Tunnel) -> Tunnel:
+        """The tunnel with what the plan has under way, and with its known stoppages."""
+        if not tunnel.works.begun:
+            return tunnel
+        tunnel = following(tunnel, self.faces, self.made_on, self.under_way)
+        holds = place(tunnel, self.faces).tunnel.holds
+        return replace(tunnel, holds=holds) if holds else tunnel
+
+    @classmethod
+    def of(cls, result: Result) -> "Followed":
+        return cls(listed_faces(result.faces, _("The plan")), result.as_of_day, result.under_way)
+
+
 class _Budget(Config):
     budget: Positive | None
 
@@ -49,21 +74,56 @@ class Question:
     project: Project
     problem: Problem
     solver: Solver
+    followed: "Followed | None" = None
 
     @property
     def notes(self) -> list[str]:
-        notes = [
+        notes: list[str] = [
             f"The {entry.kind.replace('_', ' ')} '{entry.name}' is loaded but not active. "
             f"Add [terms.{entry.name}] to the project, or --set terms.{entry.name}=true."
             for entry in entries(*TERM_KINDS)
             if entry.name not in self.problem.terms
         ]
-        if self.problem.tunnel.has_learned:
+        tunnel = self.problem.tunnel
+        if tunnel.has_learned:
             notes.append(
-                "The rates are at the paces learned from the readings (learn = true). "
-                "`tunnelopt forecast` shows them."
+                _(
+                    "The rates are at the paces learned from the readings (learn = true). "
+                    "`tunnelopt forecast` shows them."
+                )
             )
-        return notes
+        if tunnel.driven_faces:
+            notes.append(
+                _("The follow-on works on driven ground are taken to have kept to their rule.")
+            )
+        return [*notes, *filter(None, [assumptions(tunnel)])]
+
+    @property
+    def faces(self) -> list[TypedFace]:
+        """Of the plan being followed, if there is one."""
+        return self.followed.faces if self.followed else []
+
+    def following(self, plan: "PlanLike | Followed") -> "Question":
+        """The question for works that go on from the state in which that plan has them."""
+        followed = plan if isinstance(plan, Followed) else self._followed(plan)
+        return replace(self, problem=self.on(followed.on(self.problem.tunnel)), followed=followed)
+
+    def _followed(self, plan: PlanLike) -> Followed:
+        faces = self.given_faces(plan)
+        if isinstance(plan, Result):
+            return Followed(faces, plan.as_of_day, plan.under_way)
+        if not (isinstance(plan, str | PathLike) and self.problem.tunnel.works.begun):
+            return Followed(faces)
+        path = Path(plan)
+        # A table cannot say what was under way when it was made, but its own folder may.
+        if path.name == "plan.csv" and is_partial(self.problem.tunnel, faces):
+            path = path.with_name("result.json")
+        if path.suffix.lower() != ".json" or not path.exists():
+            return Followed(faces)
+        stored = read_json(path)
+        made = {key: stored.get(key) for key in ("as_of_day", "under_way")}
+        result = restored(Result, {"status": "feasible", **made}, str(path))
+        return Followed(faces, result.as_of_day, result.under_way)
 
     def searched(self, workers: Workers, on_progress: OnProgress, **more: Any) -> Search:
         notes = self.notes
@@ -78,47 +138,44 @@ class Question:
     def given_faces(self, plan: PlanLike) -> list[TypedFace]:
         if isinstance(plan, str | PathLike):
             return read_faces(Path(plan), self.project)
-        return listed_faces(plan.faces if isinstance(plan, Result) else plan, "The plan")
+        return listed_faces(plan.faces if isinstance(plan, Result) else plan, _("The plan"))
 
     def buildable_plan(self, plan: PlanLike, faces: Sequence[TypedFace]) -> Placed:
         placed = place(self.problem.tunnel, faces)
-        where = plan if isinstance(plan, str | PathLike) else "The plan"
+        where = str(plan) if isinstance(plan, str | PathLike) else _("The plan")
         rules = placed.outside or broken_rules(placed.tunnel, placed.plan)
-        raise_any(f"{where} cannot be built. {rule}" for rule in rules)
+        raise_any(_("{plan} cannot be built. {rule}", plan=where, rule=rule) for rule in rules)
         self.warn_of_typed_days(faces, placed)
         return placed
 
     def baseline(self, faces: Sequence[TypedFace]) -> tuple[ScheduledFace, ...]:
         """A given plan as it was scheduled when it was made, if the works have begun since."""
-        tunnel = replace(self.problem.tunnel, paces=(), other_pace=1.0)
+        tunnel, made = self.problem.tunnel, self.followed or Followed([])
         if not tunnel.works.begun:
             return ()
-        adits = tuple(replace(adit, begun_day=None) for adit in tunnel.adits)
-        earlier = [replace(tunnel, progress=(), as_of_day=None, adits=adits)]
-        # A plan that was itself made from progress starts on the status day of its time.
-        made_on = min(
-            (face.start_day for face in faces if face.start_day is not None), default=None
-        )
-        if made_on is not None and made_on < tunnel.works.status_day:
-            earlier.append(replace(tunnel, as_of_day=made_on))
-        for placed in (place(one, faces) for one in earlier):
-            if not (placed.outside or broken_rules(placed.tunnel, placed.plan)):
-                return schedule(placed.tunnel, placed.plan).faces
-        return ()
+        then = as_made(tunnel, faces, made.made_on, made.under_way)
+        if 0 < then.tunnel.works.status_day >= tunnel.works.status_day:
+            return ()
+        if then.outside or any(layout_problems(then.tunnel, then.plan)):
+            return ()
+        return schedule(then.tunnel, then.plan).faces
 
     def warn_of_typed_days(self, faces: Sequence[TypedFace], placed: Placed) -> None:
         """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""
-        if self.baseline(faces):
+        if all(face.start_day is None for face in faces) or self.baseline(faces):
             return  # The days of a plan from before the progress are bound to differ.
+        tunnel = placed.tunnel
         computed = {
-            (placed.plan[face][0], placed.plan[face][1] > placed.plan[face][0]): start_day
-            for face, _, start_day, *_ in turns(placed.tunnel, placed.plan)
+            (start, stop > start): days[0]
+            for (start, stop, _mode), days in zip(
+                placed.plan, face_days(tunnel, placed.plan), strict=True
+            )
         }
         for face in faces:
-            start = placed.tunnel.boundary_at(face.from_m)
+            from_m, typed = tunnel.on_line(face.tube, face.from_m), face.start_day
+            start = tunnel.boundary_at(from_m)
             day = computed.get((start, face.to_m > face.from_m))
-            is_there = abs(placed.tunnel.chainages[start] - face.from_m) <= MILLIMETRE
-            typed = face.start_day
+            is_there = abs(tunnel.chainages[start] - from_m) <= MILLIMETRE
             if (
                 is_there
                 and day is not None
@@ -126,11 +183,14 @@ class Question:
                 and abs(typed - day) > SAME_TYPED_DAY
             ):
                 log.warning(
-                    "%s: start_day is %s, but the face starts on day %s. start_day is worked out, "
-                    "not read: to hold a face back, give it a not_before_day.",
-                    face.origin,
-                    plain(typed, 1),
-                    plain(day, 1),
+                    _(
+                        "{place}: start_day is {typed}, but the face starts on day {day}. "
+                        "start_day is worked out, not read: to hold a face back, give it a "
+                        "not_before_day.",
+                        place=face.origin,
+                        typed=plain(typed, 1),
+                        day=plain(day, 1),
+                    )
                 )
 
     def on(self, tunnel: Tunnel) -> Problem:
@@ -143,6 +203,7 @@ def prepare(
     settings: Mapping[str, Any] | None = None,
     *,
     budget: float | None = None,
+    finished_ok: bool = False,
     **named: Any,
 ) -> Question:
     """`named` are settings too; those that are None were not given."""
@@ -154,7 +215,8 @@ def prepare(
     # A budget asks another question, so the project's deadline gives way unless it is restated.
     deadline = config.deadline_days if budget is None or "deadline_days" in given else None
     solver = solver_of(project.path, config, for_solver)
-    return Question(project, problem_of(project, Goal(deadline, budget)), solver)
+    problem = problem_of(project, Goal(deadline, budget), finished_ok=finished_ok)
+    return Question(project, problem, solver)
 
 
 def solver_of(path: Path, config: ProjectConfig, changes: Mapping[str, Any]) -> Solver:
@@ -163,8 +225,12 @@ def solver_of(path: Path, config: ProjectConfig, changes: Mapping[str, Any]) -> 
     algorithm = table.get("algorithm", "auto")
     known = keys_of(algorithm, where)
     raise_any(
-        f"settings: '{key}' is no key of a project, nor of the algorithm '{algorithm}'. "
-        f"{suggest(key, [*known, *ProjectConfig.model_fields])}"
+        _(
+            "settings: '{key}' is no key of a project, nor of the algorithm '{algorithm}'. {remedy}",
+            key=key,
+            algorithm=algorithm,
+            remedy=suggest(key, [*known, *ProjectConfig.model_fields]),
+        )
         for key in (key.partition(".")[0] for key in changes)
         if key not in known
     )
@@ -187,11 +253,14 @@ def _active_terms(path: Path, config: ProjectConfig) -> dict[str, dict[str, Any]
     return terms
 
 
-def problem_of(project: Project, goal: Goal) -> Problem:
-    if not project.tunnel.open_stretches:
+def problem_of(project: Project, goal: Goal, *, finished_ok: bool = False) -> Problem:
+    if not (project.tunnel.open_stretches or finished_ok):
         raise InputError(
-            f"{project.path}: by the status day the whole tunnel is driven, so nothing is left to "
-            "plan. Give an earlier --as-of to look back."
+            _(
+                "{path}: by the status day the whole tunnel is driven, so nothing is left to "
+                "plan. Give an earlier --as-of to look back.",
+                path=str(project.path),
+            )
         )
     risk, terms = project.config.risk, _active_terms(project.path, project.config)
     return Problem(project.tunnel, goal, terms, risk.confidence, risk.search_samples, risk.samples)

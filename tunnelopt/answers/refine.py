@@ -14,12 +14,12 @@ from tunnelopt.answers.evaluate import verdict, with_plan_of
 from tunnelopt.common.tolerances import SAME_OBJECTIVE
 from tunnelopt.messages import _
 from tunnelopt.model.goal import Score
-from tunnelopt.search.evaluator import NO_SCORE
-from tunnelopt.search.fitness import Problem, Scorer
 from tunnelopt.model.placing import Placed, moved
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.results import Result
+from tunnelopt.search.evaluator import NO_SCORE
+from tunnelopt.search.fitness import Problem, Scorer
 from tunnelopt.search.search import INTERRUPTED, Search, searched
 
 FINE_UNITS = 2_000

@@ -9,14 +9,14 @@ from typing import Any
 from tunnelopt.answers.best_plan import best_within_limits
 from tunnelopt.answers.evaluate import verdict, with_plan_of
 from tunnelopt.answers.no_plan import is_searched, shortest_off_grid
-from tunnelopt.answers.refine import QUICKEST_ONLY
-from tunnelopt.model.schedule import schedule
 from tunnelopt.answers.question import OnProgress
+from tunnelopt.answers.refine import QUICKEST_ONLY
 from tunnelopt.answers.solve import result_of
 from tunnelopt.common.tolerances import SAME_OBJECTIVE
 from tunnelopt.errors import InputError
 from tunnelopt.model.placing import Placed, moved, place
 from tunnelopt.model.plan import Plan
+from tunnelopt.model.schedule import schedule
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.parallel.pools import Workers
 from tunnelopt.parallel.tasks import Failure, Pool

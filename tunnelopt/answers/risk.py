@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from tunnelopt.answers.question import PlanLike, ProjectLike, Settings, prepare
+from tunnelopt.messages import _
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import schedule
@@ -19,19 +20,34 @@ def risk(
     seed: int | None = None,
     settings: Settings = None,
 ) -> Risk:
-    """How a given plan fares under the project's uncertain ground and hazards."""
+    """Find how a given plan fares under the project's uncertain ground and hazards.
+
+    Args:
+        project: A project, or the path of one.
+        plan: As for `evaluate`. With progress, the plan being followed.
+        samples: The number of scenarios, in place of the project's.
+        seed: One seed gives one result.
+        settings: Any keys of the project file, dotted if nested.
+
+    Returns:
+        The chance of being on time, the spread of days and cost, and what drives them.
+    """
     named: dict[str, Any] = {"risk.samples": samples, "seed": seed}
-    question = prepare(project, settings, **named)
+    question = prepare(project, settings, **named).following(plan)
     notes, tunnel = question.notes, question.problem.tunnel
     if not (tunnel.spreads or tunnel.hazards):
-        notes.append("The project has no uncertainty or hazards table, so all scenarios are alike.")
+        notes.append(
+            _("The project has no uncertainty or hazards table, so all scenarios are alike.")
+        )
     if tunnel.has_learned:
         notes.append(
-            "The learned paces are taken as known here, and only the uncertainty and hazards "
-            "tables vary. `tunnelopt forecast` adds the doubt about the paces, and stoppages: use "
-            "it for the chance of being on time."
+            _(
+                "The learned paces are taken as known here, and only the uncertainty and hazards "
+                "tables vary. `tunnelopt forecast` adds the doubt about the paces, and stoppages: use "
+                "it for the chance of being on time."
+            )
         )
-    placed = question.buildable_plan(plan, question.given_faces(plan))
+    placed = question.buildable_plan(plan, question.faces)
     found = risk_of(question.on(placed.tunnel), placed.plan, question.solver.seed)
     return replace(found, notes=tuple(notes))
 

@@ -7,12 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tunnelopt.answers.best_plan import best_within_limits
+from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
 from tunnelopt.answers.fewer_crews import notes_on_fewer_crews
 from tunnelopt.answers.no_plan import with_remedies
-from tunnelopt.messages import _
-from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
-from tunnelopt.answers.confidence import shortlist
-from tunnelopt.answers.evaluate import rejected, verdict
 from tunnelopt.answers.question import (
     OnProgress,
     PlanLike,
@@ -24,6 +21,7 @@ from tunnelopt.answers.question import (
 from tunnelopt.answers.refine import refined
 from tunnelopt.answers.replan import against_carrying_on
 from tunnelopt.common.interrupts import uninterrupted
+from tunnelopt.messages import _
 from tunnelopt.model.placing import Placed, moved, place
 from tunnelopt.model.plan import Plan, broken_rules
 from tunnelopt.parallel.pools import Workers
@@ -89,7 +87,8 @@ def solve(
         deadline_days=deadline_days,
         budget=budget,
     )
-    faces = [] if start is None else question.given_faces(start)
+    question = question if start is None else question.following(start)
+    faces = question.faces
     given = None if start is None else _start_of(question, start, faces)
     starts = [] if given is None else [_on_the_grid(question, given)]
     search = question.searched(

@@ -19,11 +19,11 @@ from tunnelopt.common.files import prepare_folder
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.messages import _
 from tunnelopt.model.risk import Risk
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, Answer
 from tunnelopt.report.formatting import Formatter
-from tunnelopt.project.explanations import Explanation
+from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, Answer
 from tunnelopt.search.search import Progress
 
 

@@ -6,12 +6,13 @@ from tunnelopt.answers.save import nearest_miss
 from tunnelopt.answers.variance import variance_of
 from tunnelopt.cli.display import say_line, show_table
 from tunnelopt.messages import _, joined
-from tunnelopt.project.explanations import Explanation
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledFace
+from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import explanation_tables, forecast_tables, tables
+from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.outputs import Answer
 from tunnelopt.report.progress_tables import (
     changes_table,
@@ -19,7 +20,6 @@ from tunnelopt.report.progress_tables import (
     standings_table,
     status_sentence,
 )
-from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.waits import any_wait
 from tunnelopt.search.search import INTERRUPTED
 

@@ -1,6 +1,6 @@
 """What makes a tunnel's tables consistent. Every problem is reported, not only the first."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import ceil
 from typing import TypeVar
@@ -23,10 +23,12 @@ from tunnelopt.model.inputs import (
 )
 from tunnelopt.model.modes import disagreements, kinds_in
 from tunnelopt.model.pilots import passage_count
+from tunnelopt.model.progress import Heading, Works
 
 # A mode may name these before the project has an adit of the kind.
-USUAL_KINDS = ("portal", "passage", "lateral", "inclined", "vertical")
+USUAL_KINDS = ("portal", "passage", "lateral", "inclined", "vertical", "chamber")
 MAX_PASSAGES = 500
+STALE_DAYS = 14
 AnyRow = TypeVar("AnyRow", bound=Row)
 
 
@@ -110,8 +112,9 @@ def crew_problems(crews: Sequence[Crew]) -> Iterator[str]:
 
 
 def adit_problems(
-    ground: Sequence[Ground], adits: Sequence[Adit], notation: Notation
+    ground: Sequence[Ground], adits: Sequence[Adit], notation: Notation, *, strictly: bool = True
 ) -> Iterator[str]:
+    """Without `strictly`, a zone may run past the end of this tube into a longer one."""
     first, last = ground[0].from_m, ground[-1].to_m
     for adit in adits:
         where = notation.format(adit.from_m)
@@ -120,6 +123,7 @@ def adit_problems(
         else:
             where += f" to {notation.format(adit.to_m)}"
             inside = first <= adit.from_m and adit.to_m <= last
+            inside |= not strictly and adit.from_m < last and adit.to_m > first
             if adit.to_m <= adit.from_m:
                 yield (
                     f"{adit.origin}: zone '{adit.name}' ({where}) has no length. "
@@ -148,7 +152,15 @@ def kind_problems(crews: Sequence[Crew], adits: Sequence[Adit]) -> Iterator[str]
             )
 
 
-def begun_problems(adits: Sequence[Adit], has_status_day: bool) -> Iterator[str]:
+def begun_problems(
+    adits: Sequence[Adit], pilots: Sequence[Pilot], has_status_day: bool
+) -> Iterator[str]:
+    for pilot in pilots:
+        if pilot.begun_day is not None and not has_status_day:
+            yield (
+                f"{pilot.origin}: pilot '{pilot.name}' has a begun_day, but the project has no "
+                "status day. Add a progress table, or set as_of."
+            )
     for adit in adits:
         if adit.begun_day is not None and adit.to_m is not None:
             yield (
@@ -233,6 +245,41 @@ def reading_problems(
             yield _outside(reading, f"a face at {notation.format(reading.at_m)}", ground, notation)
         elif reading.mode not in modes and (reading.mode or len(modes) > 1):
             yield f"{reading.origin}: unknown mode '{reading.mode}'. {suggest(reading.mode, modes)}"
+
+
+def works_problems(
+    works: Works, origins: Mapping[float, object], place: Callable[[float], str]
+) -> Iterator[str]:
+    for at, access in origins.items():
+        if access is None:
+            rows = (
+                r
+                for one in works.headings
+                for r in one.readings
+                if abs(one.from_m - at) <= MILLIMETRE
+            )
+            origin = next((row.origin for row in rows), "progress")
+            yield (
+                f"{origin}: no usable portal, adit site or passage is at {place(at)}, where this "
+                "face started. Correct it, or add the adit."
+            )
+
+
+def begun_count_problems(max_adits: int, adits_left: int) -> Iterator[str]:
+    if adits_left < 0:
+        yield f"{max_adits - adits_left} adits are begun, but max_adits is {max_adits}. Raise it."
+
+
+def stale_heads(
+    headings: Sequence[Heading], status_day: float, place: Callable[[float], str]
+) -> Iterator[str]:
+    for heading in headings:
+        if (days := status_day - (last := heading.readings[-1]).day) > STALE_DAYS:
+            yield (
+                f"{last.origin}: the face from {place(heading.from_m)} was last read "
+                f"{plain(days, 1)} days before the status day, and plans take it to stand "
+                f"at {place(last.at_m)} still. Add a reading if it has moved."
+            )
 
 
 def spread_problems(rates: Sequence[Rate], spreads: Sequence[Spread]) -> Iterator[str]:

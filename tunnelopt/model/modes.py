@@ -16,6 +16,7 @@ OWN_COLUMNS = (
     "move_cost",
     "max_drive_m",
     "accesses",
+    "ordered_day",
 )
 
 
@@ -40,8 +41,8 @@ def kinds_in(text: str | None) -> frozenset[str]:
     return frozenset(kind.strip().casefold() for kind in re.split("[;；]", text or "")) - {""}
 
 
-def mode_of(name: str, crews: Sequence[Crew], ordered_on_day: float | None) -> Mode:
-    """`ordered_on_day` is None for a mode that is on site already."""
+def mode_of(name: str, crews: Sequence[Crew], ordered_day: float | None) -> Mode:
+    """`ordered_day` serves if its rows have none. It is None for a mode that is on site already."""
 
     def given(column: str, default: Any) -> Any:
         values = (getattr(row, column) for row in crews if row.mode == name)
@@ -49,7 +50,9 @@ def mode_of(name: str, crews: Sequence[Crew], ordered_on_day: float | None) -> M
 
     return Mode(
         name,
-        0.0 if ordered_on_day is None else ordered_on_day + given("delivery_days", 0.0),
+        0.0
+        if ordered_day is None
+        else given("ordered_day", ordered_day) + given("delivery_days", 0.0),
         given("setup_days", 0.0),
         given("crews", None),
         given("move_days", 0.0),

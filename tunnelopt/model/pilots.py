@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import copysign, floor
 
 from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.model.calendars import Clock
 from tunnelopt.model.inputs import Ground, Pilot, PilotRate
 
 
@@ -23,20 +24,27 @@ def passages_of(pilot: Pilot, ground: Sequence[Ground]) -> list[float]:
 
 @dataclass(frozen=True)
 class PilotDrive:
-    """What is left of a pilot: it goes on from `start_m` on `start_day`."""
+    """What is left of a pilot: it goes on from `start_m` on `start_day`. Places are on the line."""
 
     pilot: Pilot
     start_m: float
     start_day: float
     opening_cost: float
     ground: Sequence[Ground]
+    """Its tube's."""
     rates: Mapping[str, PilotRate]
+    rows: Sequence[int]
+    """The index of each of `ground` in the tunnel's."""
+    clock: Clock
+    pace: float
+    begins_day: float
+    """When its `ready_days` begin."""
 
     def is_ahead(self, chainage_m: float) -> bool:
         return (chainage_m - self.start_m) * (self.pilot.to_m - self.pilot.from_m) > 0
 
     def legs(self, to_m: float) -> Iterator[tuple[int, float, float, float]]:
-        """For each ground row on the way, in order: its index, where it ends, days and cost."""
+        """For each ground row on the way, in order: its index, its end, working days and cost."""
         low, high = sorted((self.start_m, to_m))
         forward = to_m > self.start_m
         rows = range(len(self.ground)) if self.is_ahead(to_m) else range(0)
@@ -45,11 +53,22 @@ class PilotDrive:
             first, last = max(low, row.from_m), min(high, row.to_m)
             if last - first > MILLIMETRE / 2:
                 rate = self.rates[row.grade]
-                days, cost = (last - first) / rate.m_per_day, (last - first) * rate.cost_per_m
-                yield index, last if forward else first, days, cost
+                days = (last - first) / (rate.m_per_day * self.pace)
+                cost = (last - first) * rate.cost_per_m
+                yield self.rows[index], last if forward else first, days, cost
 
     def day_at(self, chainage_m: float) -> float:
-        return self.start_day + sum(days for _, _, days, _ in self.legs(chainage_m))
+        work = sum(days for _, _, days, _ in self.legs(chainage_m))
+        return float(self.clock.after(self.start_day, work))
+
+    def place_on(self, day: float, to_m: float) -> float:
+        """Where it is on that day, on its way to `to_m`."""
+        at_m, left = self.start_m, self.clock.worked(self.start_day, max(day, self.start_day))
+        for _, end_m, days, _ in self.legs(to_m):
+            if left < days:
+                return float(at_m + (end_m - at_m) * left / days)
+            at_m, left = end_m, left - days
+        return at_m
 
     def cost_to(self, chainage_m: float) -> float:
         return self.opening_cost + sum(cost for _, _, _, cost in self.legs(chainage_m))

@@ -8,7 +8,9 @@ from typing import Protocol
 from tunnelopt.common.text import normal
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import raise_any, suggest
+from tunnelopt.messages import _
 from tunnelopt.model.plan import Plan, ground_left, in_order
+from tunnelopt.model.tubes import Tube
 from tunnelopt.model.tunnel import Tunnel
 
 
@@ -21,6 +23,8 @@ class GivenFace(Protocol):
     def mode(self) -> str: ...
     @property
     def not_before_day(self) -> float | None: ...
+    @property
+    def tube(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -34,26 +38,37 @@ class Placed:
 
 def place(tunnel: Tunnel, faces: Sequence[GivenFace]) -> Placed:
     """Driven parts are cut off. Chainages within a millimetre are the same place."""
-    modes = _modes(tunnel, faces)
+    modes, tubes = _modes(tunnel, faces), _tubes(tunnel, faces)
     at, shown = list(tunnel.chainages), tunnel.notation.format
     cuts, outside = [], []
-    for face in faces:
-        for chainage in (face.from_m, face.to_m):
-            if not at[0] - MILLIMETRE <= chainage <= at[-1] + MILLIMETRE:
+    for face, tube in zip(faces, tubes, strict=True):
+        first, last = tube.ends
+        for chainage in (face.from_m + tube.shift_m, face.to_m + tube.shift_m):
+            if not first - MILLIMETRE <= chainage <= last + MILLIMETRE:
                 outside.append(
-                    f"The face from {shown(face.from_m)} to {shown(face.to_m)} is outside the "
-                    f"tunnel, which runs from {tunnel.place(0)} to {tunnel.place(-1)}."
+                    _(
+                        "The face from {start} to {stop} is outside the tunnel, which runs from "
+                        "{first} to {last}.",
+                        start=shown(face.from_m),
+                        stop=shown(face.to_m),
+                        first=tunnel.format(first),
+                        last=tunnel.format(last),
+                    )
                 )
             elif abs(at[nearest(at, chainage)] - chainage) > MILLIMETRE and not (
-                tunnel.works.is_driven(chainage)
+                tunnel.is_closed(chainage)
             ):
                 cuts.append(float(chainage))
                 insort(at, chainage)
 
     plan, holds = [], []
-    for face, mode in zip(faces, modes, strict=True):
+    for face, mode, tube in zip(faces, modes, tubes, strict=True):
         # An end in driven ground falls to either edge of it, and is cut off all the same.
-        whole = (nearest(at, face.from_m), nearest(at, face.to_m), mode)
+        whole = (
+            nearest(at, face.from_m + tube.shift_m),
+            nearest(at, face.to_m + tube.shift_m),
+            mode,
+        )
         has_no_length = abs(face.to_m - face.from_m) <= MILLIMETRE
         plan += [whole] if has_no_length and not tunnel.driven_units else []
         if whole[0] != whole[1]:
@@ -92,9 +107,40 @@ def nearest(chainages: Sequence[float], chainage_m: float) -> int:
 def _modes(tunnel: Tunnel, faces: Sequence[GivenFace]) -> list[int]:
     known = {normal(mode).casefold(): index for index, mode in enumerate(tunnel.modes)}
     raise_any(
-        f"{getattr(face, 'origin', 'The plan')}: unknown mode '{face.mode}'. "
-        f"{suggest(face.mode, tunnel.modes)}"
+        _(
+            "{place}: unknown mode '{mode}'. {remedy}",
+            place=_origin(face),
+            mode=face.mode,
+            remedy=suggest(face.mode, tunnel.modes),
+        )
         for face in faces
         if normal(face.mode).casefold() not in known
     )
     return [known[normal(face.mode).casefold()] for face in faces]
+
+
+def _tubes(tunnel: Tunnel, faces: Sequence[GivenFace]) -> list[Tube]:
+    if not tunnel.line.gaps:
+        return [tunnel.line.tubes[0]] * len(faces)
+    known = {normal(tube.name).casefold(): tube for tube in tunnel.line.tubes}
+    raise_any(
+        _(
+            "{place}: unknown tube '{tube}'. {remedy}",
+            place=_origin(face),
+            tube=face.tube,
+            remedy=suggest(face.tube, tunnel.tubes),
+        )
+        if face.tube
+        else _(
+            "{place}: the face has no tube. Add the column tube. {remedy}",
+            place=_origin(face),
+            remedy=suggest("", tunnel.tubes),
+        )
+        for face in faces
+        if normal(face.tube).casefold() not in known
+    )
+    return [known[normal(face.tube).casefold()] for face in faces]
+
+
+def _origin(face: GivenFace) -> str:
+    return getattr(face, "origin", _("The plan"))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from tunnelopt.common.notation import plain
+from tunnelopt.messages import _
 from tunnelopt.model.drive import Face, days_per_metre
 from tunnelopt.model.tunnel import Tunnel
 
@@ -38,72 +39,100 @@ def ground_left(tunnel: Tunnel, faces: Iterable[Face]) -> Plan:
     return tuple(parts)
 
 
+def uncovered(tunnel: Tunnel, plan: Plan) -> Iterator[tuple[int, int]]:
+    """The stretches that are left to drive and have no face."""
+    covered = 0
+    for low, high in (*(sorted(face[:2]) for face in plan), (tunnel.units, tunnel.units)):
+        if covered < low:
+            yield from (part[:2] for part in ground_left(tunnel, [(covered, low, 0)]))
+        covered = max(covered, high)
+
+
 def layout_problems(tunnel: Tunnel, plan: Plan) -> Iterator[str]:
     """Broken rules that leave a plan without a meaningful price."""
     place, covered = tunnel.place, 0
-    for face in plan:
-        start, stop, mode = face
-        low, high = sorted((start, stop))
-        yield from _uncovered(tunnel, covered, low)
+    for low, high in uncovered(tunnel, plan):
+        yield _("No face covers {low} to {high}.", low=place(low), high=place(high))
+    for start, stop, mode in plan:
+        (low, high), ends = sorted((start, stop)), {"start": place(start), "stop": place(stop)}
         if low < covered:
-            yield (
-                f"Two faces cover {place(low)} to {place(min(covered, high))}. One is the face "
-                f"from {place(start)} to {place(stop)}."
+            yield _(
+                "Two faces cover {low} to {high}. One is the face from {start} to {stop}.",
+                low=place(low),
+                high=place(min(covered, high)),
+                **ends,
             )
         covered = max(covered, high)
         if low == high:
-            yield f"The face at {place(start)} has no length."
+            yield _("The face at {start} has no length.", start=place(start))
         if (access := tunnel.accesses[start]) is None:
-            yield (
-                f"The face from {place(start)} to {place(stop)} does not start at a usable "
-                f"portal or an adit site.{_nearest_access(tunnel, start)}"
-            )
+            yield _(
+                "The face from {start} to {stop} does not start at a usable portal or an adit "
+                "site.",
+                **ends,
+            ) + _nearest_access(tunnel, start)
             continue
         own = tunnel.drives.starts(start)[mode]
         if own.first <= stop <= own.last:
             continue
         if any(low <= unit < high for unit in tunnel.driven_units):
-            yield f"The face from {place(start)} to {place(stop)} crosses ground that is driven."
+            yield _("The face from {start} to {stop} crosses ground that is driven.", **ends)
         for unit in range(low, high) if start < stop else reversed(range(low, high)):
             rate = tunnel.row_rates[mode][tunnel.unit_rows[unit]]
             if not days_per_metre(rate, access.is_adit):
-                yield (
-                    f"The face from {place(start)} to {place(stop)} meets grade {rate.grade} at "
-                    f"{place(unit + (stop < start))}, which is barred to mode '{rate.mode}'."
+                yield _(
+                    "The face from {start} to {stop} meets grade {grade} at {at}, which is barred "
+                    "to mode '{mode}'.",
+                    grade=rate.grade,
+                    at=place(unit + (stop < start)),
+                    mode=rate.mode,
+                    **ends,
                 )
                 break
-    yield from _uncovered(tunnel, covered, tunnel.units)
-
-
-def _uncovered(tunnel: Tunnel, low: int, high: int) -> Iterator[str]:
-    for first, last, _ in ground_left(tunnel, [(low, high, 0)]) if low < high else ():
-        yield f"No face covers {tunnel.place(first)} to {tunnel.place(last)}."
 
 
 def _nearest_access(tunnel: Tunnel, boundary: int) -> str:
-    at = tunnel.chainages
-    usable = [other for other, access in enumerate(tunnel.accesses) if access]
+    at, tube = tunnel.chainages, tunnel.line.tube_at(tunnel.chainages[boundary])
+    usable = [
+        b
+        for b, access in enumerate(tunnel.accesses)
+        if access and tunnel.line.tube_at(at[b]) is tube
+    ]
     nearest = min(usable, key=lambda other: abs(at[other] - at[boundary]), default=None)
     if nearest is None:
         return ""
-    return f" The nearest is '{tunnel.access_at(nearest).name}' at {tunnel.place(nearest)}."
+    name = tunnel.access_at(nearest).name
+    return " " + _("The nearest is '{name}' at {at}.", name=name, at=tunnel.place(nearest))
 
 
 def limit_problems(tunnel: Tunnel, plan: Plan) -> Iterator[str]:
     """Broken rules that still leave a plan with a price."""
-    adits = tunnel.max_adits - tunnel.adits_left
-    for start, faces in Counter(face[0] for face in plan).items():
-        if access := tunnel.accesses[start]:
-            adits += access.counted
-            if faces > access.max_faces:
-                yield (
-                    f"'{access.name}' at {tunnel.place(start)} serves {faces} faces; "
-                    f"its max_faces is {access.max_faces}."
+    served = Counter(face[0] for face in plan if tunnel.accesses[face[0]])
+    for start, faces in served.items():
+        if faces > (access := tunnel.access_at(start)).max_faces:
+            values = {"name": access.name, "at": tunnel.place(start)}
+            if access.chamber_days is not None:
+                yield _(
+                    "Chamber '{name}' at {at} serves one face, onwards from where another stops.",
+                    **values,
                 )
+            else:
+                yield _(
+                    "'{name}' at {at} serves {faces} faces; its max_faces is {most}.",
+                    faces=faces,
+                    most=access.max_faces,
+                    **values,
+                )
+    adits = tunnel.max_adits - tunnel.adits_left + tunnel.adits_counted(served)
     if adits > tunnel.max_adits:
-        yield f"The plan uses {adits} adits; max_adits is {tunnel.max_adits}."
+        yield _(
+            "The plan uses {adits} adits; max_adits is {most}.", adits=adits, most=tunnel.max_adits
+        )
+    for name in tunnel.still_required:
+        if not any(name in tunnel.adits_used(start) for start in served):
+            yield _("The plan does not use '{name}', which is required.", name=name)
     for face in plan:
-        if tunnel.accesses[face[0]]:
+        if face[0] in served:
             yield from _face_limits(tunnel, face)
 
 
@@ -113,30 +142,47 @@ def _face_limits(tunnel: Tunnel, face: Face) -> Iterator[str]:
     own = tunnel.drives.starts(start)[index]
     if own.first <= stop <= own.last:
         return
-    first, last = tunnel.place(start), tunnel.place(stop)
+    ends = {"start": tunnel.place(start), "stop": tunnel.place(stop)}
     if stop != start and not (access.forward if stop > start else access.backward):
-        yield (
-            f"The face from {first} to {last} drives against the direction that '{access.name}' "
-            "serves there."
+        yield _(
+            "The face from {start} to {stop} drives against the direction that '{name}' serves "
+            "there.",
+            name=access.name,
+            **ends,
         )
     if not mode.starts_from(access.kind):
-        yield (
-            f"The face from {first} to {last} starts at '{access.name}', of kind '{access.kind}'; "
-            f"the accesses of mode '{mode.name}' are {'; '.join(sorted(mode.accesses))}."
+        yield _(
+            "The face from {start} to {stop} starts at '{name}', of kind '{kind}'; the accesses of "
+            "mode '{mode}' are {kinds}.",
+            name=access.name,
+            kind=access.kind,
+            mode=mode.name,
+            kinds="; ".join(sorted(mode.accesses)),
+            **ends,
         )
     length = abs(tunnel.chainages[stop] - tunnel.chainages[start])
     if length > own.limit_m:
         limits = {
-            "": tunnel.max_drive_m or float("inf"),
-            f" of '{access.name}'": access.max_drive_m,
-            f" of mode '{mode.name}'": mode.max_drive_m,
+            "max_drive_m": tunnel.max_drive_m or float("inf"),
+            _("max_drive_m of '{name}'", name=access.name): access.max_drive_m,
+            _("max_drive_m of mode '{mode}'", mode=mode.name): mode.max_drive_m,
         }
-        owner = min(limits, key=limits.__getitem__)
-        yield (
-            f"The face from {first} to {last} is {plain(length + access.driven_m)} m long"
-            f"{' from its access' if access.driven_m else ''}; max_drive_m{owner} is "
-            f"{plain(limits[owner])}."
-        )
+        limit = min(limits, key=limits.__getitem__)
+        values = {
+            "metres": plain(length + access.driven_m),
+            "limit": limit,
+            "most": plain(limits[limit]),
+            **ends,
+        }
+        if access.driven_m:
+            yield _(
+                "The face from {start} to {stop} is {metres} m long from its access; {limit} is {most}.",
+                **values,
+            )
+        else:
+            yield _(
+                "The face from {start} to {stop} is {metres} m long; {limit} is {most}.", **values
+            )
 
 
 def broken_rules(tunnel: Tunnel, plan: Plan) -> list[str]:

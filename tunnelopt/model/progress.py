@@ -1,12 +1,14 @@
 """The works on the status day: what the readings say has been driven, and where the heads are."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.model.inputs import Advance
+from tunnelopt.model.tubes import Line
 
 # Above any boring machine's best day.
 FASTEST_M_PER_DAY = 250.0
@@ -31,12 +33,25 @@ class Heading:
         return abs(self.head_m - self.from_m)
 
     @property
+    def arrived_day(self) -> float:
+        """Of the first reading at its head."""
+        return self.days_around(self.head_m)[1]
+
+    def days_around(self, chainage_m: float) -> tuple[float, float]:
+        """The days of the last reading short of a place, and of the first at or beyond it."""
+        needed_m = abs(chainage_m - self.from_m) - MILLIMETRE
+        short = [r.day for r in self.readings if abs(r.at_m - self.from_m) < needed_m]
+        return max(short, default=-inf), [*(r.day for r in self.readings), inf][len(short)]
+
+    @property
     def span(self) -> tuple[float, float]:
         return min(self.from_m, self.head_m), max(self.from_m, self.head_m)
 
 
 @dataclass(frozen=True)
 class Works:
+    """Places are on the line."""
+
     status_day: float = 0.0
     begun: bool = False
     """Whether there is a status day at all."""
@@ -47,6 +62,8 @@ class Works:
     """The chainages of the accesses that have a reading, even one of no metres."""
     driven: tuple[tuple[float, float], ...] = ()
     """The stretches that are done, joined where they touch."""
+    first_read: Mapping[float, float] = field(default_factory=dict)
+    """The day of the first reading from each of `read_from`."""
 
     def is_driven(self, chainage_m: float) -> bool:
         """Strictly inside a stretch that is done."""
@@ -62,22 +79,22 @@ class Works:
 def works_on(
     as_of_day: float | None,
     progress: Sequence[Advance],
-    ends: tuple[float, float],
+    line: Line,
     is_site: Callable[[float], bool],
 ) -> Works:
-    """`is_site` tells the places of portals, single adit sites and passages."""
+    """Places are on the line. `is_site` tells those of portals, single adit sites and passages."""
     if as_of_day is None and not progress:
         return Works()
     status = max(reading.day for reading in progress) if as_of_day is None else as_of_day
     faces: dict[tuple[float, bool], list[Advance]] = {}
     pilots: dict[str, list[Advance]] = {}
-    read_from: dict[float, None] = {}
+    read_from: dict[float, float] = {}
     for reading in sorted((r for r in progress if r.day <= status), key=lambda r: r.day):
         start, moved = round(reading.from_m, 3), reading.at_m - reading.from_m
         if reading.pilot:
             pilots.setdefault(reading.pilot, []).append(reading)
             continue
-        still = abs(moved) <= MILLIMETRE
+        still, ends = abs(moved) <= MILLIMETRE, line.tube_at(start).ends
         forward = abs(start - ends[0]) <= MILLIMETRE if still else moved > 0
         if (start, forward) not in faces and not is_site(start):
             # After a new plan, a face may be read from the head that it went on from.
@@ -90,7 +107,7 @@ def works_on(
                 (start, forward),
             )
             still = still and (start, forward) not in faces
-        read_from[start] = None
+        read_from.setdefault(start, reading.day)
         # At an adit, a reading of no metres does not say which way the face goes.
         if not still or min(abs(start - end) for end in ends) <= MILLIMETRE:
             faces.setdefault((start, forward), []).append(reading)
@@ -104,7 +121,8 @@ def works_on(
         tuple(headings),
         tuple(Heading(r[0].from_m, r[-1].at_m > r[0].from_m, tuple(r)) for r in pilots.values()),
         tuple(read_from),
-        _joined(headings, ends),
+        joined_stretches(_within(one.span, line.tube_at(one.from_m).ends) for one in headings),
+        read_from,
     )
 
 
@@ -113,12 +131,13 @@ def _passed(from_m: float, head_m: float, chainage_m: float) -> bool:
     return inside and abs(chainage_m - from_m) > MILLIMETRE
 
 
-def _joined(
-    headings: Sequence[Heading], ends: tuple[float, float]
-) -> tuple[tuple[float, float], ...]:
+def _within(span: tuple[float, float], ends: tuple[float, float]) -> tuple[float, float]:
+    return max(span[0], ends[0]), min(span[1], ends[1])
+
+
+def joined_stretches(spans: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
     stretches: list[tuple[float, float]] = []
-    for heading in headings:
-        low, high = max(heading.span[0], ends[0]), min(heading.span[1], ends[1])
+    for low, high in sorted(spans):
         if stretches and low <= stretches[-1][1] + MILLIMETRE:
             stretches[-1] = (stretches[-1][0], max(high, stretches[-1][1]))
         elif high - low > MILLIMETRE:

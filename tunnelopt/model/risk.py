@@ -23,6 +23,7 @@ class FaceRisk:
     access: str
     critical_share: float
     """How often the face sets the duration. Two that meet set it together."""
+    tube: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Breakthrough:
     p5_m: float
     p50_m: float
     p95_m: float
+    tube: str = ""
 
 
 @dataclass(frozen=True)

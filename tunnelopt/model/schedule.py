@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tunnelopt.common.tolerances import SAME_DAY
+from tunnelopt.model.paths import follow_on_paths
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.price import Cost, cost_of
+from tunnelopt.model.price import Cost, accesses_paid, cost_of
 from tunnelopt.model.timing import NOBODY, Turn, float_days, turns
 from tunnelopt.model.tunnel import Tunnel
 
@@ -76,12 +77,12 @@ class ScheduledPilot:
 
 @dataclass(frozen=True)
 class ScheduledWork:
-    """A follow-on work on one face's ground or, after all, on the whole tunnel."""
+    """A follow-on work on one face's ground or, after all, on a whole tube."""
 
     name: str
     starts: str
     face: int | None
-    """An index into the faces. None after all."""
+    """An index into the faces. None after all, and on ground driven by the status day."""
     tube: str
     from_m: float
     to_m: float
@@ -104,53 +105,105 @@ class Schedule:
 def schedule(tunnel: Tunnel, plan: Plan) -> Schedule:
     """Price a plan whose faces all start at an access."""
     taken, drives = turns(tunnel, plan), tunnel.drives
-    duration = max(turn[3] for turn in taken) + tunnel.finishing_days
+    duration = float(tunnel.duration_after(max(turn.done_day for turn in taken)))
     work = [drives.work_days(face) for face in plan]
     material = sum(drives.material_cost(face) for face in plan)
-    served = Counter(face[0] for face in plan)
-    adits = tuple(
-        ScheduledAdit(a.name, a.kind, tunnel.chainages[start], a.ready_days, a.cost, faces)
-        for start, faces in served.items()
-        if (a := tunnel.access_at(start)).is_adit and a.pilot is None and a.head_mode is None
-    )
-    cost = cost_of(tunnel, plan, work, material, duration)
     return Schedule(
-        duration, cost, _faces(tunnel, plan, taken), adits, tuple(_pilots(tunnel, plan))
+        duration,
+        cost_of(tunnel, plan, work, material, duration, taken),
+        _faces(tunnel, plan, taken),
+        tuple(_adits(tunnel, plan, sorted(taken))),
+        tuple(_pilots(tunnel, plan)),
+        tuple(
+            ScheduledWork(
+                one.work.name,
+                one.work.starts,
+                one.face,
+                one.path.tube,
+                one.path.at_m[0],
+                one.path.at_m[-1],
+                one.path.days[0],
+                one.path.days[-1],
+                one.cost,
+            )
+            for one in follow_on_paths(tunnel, plan, taken)
+        ),
     )
 
 
 def _faces(tunnel: Tunnel, plan: Plan, taken: list[Turn]) -> tuple[ScheduledFace, ...]:
-    at, floats = tunnel.chainages, float_days(tunnel, plan, taken)
-    faces: dict[int, ScheduledFace] = {}
+    floats, faces = float_days(tunnel, plan, taken), dict[int, ScheduledFace]()
     hired: Counter[int] = Counter()
-    for index, free_day, start_day, finish_day, crew_from, place_from in taken:
-        start, stop, mode = plan[index]
+    for turn in taken:
+        start, stop, mode = plan[turn.face]
         rules, access = tunnel.mode_rules[mode], tunnel.access_at(start)
         held = tunnel.held_until.get((start, stop > start))
+        crew_from, place_from, after_face = (None if f == NOBODY else f for f in turn[4:7])
         days: dict[Wait, float | None] = {
+            "face": None if after_face is None else _built(tunnel, plan, turn, taken)[1],
             "access": access.ready_days,
-            "delivery": tunnel.drives.starts(start)[mode].free_day,
+            "delivery": None if turn.goes_on else rules.delivery_day,
             "not_before_day": held,
-            "crew": None if crew_from == NOBODY else faces[crew_from].finish_day + rules.move_days,
-            "pilot": None if place_from == NOBODY else faces[place_from].finish_day,
+            "crew": None if turn.moved_on is None else turn.moved_on + rules.move_days,
+            "adit" if access.pilot is None else "pilot": (
+                None if place_from is None else faces[place_from].finish_day
+            ),
         }
-        hired[mode] += crew_from == NOBODY
-        faces[index] = ScheduledFace(
-            at[start],
-            at[stop],
+        causes = (
+            w for w, day in days.items() if day is not None and day >= turn.free_day - SAME_DAY
+        )
+        hired[mode] += crew_from is None
+        tube, from_m = tunnel.locate(tunnel.chainages[start])
+        faces[turn.face] = ScheduledFace(
+            from_m,
+            tunnel.locate(tunnel.chainages[stop])[1],
             rules.name,
             access.name,
-            start_day,
-            finish_day,
-            floats[index],
-            f"{rules.name} {hired[mode]}" if crew_from == NOBODY else faces[crew_from].crew,
-            free_day,
-            next(w for w, day in days.items() if day is not None and day >= free_day - SAME_DAY),
-            None if crew_from == NOBODY else crew_from,
-            None if place_from == NOBODY else place_from,
+            turn.start_day,
+            turn.finish_day,
+            floats[turn.face],
+            f"{rules.name} {hired[mode]}" if crew_from is None else faces[crew_from].crew,
+            turn.free_day,
+            next(causes, "access"),
+            crew_from,
+            place_from,
             held,
+            tube,
+            turn.done_day,
+            after_face,
         )
     return tuple(faces[index] for index in range(len(plan)))
+
+
+def _built(tunnel: Tunnel, plan: Plan, turn: Turn, taken: list[Turn]) -> tuple[float, float]:
+    """When the chamber of a face is begun, and ready."""
+    access, clock = tunnel.access_at(plan[turn.face][0]), tunnel.drives.clock(plan[turn.face][0])
+    begins = max(access.begins_day, *(t.finish_day for t in taken if t.face == turn.after_face))
+    return begins, clock.after(begins, access.chamber_days) + access.delay_days
+
+
+def _adits(tunnel: Tunnel, plan: Plan, taken: list[Turn]) -> Iterator[ScheduledAdit]:
+    served: dict[object, list[Turn]] = {}
+    for (start, _stop, _mode), turn in zip(plan, taken, strict=True):
+        if tunnel.access_at(start).head_mode is None:
+            served.setdefault(tunnel.shared_site(start) or start, []).append(turn)
+    for key, access in accesses_paid(tunnel, plan).items():
+        if access.row is None:
+            continue
+        own, days = served.get(key, []), (access.begins_day, access.ready_days)
+        places = [tunnel.locate(tunnel.chainages[plan[turn.face][0]]) for turn in own]
+        if own and own[0].after_face != NOBODY:
+            days = _built(tunnel, plan, own[0], taken)
+        yield ScheduledAdit(
+            access.name,
+            access.kind,
+            places[0][1] if isinstance(key, int) or places else key.at_m,
+            days[1],
+            access.cost,
+            len(own),
+            tuple(dict.fromkeys(tube for tube, _at in places if tube)),
+            days[0],
+        )
 
 
 def _pilots(tunnel: Tunnel, plan: Plan) -> Iterator[ScheduledPilot]:
@@ -160,9 +213,16 @@ def _pilots(tunnel: Tunnel, plan: Plan) -> Iterator[ScheduledPilot]:
         if passages:
             ends = [drive.start_m, *filter(drive.is_ahead, passages)]
             to_m = max(ends, key=lambda at: abs(at - drive.start_m))
-            cost = max(a.pilot_cost for a in passages.values())
-            cost += sum(a.cost for a in passages.values())
-            name, finish_day = drive.pilot.name, drive.day_at(to_m)
+            tube, from_m = tunnel.locate(drive.start_m)
             yield ScheduledPilot(
-                name, drive.start_m, to_m, finish_day, cost, tuple(passages), drive.start_day
+                drive.pilot.name,
+                from_m,
+                tunnel.locate(to_m)[1],
+                drive.day_at(to_m),
+                max(a.pilot_cost for a in passages.values())
+                + sum(a.cost for a in passages.values()),
+                tuple(tunnel.locate(at)[1] for at in passages),
+                drive.start_day,
+                tube,
+                drive.pilot.via,
             )

@@ -9,6 +9,7 @@ from tunnelopt.common.document import Document, read_json, restored
 from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot, ScheduledWork
+from tunnelopt.model.under_way import UnderWay
 from tunnelopt.project.forecasts import Forecast
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class FaceChange:
     to_m: float | None
     old_mode: str | None
     mode: str | None
+    tube: str = ""
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ class Result(_WithFigures):
     nominal: Nominal | None = None
     grid_cost: float | None = None
     as_of_day: float | None = None
+    under_way: UnderWay | None = field(default=None, repr=False)
     baseline: tuple[ScheduledFace, ...] = field(default=(), repr=False)
     replan: Replan | None = None
     nearest: "Result | None" = field(default=None, repr=False)

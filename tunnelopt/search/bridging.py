@@ -39,7 +39,7 @@ class Bridging:
 
     def __call__(self, wishes: Wishes) -> Plan:
         faces: list[Face] = []
-        spare = self._tunnel.adits_left - len(self._counted.intersection(wishes))
+        spare = self._tunnel.adits_left - self._tunnel.adits_counted(wishes)
         usual = next(face for pair in wishes.values() for face in pair if face)
         for first, last in self._tunnel.open_stretches:
             links = [_Link(first, None, None, usual)]

@@ -1,6 +1,7 @@
 """Turning stretches into a plan that suits the real accesses. It knows nothing of time or cost."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 
 from tunnelopt.model.drive import Face
 from tunnelopt.model.plan import Plan, ground_left
@@ -14,6 +15,10 @@ class Repair:
         self._capacity = [access.max_faces if access else 0 for access in tunnel.accesses]
         self._counted = [bool(access and access.counted) for access in tunnel.accesses]
         self._limited = tunnel.max_drive_m is not None or not tunnel.is_simple
+        self._is_shared = bool(
+            tunnel.line.gaps or tunnel.required or any(p.via for p in tunnel.pilots)
+        )
+        """Whether the adits of a plan are more than a count of its boundaries."""
         self._past_driven = list(range(tunnel.units + 1))
         for unit in tunnel.driven_units:
             self._past_driven[unit] += 1
@@ -42,13 +47,20 @@ class Repair:
             if site not in wishes:
                 wishes[site] = [None, None]
             wishes[site][1 if start < stop else 0] = face
-        self._drop_spare_adits(wishes)
+        if self._is_shared:
+            self._choose_adits(wishes, plan)
+        else:
+            self._drop_spare_adits(wishes)
         return (wishes and (self._bridging or self._connect)(wishes)) or plan
 
     def _buildable(self, plan: Plan) -> bool:
         tunnel, capacity, past_driven = self._tunnel, self._capacity, self._past_driven
         counted, limited = self._counted, self._limited
         previous, adits_left, covered = -1, tunnel.adits_left, past_driven[0]
+        if self._is_shared:
+            starts, adits_left = {face[0] for face in plan}, len(plan)
+            if tunnel.adits_counted(starts) > tunnel.adits_left or self._missing(starts):
+                return False
         for start, stop, mode in plan:
             if capacity[start] <= (start == previous):
                 return False
@@ -68,6 +80,36 @@ class Repair:
                 return False
             covered = past_driven[start]
         return adits_left >= 0 and covered == tunnel.units
+
+    def _missing(self, starts: Iterable[int]) -> list[str]:
+        tunnel = self._tunnel
+        used = [tunnel.adits_used(at) for at in starts if tunnel.required and self._capacity[at]]
+        return [name for name in tunnel.still_required if not any(name in own for own in used)]
+
+    def _choose_adits(self, wishes: Wishes, plan: Plan) -> None:
+        """Add the required adits. Beyond `max_adits`, those with the closest neighbours go."""
+        tunnel, usable = self._tunnel, self._bridging.reach if self._bridging else {}
+        for name in self._missing(wishes):
+            if sites := [at for at in usable if name in tunnel.adits_used(at)]:
+                site = min(sites, key=lambda at: min(abs(at - face[0]) for face in plan))
+                mode = min(plan, key=lambda face: abs(face[0] - site))[2]
+                wishes[site] = [(site, site - 1, mode), (site, site + 1, mode)]
+        missing = self._missing(wishes)
+        while (count := tunnel.adits_counted(wishes)) > tunnel.adits_left:
+            at = [0, *sorted(wishes), tunnel.units]
+            options = []
+            for before, site, after in zip(at, at[1:], at[2:], strict=False):
+                others = [one for one in wishes if self._adit_of(one) != self._adit_of(site)]
+                if tunnel.adits_counted(others) < count and self._missing(others) == missing:
+                    options.append((after - before, site, others))
+            if not options:
+                return
+            for site in wishes.keys() - set(min(options)[2]):
+                del wishes[site]
+
+    def _adit_of(self, boundary: int) -> object:
+        access = self._tunnel.accesses[boundary]
+        return (access and (access.via or self._tunnel.shared_site(boundary))) or boundary
 
     def _drop_spare_adits(self, wishes: Wishes) -> None:
         """Beyond `max_adits`, the adit whose neighbours are closest together goes.

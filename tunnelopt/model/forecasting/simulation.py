@@ -14,7 +14,7 @@ from tunnelopt.model.timing import turns
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.analysis import MEETING_SAMPLES
 from tunnelopt.model.uncertainty.scenarios import Purpose, generator
-from tunnelopt.model.uncertainty.simulation import Simulation
+from tunnelopt.model.uncertainty.stretch import Simulation
 
 BATCH = 10_000
 

@@ -10,10 +10,11 @@ from tunnelopt.model.drive import Array
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.price import cost_of
 from tunnelopt.model.risk import Breakthrough, Distribution, Driver, FaceRisk, Risk
+from tunnelopt.model.schedule import schedule
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.uncertainty.driving import weighted
 from tunnelopt.model.uncertainty.scenarios import Purpose, stream
 from tunnelopt.model.uncertainty.simulation import Simulation, quantile
-from tunnelopt.model.uncertainty.stretch import weighted
 
 # Breakthroughs are located on this many scenarios at most, which bounds their memory.
 MEETING_SAMPLES = 100_000
@@ -40,9 +41,7 @@ def analyse(
         durations[done : done + scenarios.count] = outcomes.duration
         costs[done : done + scenarios.count] = outcomes.cost + extra_cost
         work += outcomes.work.sum(axis=1)
-        critical += np.sum(
-            outcomes.finish >= outcomes.finish.max(axis=0) - SAME_SIMULATED_DAY, axis=1
-        )
+        critical += np.sum(outcomes.done >= outcomes.done.max(axis=0) - SAME_SIMULATED_DAY, axis=1)
         material += outcomes.material.sum()
         hazard_cost += scenarios.hazard_cost.sum()
         drivers.add(scenarios.draws, outcomes.duration, outcomes.cost)
@@ -71,18 +70,25 @@ def analyse(
         mean_cost=parts.plus(float(hazard_cost / samples) + extra_cost),
         mean_hazard_cost=float(hazard_cost / samples),
         faces=tuple(
-            FaceRisk(at[start], at[stop], tunnel.modes[mode], tunnel.access_at(start).name, share)
-            for (start, stop, mode), share in zip(plan, (critical / samples).tolist(), strict=True)
+            FaceRisk(face.from_m, face.to_m, face.mode, face.access, share, face.tube)
+            for face, share in zip(
+                schedule(tunnel, plan).faces, (critical / samples).tolist(), strict=True
+            )
         ),
         breakthroughs=tuple(
-            Breakthrough(place, *(quantile(values, share) for share in (0.05, 0.5, 0.95)))
-            for place, values in zip(planned, met, strict=True)
+            _breakthrough(tunnel, place, values) for place, values in zip(planned, met, strict=True)
         ),
         drivers=drivers.ranked(),
         duration_percentiles=tuple(
             np.quantile(durations, np.arange(1, 100) / 100, method="inverted_cdf").tolist()
         ),
     )
+
+
+def _breakthrough(tunnel: Tunnel, planned_m: float, met_m: Array) -> Breakthrough:
+    places = (planned_m, *(quantile(met_m, share) for share in (0.05, 0.5, 0.95)))
+    planned, p5, p50, p95 = (tunnel.locate(place)[1] for place in places)
+    return Breakthrough(planned, p5, p50, p95, tunnel.locate(planned_m)[0])
 
 
 def _distribution(values: Array) -> Distribution:

@@ -1,7 +1,7 @@
 """Random draws of the ground: how slow each row is, and which hazards strike."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import lru_cache
 from math import sqrt
@@ -10,6 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from tunnelopt.model.drive import Array
+from tunnelopt.model.inputs import Hazard
 from tunnelopt.model.tunnel import Tunnel
 
 CHUNK_DRAWS = 200_000
@@ -32,6 +33,18 @@ class Scenarios:
     draws: Array
     """A line for each ground row (1 / its rate factor), then for each hazard (days of delay)."""
     hazard_cost: Array
+    face_draws: Mapping[int, Array] = field(default_factory=dict)
+    """In place of `draws`, for a face of the plan that has its own."""
+    face_delays: Mapping[int, Array] = field(default_factory=dict)
+    """Elapsed days by which a face starts late. Below 0, it has been driving unread."""
+    pilot_draws: Mapping[int, Array] = field(default_factory=dict)
+    pilot_delays: Mapping[int, Array] = field(default_factory=dict)
+
+    def of_face(self, face: int) -> Array:
+        return self.face_draws.get(face, self.draws)
+
+    def of_pilot(self, pilot: int) -> Array:
+        return self.pilot_draws.get(pilot, self.draws)
 
     @property
     def count(self) -> int:
@@ -80,11 +93,17 @@ def draw(tunnel: Tunnel, count: int, rng: np.random.Generator) -> Scenarios:
     hazard_cost = np.zeros(count)
     for line, hazard in enumerate(tunnel.hazards, start=rows):
         strikes = rng.random(count) < hazard.probability
-        strikes &= not any(low <= hazard.at_m < high for low, high in tunnel.works.driven)
+        strikes &= is_ahead(tunnel, hazard)
         days = triangular(rng.random(count), hazard.low_days, hazard.likely_days, hazard.high_days)
         draws[line] = strikes * days
         hazard_cost += strikes * hazard.cost
     return Scenarios(draws, hazard_cost)
+
+
+def is_ahead(tunnel: Tunnel, hazard: Hazard) -> bool:
+    """Whether some tube has yet to pass it."""
+    places = (hazard.at_m + tube.shift_m for tube in tunnel.line.tubes if tube.has(hazard))
+    return any(not any(low <= at < high for low, high in tunnel.works.driven) for at in places)
 
 
 def generator(seed: int, purpose: Purpose) -> np.random.Generator:

@@ -1,14 +1,19 @@
 """One face, or two that meet, driven through many scenarios at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from tunnelopt.model.drive import Array, Face, days_per_metre
-from tunnelopt.model.plan import Plan
+from tunnelopt.model.plan import Plan, drives_of
+from tunnelopt.model.price import cost_of
+from tunnelopt.model.timing import NOBODY, turns
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.scenarios import Scenarios
+from tunnelopt.model.uncertainty.simulation import Outcomes
 
 NO_WORK_DAYS = 1e-9
 
@@ -114,3 +119,70 @@ def _figures(
     access, rate = tunnel.access_at(face[0]), tunnel.row_rates[face[2]][line]
     days = days_per_metre(rate, access.is_adit) / access.rate_factor
     return (to_m - from_m) * days, (to_m - from_m) * rate.material_per_m
+
+
+def free_days(tunnel: Tunnel, face: Face, scenarios: Scenarios) -> Array:
+    """When a face could be manned if it waited for no other. Only a pilot makes that vary."""
+    start, stop, mode = face
+    access, free = tunnel.access_at(start), tunnel.drives.starts(start)[mode].free_day
+    held = tunnel.held_until.get((start, stop > start), 0.0)
+    if access.pilot is None or access.head_mode is not None:
+        return np.array([max(free, held)])
+    legs = tunnel.pilot_drives[access.pilot].legs(tunnel.chainages[start])
+    late = sum((days * (scenarios.draws[row] - 1) for row, _, days, _ in legs), np.zeros(1))
+    return np.maximum(access.ready_days + late, max(tunnel.mode_rules[mode].delivery_day, held))
+
+
+class Simulation:
+    """One buildable plan, ready to run through any scenarios.
+
+    Faces keep the crews and the order of the nominal schedule.
+    """
+
+    def __init__(
+        self, tunnel: Tunnel, plan: Plan, stretch_of: Callable[[Plan], Stretch] | None = None
+    ) -> None:
+        self._tunnel, self._plan = tunnel, plan
+        self._turns = {turn[0]: turn for turn in turns(tunnel, plan)}
+        handing = {face for turn in self._turns.values() for face in turn[4:7]}
+        groups: list[list[int]] = []
+        for drive in drives_of(plan):
+            faces = [plan.index(face) for face in drive]
+            # A face that another is waiting for cannot go on until it meets its opposite.
+            groups += [[face] for face in faces] if handing.intersection(faces) else [faces]
+        order = list(self._turns)
+        groups.sort(key=lambda faces: order.index(faces[0]) if faces[0] in handing else len(plan))
+        stretch_of = stretch_of or partial(Stretch, tunnel)
+        self._stretches = [(g, stretch_of(tuple(plan[face] for face in g))) for g in groups]
+        self.meetings = [faces for faces in groups if len(faces) == 2]
+        """The pairs of faces that go on until they meet, in order of chainage."""
+        crews = [tunnel.crews_for(len(plan))[mode] for _, _, mode in plan]
+        self._per_day = np.array([crew.per_day for crew in crews])
+        self._fixed_cost = cost_of(tunnel, plan, [0.0] * len(plan), 0.0, 0.0).total
+
+    def run(self, scenarios: Scenarios) -> Outcomes:
+        work, start, finish = np.empty((3, len(self._plan), scenarios.count))
+        material, meetings = np.zeros(scenarios.count), []
+        for faces, stretch in self._stretches:
+            for face in faces:
+                start[face] = self._start_days(face, finish, scenarios)
+            own = slice(faces[0], faces[-1] + 1)
+            driven = stretch.run(scenarios, start[own])
+            work[own], finish[own] = driven.work, driven.finish
+            material += driven.material
+            if driven.meeting_m is not None:
+                meetings.append(driven.meeting_m)
+        duration = finish.max(axis=0) + self._tunnel.finishing_days
+        cost = weighted(self._per_day, work) + material + scenarios.hazard_cost
+        cost += self._fixed_cost + self._tunnel.indirect_cost_per_day * duration
+        return Outcomes(duration, cost, material, work, finish, start, meetings, finish)
+
+    def _start_days(self, face: int, finish: Array, scenarios: Scenarios) -> Array:
+        _, nominal_free, nominal_start, _, crew_from, place_from = self._turns[face][:6]
+        free = free_days(self._tunnel, self._plan[face], scenarios)
+        if crew_from != NOBODY:
+            move_days = self._tunnel.mode_rules[self._plan[face][2]].move_days
+            free = np.maximum(free, finish[crew_from] + move_days)
+        if place_from != NOBODY:
+            free = np.maximum(free, finish[place_from])
+        return free + (nominal_start - nominal_free)
