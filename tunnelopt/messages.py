@@ -24,9 +24,12 @@ class Message(str):
 
 def _(template: str, /, **values: Any) -> Message:
     """Make a message. A value that is itself a message is translated with it; others never are."""
-    message = Message(template.format(**values))
-    message.template, message.values = template, values
-    return message
+    made = Message(template.format(**values))
+    made.template, made.values = template, values
+    return made
+
+
+message = _
 
 
 def joined(separator: str, parts: Iterable[str]) -> Message:

@@ -6,7 +6,8 @@ from itertools import groupby
 from math import inf
 
 from tunnelopt import Plan, Tunnel
-from tunnelopt.messages import _, joined
+from tunnelopt.kit import joined
+from tunnelopt.kit import message as _
 
 from .quickest import Cover, duration_of
 from .waiting import relaxed

@@ -6,7 +6,7 @@ from math import inf
 
 from tunnelopt import InputError, Search, strategy
 from tunnelopt.kit import LimitReached, Positive, Proof
-from tunnelopt.messages import _
+from tunnelopt.kit import message as _
 
 from .durations import Ranges
 from .enumeration import every_plan, few_plans

@@ -15,7 +15,7 @@ import numpy as np
 
 from tunnelopt import Plan, Search, Tunnel
 from tunnelopt.kit import Proof, searched
-from tunnelopt.messages import _
+from tunnelopt.kit import message as _
 
 from .faces import Array
 from .paths import Paths, Tier, tiers_of

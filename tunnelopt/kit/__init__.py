@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tunnelopt.kit.batch import Batch, Job, problem_of
     from tunnelopt.kit.drawing import drawn
     from tunnelopt.kit.files import Folder, read_config
+    from tunnelopt.messages import joined, message
     from tunnelopt.model.goal import Goal
     from tunnelopt.model.timing import face_days
     from tunnelopt.parallel.tasks import Failure
@@ -37,6 +38,8 @@ __all__ = [
     "Share",
     "drawn",
     "face_days",
+    "joined",
+    "message",
     "problem_of",
     "read_config",
     "result_of",
@@ -50,6 +53,7 @@ _HOMES = {
     "kit.batch": "Batch Job problem_of",
     "kit.drawing": "drawn",
     "kit.files": "Folder read_config",
+    "messages": "joined message",
     "model.goal": "Goal",
     "model.timing": "face_days",
     "parallel.tasks": "Failure",

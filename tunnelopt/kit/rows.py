@@ -3,7 +3,9 @@
 from tunnelopt.model.inputs import (
     BARRED,
     Adit,
+    CalendarPeriod,
     Crew,
+    FollowOn,
     Ground,
     Hazard,
     Pilot,
@@ -16,7 +18,9 @@ from tunnelopt.model.inputs import (
 __all__ = [
     "BARRED",
     "Adit",
+    "CalendarPeriod",
     "Crew",
+    "FollowOn",
     "Ground",
     "Hazard",
     "Pilot",
