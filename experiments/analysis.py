@@ -161,7 +161,7 @@ def summarise(runs: "DataFrame") -> "DataFrame":
             spent = runs[f"{effort}_to_target"].fillna(runs[effort])
             marked[f"{effort}_spent"] = spent.astype(float).where(aimed)
     columns: dict[str, Any] = {name: how for name, how in SUMMARY.items() if how[0] in marked}
-    summary = marked.groupby(["case", "algorithm"], sort=False).agg(**columns)
+    summary: DataFrame = marked.groupby(["case", "algorithm"], sort=False).agg(**columns)
     for name in {"ert_evaluations", "ert_cpu_seconds"} & set(columns):
         # The expected running time: all that was spent, over the runs that reached the target.
         summary[name] /= summary["share_at_target"]

@@ -31,20 +31,22 @@ def measured(every_run: Sequence[Run], design: Design) -> Measured:
     """Measure `every_run` of a `design`, its proofs included."""
     proofs = {run.case: run.result for run in every_run if run.algorithm is None and run.result}
     runs = [run for run in every_run if run.algorithm is not None]
-    results = defaultdict(list)
+    results: dict[str, list[Result]] = defaultdict(list)
     for run in every_run:
         results[run.case] += [run.result] if run.result else []
     references: dict[str, Reference] = {}
     traces: list[Trace | None]
     if indicator := design.indicator:
         references = {case: Reference(of_case) for case, of_case in results.items()}
-        traces = [r.result and references[r.case].trace(r.result, indicator) for r in runs]
+        traces = [references[r.case].trace(r.result, indicator) if r.result else None for r in runs]
         bounds = best_known = dict.fromkeys(results, 1.0)
         rows = [_frontier_row(run, references[run.case], proofs.get(run.case)) for run in runs]
     else:
         effort: Effort = "cpu_seconds" if design.timed else "evaluations"
         targets = design.target_costs
-        traces = [r.result and trace_of(r.result, targets.get(r.case), effort) for r in runs]
+        traces = [
+            trace_of(r.result, targets.get(r.case), effort) if r.result else None for r in runs
+        ]
         best_known = {
             case: least
             for case, of_case in results.items()

@@ -125,7 +125,7 @@ def friedman(samples: Samples) -> Ranking | None:
     cases, entrants = len(samples), len(names)
     if min(cases, entrants) < 2:
         return None
-    ranks = np.array([_ranks([_merit(c[n].scores) for n in names]) for c in samples.values()])
+    ranks = np.array([_ranks([merit(c[n].scores) for n in names]) for c in samples.values()])
     means = sorted(zip(names, ranks.mean(axis=0).tolist(), strict=True), key=lambda pair: pair[1])
     nemenyi = normal_range(entrants) * sqrt(entrants * (entrants + 1) / (12 * cases))
     return Ranking(dict(means), cases, friedman_p(ranks), nemenyi)
@@ -166,7 +166,8 @@ def _rank_sums(rows: list[list[int]]) -> dict[tuple[int, ...], float] | None:
     return chances
 
 
-def _merit(scores: Sequence[float]) -> tuple[float, float]:
+def merit(scores: Sequence[float]) -> tuple[float, float]:
+    """What an algorithm with these `scores` ranks by in a case, least first."""
     on_time = [score for score in scores if score < inf]
     return -len(on_time) / len(scores), float(np.median(on_time or [inf]))
 

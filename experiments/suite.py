@@ -17,20 +17,36 @@ from .suite_cases import suite_tunnel
 
 HERE = Path(__file__).parent
 CENT, MILLIMETRE = 0.01, 0.001
-EXPERIMENT = """# tunnelopt compare experiment.toml --out runs --plugin rivals.py
+BUDGETS = {"experiment.toml": "evaluations = 5000", "experiment-cpu.toml": "cpu_seconds = 1"}
+EXPERIMENT = """# tunnelopt compare {name} --out runs/{stem} --plugin rivals.py
 format = 1
 cases = [
 {cases}]
-seeds = 6    # the fewest at which a test within a case can tell two of six algorithms apart
-evaluations = 10000
+seeds = 3    # enough to rank over the cases; a test within one case needs 7
+{budget}
+bounds = false
 
 [algorithms.iga]
 [algorithms.ga]
 [algorithms.pso]
-[algorithms.memetic]
-[algorithms.deap-eaSimple]
+
+# From `python -m tunnelopt.experiments.benchmarks tuning`, which sees none of these cases.
+[algorithms.iga-tuned]
+algorithm = "iga"
+population = 15
+selection = {{ name = "tournament", size = 3 }}
+crossover_probability = {{ high = 0.667, low = 0.119 }}
+crossover_check = "none"
+mutation_probability = {{ high = 0.711, low = 0.0421 }}
+restart = {{ after = 100 }}
+
 [algorithms.pymoo-GA]
-"""
+[algorithms.memetic]
+[algorithms.sa]
+[algorithms.ils]
+
+[best_known]
+{costs}"""
 
 
 @dataclass(frozen=True)
@@ -79,16 +95,23 @@ def record_of(name: str) -> Record:
 
 
 def write_suite(path: Path) -> Path:
-    """Each case as a project with its best known plan, and the experiment that compares them."""
+    """Write into `path` each case as a project with its best known plan, and two experiments.
+
+    Returns:
+        The experiment at equal evaluations. The one at equal CPU time is beside it.
+    """
     known, folder = records(), Folder(path)
-    if taken := [n for n in (*known, "experiment.toml", "rivals.py") if (path / n).exists()]:
+    if taken := [n for n in (*known, *BUDGETS, "rivals.py") if (path / n).exists()]:
         raise InputError(f"{path / taken[0]} is there already. Choose another folder.")
     for name, record in known.items():
         write_case(record.case, path / name, name)
         Folder(path / name).write("best-known.csv", [("from_m", "to_m", "mode"), *record.faces])
     folder.write("rivals.py", (HERE / "benchmarks" / "rivals.py").read_bytes())
     cases = "".join(f'    "{name}/project.toml",\n' for name in known)
-    folder.write("experiment.toml", EXPERIMENT.format(cases=cases))
+    costs = "".join(f"{name} = {record.cost}\n" for name, record in known.items())
+    for name, budget in BUDGETS.items():
+        parts = {"name": name, "stem": Path(name).stem, "budget": budget}
+        folder.write(name, EXPERIMENT.format(cases=cases, costs=costs, **parts))
     return path / "experiment.toml"
 
 

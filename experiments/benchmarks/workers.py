@@ -37,11 +37,11 @@ def main() -> None:
         plugin.write_text(DEAR_TERM)
         cases = [Path(case).resolve().as_posix() for case in (RAILWAY, FIXED)]
         experiment.write_text(
-            f"cases = {cases}\nseeds = 10\nevaluations = 40000\n[algorithms.iga]\n[algorithms.ga]\n"
+            f"cases = {cases}\nseeds = 30\nevaluations = 40000\n[algorithms.iga]\n[algorithms.ga]\n"
         )
         dear = ["solve", RAILWAY, f"--plugin={plugin}", "--set=terms.dear=true"]
         commands = {
-            "`compare`, 40 runs": ["compare", str(experiment), f"--out={folder}/{{workers}}"],
+            "`compare`, 120 runs": ["compare", str(experiment), f"--out={folder}/{{workers}}"],
             "5 ms fitness, `memetic`, 6,000 evaluations": [*dear, "--evaluations=6000"],
             "5 ms fitness, `ga` with its defaults": [*dear, "--algorithm=ga"],
             "5 ms fitness, `iga` with its defaults": [*dear, "--algorithm=iga"],

@@ -51,6 +51,8 @@ def test_the_written_suite_is_an_experiment_and_overwrites_nothing(command, tmp_
     tunnelopt.load_plugin(tmp_path / "rivals.py")
     problem = read_design(tmp_path / "experiment.toml").problems[record.name]
     assert problem == record.case.problem
+    timed = read_design(tmp_path / "experiment-cpu.toml")
+    assert (timed.timed, timed.best_known) == (True, {record.name: record.cost})
     assert suite.verify(record.name, tmp_path / record.name / "best-known.csv").status == "equal"
     assert kit.searched(problem, "deap-eaSimple", evaluations=300).evaluator.evaluations == 300
     pytest.importorskip("pymoo")
