@@ -113,7 +113,7 @@ class Design:
         (case, algorithm, seed), frontier = key, bool(self.indicator)
         problem = self.problems[case]
         if algorithm is None:
-            return Job(problem, BOUND if problem.tunnel.waits else PROOF, frontier=frontier)
+            return Job(problem, BOUND if problem.tunnel.coupling else PROOF, frontier=frontier)
         settings = self.given[algorithm] | self.target_of(case) | {"seed": seed}
         return Job(problem, settings, self.stall_seconds, frontier)
 

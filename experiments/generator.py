@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from itertools import accumulate, pairwise
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from tunnelopt import InputError, Tunnel
 from tunnelopt.kit import Folder, Goal, Problem, searched
@@ -42,10 +43,11 @@ def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
 
     The paper does not say what its adits become. Here they keep their relative places.
     """
-    if base.waits or base.pilots or base.works.begun:
+    if base.coupling or base.tubes or base.pilots or base.works.begun or base.required:
         raise InputError(
-            "[[generate]]: the paper's generator knows no crew limits, pilots or progress. Choose "
-            "a base without them, or list this project under cases."
+            "[[generate]]: the paper's generator knows no twin tubes, waiting faces, pilots, "
+            "required adits or progress. Choose a base without them, or list this project under "
+            "cases."
         )
     rng = Random(f"{seed} {units}")
     drawn = [rng.randrange(base.units) for _ in range(units)]
@@ -59,15 +61,12 @@ def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
 
     sites = {moved(a.from_m, at[1:-1]): a for a in base.adits if a.to_m is None}
     zones = [(moved(a.from_m, at), moved(a.to_m, at), a) for a in base.adits if a.to_m is not None]
-    tunnel = replace(
-        base,
-        ground=tuple(Ground(*ends, g) for ends, g in zip(pairwise(at), grades, strict=True)),
-        adits=(
-            *(replace(adit, from_m=place) for place, adit in sites.items()),
-            *(replace(adit, from_m=low, to_m=high) for low, high, adit in zones if low < high),
-        ),
-        hazards=(),
+    adits = (
+        *(replace(adit, from_m=place) for place, adit in sites.items()),
+        *(replace(adit, from_m=low, to_m=high) for low, high, adit in zones if low < high),
     )
+    ground = tuple(Ground(*ends, g) for ends, g in zip(pairwise(at), grades, strict=True))
+    tunnel = _with_adits(base, adits, ground=ground, hazards=())
     slowest = max(shortest_days(_from_portals_alone(tunnel, mode)) or 0.0 for mode in tunnel.modes)
     quickest = shortest_days(tunnel)
     if quickest is None or not slowest:
@@ -75,10 +74,22 @@ def paper_case(base: Tunnel, units: int, slack: float, seed: int) -> Case:
     return Case(tunnel, quickest + slack * (slowest - quickest))
 
 
+def _with_adits(tunnel: Tunnel, adits: tuple[Adit, ...], **changes: Any) -> Tunnel:
+    """The calendar and the delays may no longer name the adits that have gone."""
+    gone = {adit.name for adit in tunnel.adits} - {adit.name for adit in adits}
+    calendar = tuple(
+        replace(period, access=kept)
+        for period in tunnel.calendar
+        if (kept := tuple(name for name in period.access if name not in gone)) or not period.access
+    )
+    delays = tuple(delay for delay in tunnel.delay_days if delay[0] not in gone)
+    return replace(tunnel, adits=adits, calendar=calendar, delay_days=delays, **changes)
+
+
 def _from_portals_alone(tunnel: Tunnel, mode: str) -> Tunnel:
-    return replace(
+    return _with_adits(
         tunnel,
-        adits=(),
+        (),
         max_drive_m=None,
         rates=tuple(rate for rate in tunnel.rates if rate.mode == mode),
         crews=tuple(crew for crew in tunnel.crews if crew.mode == mode),

@@ -11,7 +11,7 @@ from tests.experiments.small import experiment, table
 from tunnelopt import InputError
 from tunnelopt.experiments import compare
 from tunnelopt.experiments.benchmarks.milp import least_cost
-from tunnelopt.experiments.design import BOUND, read_design
+from tunnelopt.experiments.design import BOUND, PROOF, read_design
 from tunnelopt.experiments.generator import paper_case, shortest_days, varied_case, write_case
 
 
@@ -146,3 +146,32 @@ def test_cases_with_crews_and_progress_have_gaps_to_a_valid_bound(tmp_path, monk
     assert (runs["optimum_proven"].tolist(), (runs["gap"] >= 0).all()) == ([False, True], True)
     with pytest.raises(InputError, match="'exact' does not apply to 'few-crews'"):
         compare(experiment(tmp_path, "[algorithms.exact]", cases), tmp_path / "out")
+
+
+@pytest.mark.parametrize("question", ["solve", "frontier"])
+@pytest.mark.usefixtures("no_figures")
+def test_whole_programmes_are_compared(tmp_path, monkeypatch, question):
+    for proof in (BOUND, PROOF):
+        monkeypatch.setitem(proof, "effort", 0.2)
+    cases = [DATA / "programmes" / name for name in ("seasons", "twin-tubes", "tiny/03", "tiny/17")]
+    algorithm = "memetic" if question == "solve" else "nsga2"
+    text = f"question = '{question}'\n[algorithms.{algorithm}]"
+    found = compare(experiment(tmp_path, text, cases, 1, 300), tmp_path / "out")
+    assert (found.failures, found.runs["status"].tolist()) == ((), ["feasible"] * 4)
+    if question == "solve":
+        alone = [
+            tunnelopt.solve(c, algorithm=algorithm, evaluations=300, settings={"gap": False})
+            for c in cases
+        ]
+        assert found.runs["cost"].tolist() == [result.cost.total for result in alone]
+        assert (found.runs["gap"] >= found.runs["gap_to_best_known"] - 1e-9).all()
+
+
+def test_the_generator_keeps_a_calendar_and_refuses_twin_tubes():
+    seasons, twins = (
+        project(DATA / "programmes" / name).tunnel for name in ("seasons", "twin-tubes")
+    )
+    tunnel = paper_case(seasons, 10, 0.5, 1).tunnel
+    assert (len(tunnel.adits) < len(seasons.adits), bool(tunnel.calendar)) == (True, True)
+    with pytest.raises(InputError, match="twin tubes"):
+        paper_case(twins, 10, 0.5, 1)
