@@ -11,6 +11,8 @@ import numpy as np
 
 global_generators = threading.RLock()
 _spare_generator: Any = np.random.PCG64()
+# Its type stubs do not export the functions that exchange the global generator.
+_numpy_random: Any = np.random
 
 
 @contextmanager
@@ -61,14 +63,14 @@ def call_seeded(seed: int, function: Callable[..., Any], *given: Any) -> Any:
         What the function returns.
     """
     with global_generators:
-        python_state, numpy_generator = random.getstate(), np.random.get_bit_generator()
+        python_state, numpy_generator = random.getstate(), _numpy_random.get_bit_generator()
         random.seed(seed)
         state = _spare_generator.state
         state.update(has_uint32=0, state={"state": random.getrandbits(128), "inc": 1})
         _spare_generator.state = state
-        np.random.set_bit_generator(_spare_generator)
+        _numpy_random.set_bit_generator(_spare_generator)
         try:
             return function(*given)
         finally:
             random.setstate(python_state)
-            np.random.set_bit_generator(numpy_generator)
+            _numpy_random.set_bit_generator(numpy_generator)
