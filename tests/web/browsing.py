@@ -9,6 +9,7 @@ from selenium.common.exceptions import (
     NoSuchElementException,
     StaleElementReferenceException,
 )
+from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
@@ -21,8 +22,8 @@ FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --lang=en"
 )
-# What a browser's own bars leave of 1366 x 768.
-SCREEN = {"width": 1366, "height": 660, "deviceScaleFactor": 1, "mobile": False}
+# What a browser's own bars leave of 1280 x 800.
+SCREEN = {"width": 1280, "height": 720, "deviceScaleFactor": 1, "mobile": False}
 
 
 class Browser:
@@ -62,7 +63,11 @@ class Browser:
         return self.until(lambda: words in self.text(selector) and self.text(selector))
 
     def idle(self):
-        self.until(lambda: self.find("main").get_attribute("aria-busy") == "false")
+        """Twice running, since one answer may lead the page to ask for another."""
+        look = """const [done] = arguments, main = () => document.querySelector("main");
+            const isIdle = () => main()?.getAttribute("aria-busy") === "false";
+            isIdle() ? setTimeout(() => done(isIdle()), 80) : done(false);"""
+        self.until(lambda: self.driver.execute_async_script(look))
 
     def click(self, selector):
         self.until(lambda: self.find(f"{selector}:not([aria-disabled])").click() or True)
@@ -82,9 +87,27 @@ class Browser:
     def open_files(self, picker, *files):
         self.press(f"{picker}-input", "\n".join(map(str, files)))
 
-    def download(self, what, name):
+    def keys(self, *keys):
+        """Typed wherever the focus is."""
+        self.driver.switch_to.active_element.send_keys(*keys)
+
+    def cell(self, row, column):
+        """Clicks where the cell is: the grid's cursor may lie over it."""
+        cell = f"[data-cell='{row},{column}']"
+        self.until(lambda: ActionChains(self.driver).click(self.find(cell)).perform() or True)
+
+    def paste(self, text):
+        self.script(
+            """const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", arguments[0]);
+            const event = new ClipboardEvent("paste", { clipboardData, cancelable: true });
+            document.activeElement.dispatchEvent(event);""",
+            text,
+        )
+
+    def download(self, button, name):
         (self.downloads / name).unlink(missing_ok=True)
-        self.click(f"#get-{what}")
+        self.click(button)
         file = self.downloads / name
         self.until(lambda: file.exists() and file.stat().st_size)
         return file

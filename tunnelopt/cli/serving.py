@@ -8,18 +8,22 @@ from typer import Argument, Option
 
 from tunnelopt.errors import InputError
 
-EXTRA = ("flask", "waitress", "plotly", "tomli_w")
+EXTRA = ("flask", "waitress", "platformdirs", "tomli_w")
 
 
 def serve(
     project: Annotated[
         Path | None,
-        Argument(metavar="[PROJECT]", help="Open a copy of this project.toml, workbook or folder."),
+        Argument(metavar="[PROJECT]", help="Open a kept copy of this project, folder or zip."),
     ] = None,
     port: Annotated[
         int, Option(metavar="N", min=0, max=65535, show_default=False, help="Default: a free one.")
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    home: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Keep projects here. Default: your data folder."),
+    ] = None,
 ) -> None:
     """Do it all on a page in your browser. Ctrl-C ends it."""
     if missing := [name for name in EXTRA if find_spec(name) is None]:
@@ -29,4 +33,4 @@ def serve(
         )
     from tunnelopt.web.server import run
 
-    run(project, port, open_browser=not no_browser)
+    run(project, port, open_browser=not no_browser, home=home)

@@ -1,117 +1,126 @@
-"""All that the page may ask for. Anything else is refused before it gets to the desk."""
+"""All that the page may ask for. Anything else is refused before it gets to a project."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter
 
-Text = Annotated[str, Field(max_length=500)]
-Key = Literal[
-    "name",
-    "currency",
-    "start_date",
-    "deadline_days",
-    "indirect_cost_per_day",
-    "max_adits",
-    "unit_length_m",
-    "finishing_days",
-    "risk.confidence",
-    "ruled_out",
-    "crews",
-]
-Value = Text | int | float | list[Text] | dict[Text, int | float] | None
-Followed = Literal["baseline", "plan", "file", "none"]
+from tunnelopt.web.controls import KINDS, is_kept
+from tunnelopt.web.records import Digest, PlanId, Rows, Text
 
 
-class _Form(BaseModel):
+def _kept(key: str) -> str:
+    if not is_kept(key):
+        raise ValueError(key)
+    return key
+
+
+def _table(name: str) -> str:
+    if name and name not in KINDS:
+        raise ValueError(name)
+    return name
+
+
+Key = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_kept)]
+Table = Annotated[str, AfterValidator(_table)]
+Scalar = Annotated[str, Field(max_length=20_000)] | bool | int | float
+Keys = dict[Key, Scalar | list[Text] | list[list[Text]] | dict[Text, Scalar] | None]
+"""As their controls hold them."""
+
+
+class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-class Simple(_Form):
-    do: Literal[
-        "solve",
-        "stop",
-        "curve",
-        "keep",
-        "forget",
-        "restore",
-        "reset",
-        "as_opened",
-        "close",
-        "dismiss",
-    ]
-
-
-class Speak(_Form):
-    do: Literal["speak"]
+class SetLanguage(Request):
+    do: Literal["language"]
     language: Literal["en", "zh"]
-    unless_chosen: bool = False
 
 
-class OpenExample(_Form):
-    do: Literal["example"]
+class NewProject(Request):
+    do: Literal["create", "example"]
     name: Text
 
 
-class Change(_Form):
-    """`set` reads the project again, and `what_if` solves it too."""
+class OnProject(Request):
+    do: Literal["copy", "rename", "delete"]
+    project: Text
+    name: Text = ""
 
-    do: Literal["set", "what_if"]
-    settings: dict[Key, Value]
+
+class Edit(Request):
+    """`seen` has the digest that the page showed for each part that it changes."""
+
+    do: Literal["edit"]
+    keys: Keys = Field(default_factory=dict)
+    rows: dict[Annotated[str, Field(pattern=r"^(table:\w+|faces:[0-9a-f]{12})$")], Rows] = Field(
+        default_factory=dict
+    )
+    seen: dict[Text, Digest | None]
 
 
-class Settle(_Form):
-    """Indices into the problems on show, so that the keys are never the page's to write."""
+class Retrace(Request):
+    do: Literal["undo", "redo"]
+    step: int
+
+
+class Simple(Request):
+    do: Literal["stop", "give_up", "dismiss", "forecast", "forget_import"]
+
+
+class Solve(Request):
+    """With no name it is the what-if, which takes the place of the last one."""
+
+    do: Literal["solve", "replan", "curve"]
+    name: Text = ""
+    what_if: Keys = Field(default_factory=dict)
+
+
+class OnPlan(Request):
+    do: Literal["update", "price", "explain", "rename", "remove", "baseline", "follow", "adopt"]
+    plan: PlanId
+    name: Text = ""
+    seen: Digest | None = None
+    """The digest of the part that it changes."""
+
+
+class NewFaces(Request):
+    do: Literal["faces"]
+    name: Text
+    rows: Rows
+    like: PlanId | None
+    """The plan whose what-ifs it shares."""
+
+
+class RemoveForecast(Request):
+    do: Literal["remove_forecast"]
+    part: Annotated[str, Field(pattern="^forecast:")]
+
+
+class Settle(Request):
+    """No `file` is ever taken from `choices`, which only say how a table is read."""
 
     do: Literal["settle"]
-    problem: Annotated[int, Field(ge=0)]
-    choice: Annotated[int, Field(ge=0)]
+    uses: dict[Text, Table] = Field(default_factory=dict)
+    adds: dict[Table, bool] = Field(default_factory=dict)
+    choices: dict[Text, Any] = Field(default_factory=dict)
+    takes_keys: bool | None = None
+    afresh: bool = False
 
 
-class Unsettle(_Form):
-    do: Literal["unsettle"]
-    key: Text
+class MakeImport(Request):
+    do: Literal["import", "import_apart"]
+    seen: Digest
+    """Of the preview."""
 
 
-class Assign(_Form):
-    do: Literal["assign"]
-    table: Text
-    source: Annotated[int, Field(ge=0)] | None
+class View(Request):
+    of: Literal["check", "plan", "alike", "explanation", "forecast", "month", "import"]
+    part: Text = ""
+    basis: Keys = Field(default_factory=dict)
+    """Keys that plans must share to be compared."""
 
 
-class TypedFace(_Form):
-    from_m: Text
-    to_m: Text
-    mode: Text
-    not_before_day: Text = ""
-
-
-class Price(_Form):
-    do: Literal["price"]
-    faces: Annotated[list[TypedFace], Field(max_length=1_000)] | None
-    """None for the plan.csv among the project's files."""
-
-
-class TypedReading(_Form):
-    day: Text
-    from_m: Text
-    at_m: Text
-    mode: Text
-
-
-class Readings(_Form):
-    """All of those that were typed on the page, in place of the earlier ones."""
-
-    do: Literal["readings"]
-    rows: Annotated[list[TypedReading], Field(max_length=5_000)]
-    follow: Followed
-
-
-class Follow(_Form):
-    do: Literal["forecast", "replan"]
-    follow: Followed
-
-
-Action = (
-    Simple | Speak | OpenExample | Change | Settle | Unsettle | Assign | Price | Readings | Follow
-)
+HomeAction = SetLanguage | NewProject | OnProject
+Action = Edit | Retrace | Simple | Solve | OnPlan | NewFaces | RemoveForecast | Settle | MakeImport
+HOME_ACTION: TypeAdapter[HomeAction] = TypeAdapter(Annotated[HomeAction, Field(discriminator="do")])
 ACTION: TypeAdapter[Action] = TypeAdapter(Annotated[Action, Field(discriminator="do")])

@@ -1,56 +1,38 @@
 """The files that the page hands out. All are written in the current folder, a scratch one."""
 
-import json
-import zipfile
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import tunnelopt
-from tunnelopt.errors import InputError
-from tunnelopt.web.draft import PLAN_FILE
+from tunnelopt.messages import _, translate
+from tunnelopt.project.explanations import Explanation
+from tunnelopt.project.forecasts import Forecast
+from tunnelopt.project.results import Result
+from tunnelopt.web.documents import revived
+from tunnelopt.web.questions import opened
+from tunnelopt.web.records import Inputs, Json
 
-DOWNLOADS = {
-    "starter": "project.xlsx",
-    "report": "report.html",
-    "workbook": "plan.xlsx",
-    "ms_project": "plan.xml",
-    "diagram": "diagram.png",
-    "forecast": "forecast.html",
-    "project": "project.zip",
-}
 OUT = Path("out")
+KINDS: dict[str, type[Result | Forecast | Explanation]] = {
+    "plan": Result,
+    "forecast": Forecast,
+    "explanation": Explanation,
+}
 
 
-def starter() -> Path:
-    return tunnelopt.init(OUT, workbook=True)
+def starter(language: str) -> bytes:
+    return tunnelopt.init(OUT, workbook=True).read_bytes()
 
 
-def output(project: "tunnelopt.Project", answer: Any, what: str) -> Path:
-    wanted = Path(DOWNLOADS[what]).suffix
-    for path in tunnelopt.save(project, answer, OUT):
-        if path.name == DOWNLOADS[what] or path.suffix == wanted == ".html":
-            return path
-    raise InputError("This answer has no such file. Solve for a plan first.")
-
-
-def project_zip(project: "tunnelopt.Project", command: str, plan_csv: str | None) -> Path:
-    """The project that was solved, its plan, and the command that gives the same answer."""
-    if plan_csv:
-        Path(PLAN_FILE).write_bytes(plan_csv.encode())
-    text = project.path.read_text("utf-8")
-    earlier = "# The page's answer, on the command line: "
-    lines = [line for line in text.split("\n") if not line.startswith(earlier)]
-    project.path.write_bytes("\n".join([earlier + command, *lines]).encode())
-    files = sorted(Path().iterdir())
-    OUT.mkdir()
-    with zipfile.ZipFile(OUT / DOWNLOADS["project"], "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in files:
-            archive.write(file)
-    return OUT / DOWNLOADS["project"]
-
-
-def command_for(asked: dict[str, Any] | None, document: str, start: Path | None) -> str:
-    """A search that was stopped by hand cannot be repeated, but its plan can be priced."""
-    if asked and (asked["do"] == "price" or json.loads(document).get("stopped") == "interrupted"):
-        return f"tunnelopt evaluate project.toml {PLAN_FILE}"
-    return "tunnelopt solve project.toml" + (f" --start {start}" if start else "")
+def outputs(
+    inputs: Inputs, kind: str, value: Json, language: str, *, is_current: bool
+) -> dict[str, bytes]:
+    """By name, the files of the answer of that `kind` in `value`, which is of `inputs`."""
+    answer = revived(KINDS[kind], value)[0]
+    if not is_current:
+        title = _("OUT OF DATE: {name}", name=inputs.keys.get("name", ""))
+        inputs = inputs.supposing({"name": translate(title, language)})
+        note = _("The project has changed since this was worked out. It shows the earlier inputs.")
+        answer = replace(answer, notes=(note, *answer.notes))
+    paths = tunnelopt.save(opened(inputs, language), answer, OUT)
+    return {path.name: path.read_bytes() for path in paths}

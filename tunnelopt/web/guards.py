@@ -4,13 +4,11 @@ from secrets import compare_digest
 
 from flask import Flask, Response, request
 
-OPEN_TO_ALL = ("static", "plotly", "font")
-# Plotly adds an empty style element and fills it through the object model.
-EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+OPEN_TO_ALL = ("static", "font")
 POLICY = {
     "default-src": "'none'",
     "script-src": "'self'",
-    "style-src": f"'self' {EMPTY_STYLE}",
+    "style-src": "'self'",
     "img-src": "'self' data:",
     "font-src": "'self'",
     "connect-src": "'self'",

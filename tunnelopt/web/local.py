@@ -12,6 +12,7 @@ from tunnelopt.errors import InputError
 from tunnelopt.web.uploads import plain_name
 
 PACKAGE = Path(__file__).parents[1]
+PLANS_BESIDE = ("plan.csv", "as-built.csv")
 
 
 @cache
@@ -31,7 +32,7 @@ def gathered(path: Path) -> tuple[dict[str, bytes], dict[str, Any]]:
     The user named this project, so unlike an upload it may have its tables anywhere.
     """
     from tunnelopt.project.reader import ProjectReader
-    from tunnelopt.web.project_file import keys_in, sources_in
+    from tunnelopt.web.sources import keys_in, sources_in
 
     path = ProjectReader(path, {}).path
     names = {path.resolve(): plain_name(path.name)}
@@ -46,6 +47,9 @@ def gathered(path: Path) -> tuple[dict[str, bytes], dict[str, Any]]:
                 contents[name] = content
                 if name != source["file"]:
                     changes[f"tables.{table}.file"] = name
+    for name in PLANS_BESIDE:
+        with suppress(InputError):
+            contents.setdefault(name, read_bytes(path.with_name(name)))
     return contents, changes
 
 

@@ -1,134 +1,122 @@
-"""Each job of the worker, as a call of the public API on the draft written out as a project."""
+"""The page's calculations: each is a call of the public API on the kept inputs, written out."""
 
-import json
-import os
-import shutil
-import tempfile
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import tunnelopt
-from tunnelopt.answers.forecast import forecast
-from tunnelopt.common.document import restored
+from tunnelopt.answers.explain import explain as explained
+from tunnelopt.answers.question import settings_problems
 from tunnelopt.errors import InputError, raise_any
-from tunnelopt.project.forecasts import Forecast
-from tunnelopt.project.reader import Project
+from tunnelopt.parallel.node import stoppable, tell
+from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Result
-from tunnelopt.report.spreadsheets import plan_csv
-from tunnelopt.report.voice import Voice
-from tunnelopt.search.search import Progress
-from tunnelopt.tables.writing import csv_text
-from tunnelopt.web import downloads
-from tunnelopt.web.answer_views import forecast_view, plan_view
-from tunnelopt.web.draft import PLAN_FILE, Draft
-from tunnelopt.web.project_file import header_in
-from tunnelopt.web.project_view import Opening
+from tunnelopt.web import project_files
+from tunnelopt.web.documents import revived, stored
+from tunnelopt.web.project_files import PLAN_FILE, PROJECT_FILE
+from tunnelopt.web.records import Inputs, Json, Row
+from tunnelopt.web.tasks import collected
 
-if TYPE_CHECKING:
-    from tunnelopt.web.jobs import Line
-
-Json = dict[str, Any]
-OLD_PLAN = Path("old-plan.json")
-TYPED_PLAN = Path("typed-plan.csv")
-FACE_COLUMNS = ("from_m", "to_m", "mode", "not_before_day")
 CURVE_SECONDS = 20
 
 
-def warm_up() -> None:
-    tunnelopt.catalogue()
-
-
-def answer(job: Json, line: "Line") -> Json:
-    if job.get("what") == "starter":
-        return _handed_over(downloads.starter(), job)
-    opening = Opening(Draft(**job["draft"]), job["language"])
-    line.send(news={"project": opening.view()})
-    if job["do"] == "read":
-        return {}
-    raise_any(opening.problems)
-    assert opening.project
+def opened(inputs: Inputs, language: str = "en") -> Project:
+    """The project that `inputs` make, written into the current folder. Raises all its problems."""
+    project_files.write(project_files.files_of(inputs, language))
+    reader, problems = ProjectReader(PROJECT_FILE, {}), list(project_files.own_problems(inputs))
     try:
-        return QUESTIONS[job["do"]](opening.project, job, line)
+        project = reader.read()
     except InputError as error:
-        raise InputError(*map(opening.familiar, error.problems)) from None
+        problems += error.problems
+    if reader.config:
+        problems += settings_problems(Path(PROJECT_FILE), reader.config, {})
+    raise_any(problems)
+    return project
 
 
-def _solve(project: Project, job: Json, line: "Line") -> Json:
-    def report(progress: Progress) -> None:
-        line.send(news={"progress": asdict(progress)})
-
-    with line.stoppable():
-        result = tunnelopt.solve(project, start=_followed(job), on_progress=report)
-    return {"document": result.to_json(), "view": plan_view(project, result, line.warnings)}
+def result_in(value: Json) -> Result:
+    return revived(Result, value)[0]
 
 
-def _price(project: Project, job: Json, line: "Line") -> Json:
-    plan = Path(PLAN_FILE) if job["faces"] is None else TYPED_PLAN
-    if job["faces"] is not None:
-        rows = [[face[column] for column in FACE_COLUMNS] for face in job["faces"]]
-        header = header_in(project.tunnel.notation, FACE_COLUMNS)
-        plan.write_bytes(csv_text([header, *rows]).encode())
-    with line.stoppable():
-        result = tunnelopt.evaluate(project, plan)
-    if not result.faces:
-        raise InputError(*result.broken_rules)
-    return {"document": result.to_json(), "view": plan_view(project, result, line.warnings)}
+def solve(inputs: Inputs, start: Json | None, baseline: Json | None) -> Json:
+    """A plan for `inputs`: a re-plan if there is a `start`, shown against the `baseline`."""
+    project = opened(inputs)
+    with collected() as warnings, stoppable():
+        result = tunnelopt.solve(project, start=start and result_in(start), on_progress=_report)
+    if baseline and project.tunnel.works.begun:
+        result = replace(result, baseline=_as_agreed(baseline).faces)
+    return _as_a_plan(result, warnings)
 
 
-def _forecast(project: Project, job: Json, line: "Line") -> Json:
-    if job["do"] == "readings" and not project.tunnel.progress:
-        return {}
-    with line.stoppable():
-        found = forecast(project, _followed(job))
-    return {"document": found.to_json(), "view": forecast_view(project, found, line.warnings)}
+def price(inputs: Inputs, faces: Sequence[Row] | None, result: Json | None) -> Json:
+    """The typed `faces`, or else those of an earlier `result`, priced on `inputs`."""
+    project = opened(inputs)
+    with collected() as warnings, stoppable():
+        priced = evaluated(project, faces, result)
+    return _as_a_plan(priced, warnings)
 
 
-def _curve(project: Project, job: Json, line: "Line") -> Json:
-    with line.stoppable():
-        found = tunnelopt.frontier(project, settings={"seconds": CURVE_SECONDS, "gap": False})
+def evaluated(project: Project, faces: Sequence[Row] | None, result: Json | None) -> Result:
+    """Faces that cannot be read make a plan that breaks a rule, which can be kept and mended."""
+    plan: Result | str = PLAN_FILE
+    if faces is None and result:
+        plan = result_in(result)
+    else:
+        Path(PLAN_FILE).write_bytes(project_files.table_text("plan", faces or []).encode())
+    try:
+        return tunnelopt.evaluate(project, plan, settings={"gap": False})
+    except InputError as error:
+        return Result(status="infeasible", broken_rules=error.problems)
+
+
+def forecast(inputs: Inputs, followed: Json | None, baseline: Json | None) -> Json:
+    """The forecast of the `followed` plan, with each face's lag behind the `baseline`."""
+    project, plan = opened(inputs), result_in(followed) if followed else None
+    agreed = _as_agreed(baseline) if baseline else None
+    with collected() as warnings, stoppable():
+        found = tunnelopt.forecast(project, plan)
+    found = replace(found, baseline=agreed.faces) if agreed else found
+    days = found.duration_days
+    return {
+        "value": stored(found, warnings),
+        "day": found.as_of_day,
+        "days": (days.p10, days.p50, days.p90),
+        "chance": found.on_time_probability,
+    }
+
+
+def explain(inputs: Inputs, result: Json) -> Json:
+    project = opened(inputs)
+    with collected() as warnings, stoppable():
+        found = explained(project, result_in(result), on_progress=_report)
+    return stored(found, warnings)
+
+
+def curve(inputs: Inputs) -> Json:
+    project, settings = opened(inputs), {"seconds": CURVE_SECONDS, "gap": False, "refine": False}
+    with stoppable():
+        found = tunnelopt.frontier(project, settings=settings)
     points = [(plan.duration_days, plan.cost.total) for plan in found.plans if plan.cost]
     return {"points": points, "complete": found.complete}
 
 
-def _download(project: Project, job: Json, line: "Line") -> Json:
-    asked, document = (job["answer"] or {}).get("asked"), (job["answer"] or {}).get("document", "")
-    if job["what"] == "forecast":
-        found = restored(Forecast, json.loads(document), "The forecast")
-        return _handed_over(downloads.output(project, found, "forecast"), job)
-    result = restored(Result, json.loads(document), "The plan") if document else None
-    if job["what"] != "project":
-        return _handed_over(downloads.output(project, result, job["what"]), job)
-    start = _followed(asked) if asked else None
-    if start and start != OLD_PLAN:
-        start = start.rename(OLD_PLAN.with_suffix(start.suffix))
-    faces = plan_csv(Voice(project, "en"), result) if result and result.faces else None
-    command = downloads.command_for(asked, document, start)
-    return _handed_over(downloads.project_zip(project, command, faces), job)
+def _as_agreed(baseline: Json) -> Result:
+    """A plan that was priced only after the works began still has its days from before."""
+    result = result_in(baseline)
+    return (
+        result
+        if result.seed is not None
+        else replace(result, faces=result.baseline or result.faces)
+    )
 
 
-def _followed(job: Json) -> Path | None:
-    """The plan that the works have followed, as a file."""
-    follow = job.get("follow") or {}
-    if follow.get("result"):
-        OLD_PLAN.write_bytes(follow["result"].encode())
-        return OLD_PLAN
-    return Path(PLAN_FILE) if follow.get("name") == "file" else None
+def _as_a_plan(result: Result, warnings: Sequence[str]) -> Json:
+    figures: Json = {"ok": result.ok, "days": result.duration_days, "as_of_day": result.as_of_day}
+    figures["cost"] = result.cost.total if result.cost else None
+    figures["adits"] = [adit.name for adit in result.adits]
+    return {"value": stored(result, warnings), "figures": figures}
 
 
-def _handed_over(file: Path, job: Json) -> Json:
-    descriptor, path = tempfile.mkstemp(dir=job["into"])
-    os.close(descriptor)
-    return {"path": shutil.copyfile(file, path)}
-
-
-QUESTIONS: dict[str, Callable[[Project, Json, "Line"], Json]] = {
-    "solve": _solve,
-    "replan": _solve,
-    "price": _price,
-    "readings": _forecast,
-    "forecast": _forecast,
-    "curve": _curve,
-    "download": _download,
-}
+def _report(progress: Any) -> None:
+    tell(asdict(progress))

@@ -1,22 +1,39 @@
-"""Taking files in. Each set is copied, flat, into a new folder that is never changed again."""
+"""Taking files in: flat, under plain names, and within the limits."""
 
 import io
 import re
-import shutil
-import tempfile
 import unicodedata
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import IO
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from posixpath import basename, dirname
+from typing import IO, NamedTuple
 
 from tunnelopt.common.limits import MAX_FILE_BYTES
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 
 MAX_FILES = 40
 MAX_TOTAL_BYTES = 50_000_000
 MAX_REQUEST_BYTES = MAX_TOTAL_BYTES + 100_000
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".toml")
+SUFFIXES = (
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".et",
+    ".ods",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".toml",
+    ".json",
+)
+OUTPUTS = re.compile(r"(result|forecast|frontier|explanation)\.json|report\.html")
+# A zip's names carry no code page. Among these the first that fits wins, unless the project file
+# spells the names as a later one does.
+NAME_ENCODINGS = ("utf-8", "gb2312", "cp850", "gb18030", "cp950", "cp932", "cp949", "cp866")
+NAMES_ARE_UTF8 = 0x800
 LONGEST_STEM = 60
 UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]|^[. ]+|[. ]+$')
 WINDOWS_DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.I)
@@ -30,51 +47,92 @@ def plain_name(path: str) -> str:
     return f"_{name}" if not name or WINDOWS_DEVICE.match(name) else name
 
 
-def received(files: Iterable[tuple[str, IO[bytes]]]) -> dict[str, bytes]:
-    """By plain name, with zip files opened, and without what cannot be part of a project."""
-    contents: dict[str, bytes] = {}
-    for count, (path, stream) in enumerate(_unzipped(files), start=1):
+class Received(NamedTuple):
+    contents: dict[str, bytes]
+    unreadable: list[str]
+    """The names of the files of other kinds."""
+
+
+def received(files: Iterable[tuple[str, IO[bytes]]]) -> Received:
+    """`files`, given as (path, stream), by plain name and with zip files opened."""
+    contents, others = dict[str, bytes](), list[str]()
+    for path, stream in _unzipped(files):
         name = plain_name(path)
+        if stream is None:
+            others.append(name)
+            continue
         if name.casefold() in map(str.casefold, contents):
-            raise InputError(f"{name}: two of the files have this name. Rename one.")
+            raise InputError(_("{file}: two of the files have this name. Rename one.", file=name))
         contents[name] = _within_limit(name, stream)
-        _check_total(count, sum(map(len, contents.values())))
+        check_total(contents.values())
     if not contents:
         raise InputError(
-            "None of the files is a workbook, a CSV file or a project. Choose .xlsx, .xls, .ods, "
-            ".csv, .toml or .zip files."
+            _(
+                "None of the files is a workbook, a CSV file or a project. Choose .xlsx, .xls, "
+                ".ods, .csv, .toml or .zip files."
+            )
         )
-    return contents
+    return Received(contents, others[:MAX_FILES])
 
 
-def stored(parent: Path, contents: Mapping[str, bytes], earlier: Sequence[Path] = ()) -> list[Path]:
-    """The new files, and then copies of the earlier ones that they do not replace."""
-    kept = [file for file in earlier if file.name.casefold() not in map(str.casefold, contents)]
-    size = sum(map(len, contents.values())) + sum(file.stat().st_size for file in kept)
-    _check_total(len(contents) + len(kept), size)
-    folder = Path(tempfile.mkdtemp(dir=parent))
-    for name, content in contents.items():
-        (folder / name).write_bytes(content)
-    return [*(folder / name for name in contents), *(Path(shutil.copy(f, folder)) for f in kept)]
+def check_total(contents: Iterable[bytes]) -> None:
+    sizes = list(map(len, contents))
+    if len(sizes) > MAX_FILES or sum(sizes) > MAX_TOTAL_BYTES:
+        raise InputError(
+            _(
+                "The files pass the limit of {files} files or {mb} MB in all. Choose only the "
+                "project's own.",
+                files=MAX_FILES,
+                mb=MAX_TOTAL_BYTES // 10**6,
+            )
+        )
 
 
-def _unzipped(files: Iterable[tuple[str, IO[bytes]]]) -> Iterator[tuple[str, IO[bytes]]]:
+def _unzipped(files: Iterable[tuple[str, IO[bytes]]]) -> Iterator[tuple[str, IO[bytes] | None]]:
     for path, stream in files:
-        if _is_wanted(path):
-            yield path, stream
-        elif path.lower().endswith(".zip"):
+        if path.lower().endswith(".zip"):
             name = plain_name(path)
             try:
-                archive = zipfile.ZipFile(io.BytesIO(_within_limit(name, stream)))
-                for member in archive.infolist():
-                    if _is_wanted(member.filename):
-                        yield member.filename, _unpacked(archive, member)
+                yield from _members(zipfile.ZipFile(io.BytesIO(_within_limit(name, stream))))
             except InputError:
                 raise
             except Exception:
                 raise InputError(
-                    f"{name}: not a readable zip file. Unpack it, and choose the files in it."
+                    _(
+                        "{file}: not a readable zip file. Unpack it, and choose the files in it.",
+                        file=name,
+                    )
                 ) from None
+        elif not _is_companion(path):
+            yield path, stream if path.lower().endswith(SUFFIXES) else None
+
+
+def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, IO[bytes] | None]]:
+    """Without the folders of earlier outputs that lie below the project."""
+    members = [one for one in archive.infolist() if not one.is_dir()]
+    named = zip(_names(archive, members), members, strict=True)
+    listed = [(path.replace("\\", "/"), one) for path, one in named if not _is_companion(path)]
+    top = min((path.count("/") for path, _member in listed), default=0)
+    outputs = {dirname(path) for path, _member in listed if OUTPUTS.fullmatch(basename(path))}
+    for path, member in listed:
+        parts = path.split("/")
+        below = ["/".join(parts[:depth]) for depth in range(top + 1, len(parts))]
+        if not (outputs.intersection(below) or (below and parts[-1].startswith("plan."))):
+            yield path, _unpacked(archive, member) if path.lower().endswith(SUFFIXES) else None
+
+
+def _names(archive: zipfile.ZipFile, members: Sequence[zipfile.ZipInfo]) -> list[str]:
+    def decoded(member: zipfile.ZipInfo, encoding: str) -> str:
+        is_known = member.flag_bits & NAMES_ARE_UTF8 or member.filename != member.orig_filename
+        return member.filename if is_known else member.filename.encode("cp437").decode(encoding)
+
+    project = next((one for one in members if one.filename.endswith("project.toml")), None)
+    text = _unpacked(archive, project).read().decode("utf-8", "replace") if project else ""
+    readings = []
+    for encoding in NAME_ENCODINGS:
+        with suppress(UnicodeError):
+            readings.append([decoded(member, encoding) for member in members])
+    return max(readings, key=lambda names: sum(plain_name(n) in text for n in names[:MAX_FILES]))
 
 
 def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
@@ -84,25 +142,19 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
     return io.BytesIO(archive.open(member).read(MAX_FILE_BYTES + 1))
 
 
-def _is_wanted(path: str) -> bool:
-    """Not code, and not the hidden companions that macOS and Excel put beside a file."""
-    is_companion = re.split(r"[/\\]", path)[-1].startswith(("._", "~$"))
-    return path.lower().endswith(SUFFIXES) and not is_companion
+def _is_companion(path: str) -> bool:
+    """One of the hidden files that macOS, Windows and Excel put beside the user's own."""
+    return re.split(r"[/\\]", path)[-1].startswith(("._", "~$", ".DS_Store", "Thumbs.db"))
 
 
 def _within_limit(name: str, stream: IO[bytes]) -> bytes:
     content = stream.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
         raise InputError(
-            f"{name}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Save the table alone."
+            _(
+                "{file} is larger than the limit of {mb} MB. Save the table alone.",
+                file=name,
+                mb=MAX_FILE_BYTES // 10**6,
+            )
         )
     return content
-
-
-def _check_total(files: int, size: int) -> None:
-    if files > MAX_FILES or size > MAX_TOTAL_BYTES:
-        raise InputError(
-            f"The files pass the limit of {MAX_FILES} files or {MAX_TOTAL_BYTES // 10**6} MB in "
-            "all. Choose only the project's own."
-        )

@@ -1,156 +1,239 @@
-// The frame: the six steps, the language, and the bar of a running job.
+// The frame: which screen is shown, undo, the running job, and files dropped anywhere.
 
-import { act, go, listeners, poll, recall, said, state, watch } from "./desk.js";
-import { button, h, present } from "./dom.js";
-import { acceptDrops } from "./dropping.js";
-import { refusal } from "./parts.js";
-import { drawPlots } from "./plots.js";
-import { downloadStep } from "./step-download.js";
-import { editStep } from "./step-edit.js";
-import { planStep } from "./step-plan.js";
-import { progressStep } from "./step-progress.js";
-import { projectStep } from "./step-project.js";
-import { whatIfStep } from "./step-what-if.js";
-import { figure, language, say, speak } from "./words.js";
+import { compareScreen } from "./compare.js";
+import { h, patch } from "./dom.js";
+import { homeScreen, openFiles } from "./home.js";
+import { addFiles, importScreen } from "./import.js";
+import { monthScreen } from "./month.js";
+import { plansScreen } from "./plans.js";
+import { projectScreen } from "./project.js";
+import * as line from "./session.js";
+import { tablesScreen } from "./tables.js";
+import { whatIfScreen } from "./what-if.js";
+import { button, downloadButton, lines, notice, problemList, waiting } from "./widgets.js";
+import { _, figure, language, listed, partLabel, rough } from "./words.js";
 
-const STEPS = {
-  project: projectStep,
-  plan: planStep,
-  what_if: whatIfStep,
-  edit: editStep,
-  progress: progressStep,
-  download: downloadStep,
+const { session } = line;
+const SCREENS = {
+  project: projectScreen,
+  tables: tablesScreen,
+  import: importScreen,
+  plans: plansScreen,
+  compare: compareScreen,
+  "what-if": whatIfScreen,
+  month: monthScreen,
 };
-const SHOWN_IN_PLACE = ["price", "readings"];
-const byId = (id) => document.getElementById(id);
-let pressed = false,
-  composing = false,
-  overdue = false,
-  drawing = false,
-  wasBusy = false;
+// A second click on Stop must not throw away the plan that the first one asked for.
+const SECONDS_BEFORE_GIVING_UP = 5;
 
-const currentStep = () => (state.project?.tunnel ? recall("step", "project") : "project");
+function firstScreen({ parts, forecasts, plans }) {
+  if (parts.import) return "import";
+  return forecasts.length
+    ? "month"
+    : plans.some((plan) => plan.id !== "trial")
+      ? "plans"
+      : "project";
+}
 
-function top() {
-  const steps = Object.keys(STEPS).map((step, index) => {
-    const off = step !== "project" && !state.project?.tunnel;
-    const link = button(
-      `step-${step}`,
-      [h("b", {}, index + 1), say(`step_${step}`)],
-      () => go(step),
-      { off },
-    );
-    if (step === currentStep()) link.setAttribute("aria-current", "step");
-    return link;
-  });
-  const other = language === "zh" ? "en" : "zh";
-  const swap = button(
-    "language",
-    other === "zh" ? "中文" : "English",
-    () => act("speak", { language: other }),
-    { quiet: true },
+function page() {
+  const { project, id } = session;
+  const [, named, ...rest] = line.route();
+  if (project && !SCREENS[named]) location.replace(line.address(firstScreen(project)));
+  const screen = project && SCREENS[named] && named;
+  const content = !id
+    ? homeScreen()
+    : screen
+      ? SCREENS[screen](...rest)
+      : !session.complaints.length && waiting();
+  const isBusy = Boolean(
+    session.unsaved || session.awaited || project?.jobs.length || (id && !screen),
   );
-  swap.lang = other;
+  document.title = [project?.keys.name, "tunnelopt"].filter(Boolean).join(" – ");
   return [
-    h("h1", {}, h("img", { src: "/static/icon.svg", alt: "" }), "tunnelopt"),
-    h("nav", { "aria-label": say("steps") }, steps),
-    h("span.name", { id: "project-name" }, state.project?.settings.name),
-    swap,
+    header(screen),
+    h(
+      "main",
+      { "aria-busy": String(isBusy) },
+      h("div", { id: "alerts" }, alerts(screen)),
+      h("div", { key: `${id}/${screen}`, id: "screen" }, content),
+    ),
+    project?.jobs.length > 0 && jobBar(project.jobs[0]),
   ];
 }
 
-function draw(isNewStep = false) {
-  // A redraw would end a drag, swallow a click, or break off a Chinese word that is being typed.
-  overdue = (pressed || composing) && !isNewStep;
-  if (overdue || drawing) return;
-  drawing = true;
-  speak(state.language ?? language);
-  const { id, selectionStart, selectionEnd } = document.activeElement ?? {};
-  const step = currentStep(),
-    main = byId("main"),
-    scrolled = scrollY;
-  const inPlace = SHOWN_IN_PLACE.includes(state.refusal?.about);
-  // Taking out a box that is being typed in would count as leaving it.
-  const mute = (event) => event.stopPropagation();
-  addEventListener("change", mute, true);
-  try {
-    byId("top").replaceChildren(...present(top()));
-    main.replaceChildren(
-      ...present([state.refusal && !inPlace && refusal(), "opened" in state && STEPS[step]()]),
-    );
-  } finally {
-    removeEventListener("change", mute, true);
-    drawing = false;
-  }
-  document.title = [say(`step_${step}`), state.project?.settings.name, "tunnelopt"]
-    .filter(Boolean)
-    .join(" · ");
-  main.dataset.version = state.version;
-  scrollTo(0, isNewStep ? 0 : scrolled);
-  const focused = (id && byId(id)) || ((id || isNewStep) && main);
-  if (focused) focused.focus({ preventScroll: true });
-  if (focused && selectionStart != null) focused.setSelectionRange?.(selectionStart, selectionEnd);
-  drawPlots();
+function header(screen) {
+  const { project, id } = session;
+  const current = { import: "tables", compare: "plans" }[screen] ?? screen;
+  const steps = [
+    ["project", _("Tunnel")],
+    ["tables", _("Tables")],
+    ["plans", _("Plans")],
+    ["what-if", _("What if")],
+    ["month", _("This month")],
+  ];
+  const link = ([name, label], index) => {
+    const attributes = {
+      id: `to-${name}`,
+      href: line.address(name),
+      "aria-current": name === current && "page",
+    };
+    return h("a", attributes, h("b", {}, index + 1), label);
+  };
+  const other = language === "zh" ? "en" : "zh";
+  return h(
+    "header",
+    {},
+    h(
+      "a.brand",
+      { id: "to-home", href: "#/", title: _("All projects") },
+      h("img", { src: "/static/icon.svg", alt: "" }),
+      id ? _("Projects") : "tunnelopt",
+    ),
+    project && h("nav", {}, steps.map(link)),
+    h("h1", {}, project && (project.keys.name ?? _("Unnamed project"))),
+    project && [
+      h(
+        "span.saved",
+        { id: "saved", role: "status" },
+        session.isLost ? "" : session.unsaved ? _("Saving…") : _("Saved"),
+      ),
+      stepButton("undo", _("Undo")),
+      stepButton("redo", _("Redo")),
+      downloadButton("export", _("Export"), `projects/${id}/export`, "quiet"),
+    ],
+    button("language", other === "zh" ? "中文" : "English", () => speak(other), { look: "quiet" }),
+  );
 }
 
-function showJob() {
-  const { job } = state;
-  const hadFocus = document.activeElement === byId("stop");
-  byId("job").hidden = !job;
-  byId("main").setAttribute("aria-busy", Boolean(job));
-  if (job) {
-    byId("job-title").textContent = say(job.stopping ? "stopping" : `doing_${job.do}`);
-    if (job.fraction) byId("job-progress").value = job.fraction;
-    else byId("job-progress").removeAttribute("value");
-    byId("job-detail").textContent = [
-      say("seconds", { seconds: figure(job.seconds) }),
-      job.evaluations && say("plans_tried", { count: figure(job.evaluations) }),
-      job.best_cost && say("best_so_far", { cost: figure(job.best_cost) }),
-    ]
-      .filter(Boolean)
-      .join(" · ");
-    byId("stop").textContent = say(
-      job.stopping ? "give_up" : job.best_cost ? "stop_and_keep" : "stop",
-    );
-  } else if (wasBusy) {
-    const figures = said(
-      wasBusy === "forecast" || wasBusy === "readings" ? state.forecast : state.plan,
-    )?.headline;
-    byId("announcer").textContent = [
-      say("done"),
-      ...(figures ?? []).map((pair) => pair.join(" ")),
-    ].join(" ");
-    if (hadFocus) byId("main").focus({ preventScroll: true });
-  }
-  wasBusy = job?.do;
+function stepButton(way, label) {
+  const step = session.project[way];
+  const title =
+    step && `${label}: ${listed([...new Set(step.parts.map(partLabel).filter(Boolean))])}`;
+  return button(way, label, () => line.retrace(way), { look: "quiet", off: !step, title });
 }
 
-const release = () =>
-  setTimeout(() => {
-    pressed = false;
-    if (overdue) draw();
+async function speak(chosen) {
+  await line.chooseLanguage(chosen);
+  await line.actAtHome("language", { language: chosen });
+  line.poll();
+}
+
+function alerts(screen) {
+  const { project, complaints, isLost } = session;
+  const dismiss = (onclick) => button("dismiss", _("Dismiss"), onclick, { look: "quiet" });
+  const isShownInPlace = screen === "what-if" && project.refusal?.target === "plan:trial";
+  const waits = project?.parts.import && screen !== "import";
+  return [
+    isLost &&
+      notice(
+        "bad",
+        _(
+          "tunnelopt does not answer, so nothing more can be saved. Start it again and use the address that it prints. Your work until now is kept.",
+        ),
+      ),
+    complaints.length > 0 &&
+      notice(
+        "bad",
+        lines(complaints),
+        dismiss(() => line.complain()),
+      ),
+    project?.refusal &&
+      !isShownInPlace &&
+      notice(
+        "bad",
+        problemList(project.refusal.problems),
+        dismiss(() => line.act("dismiss")),
+      ),
+    waits &&
+      notice(
+        "stale",
+        _("Some files are waiting to be imported."),
+        button("resume", _("Go on"), () => line.go("import")),
+      ),
+  ];
+}
+
+function jobBar(job) {
+  const titles = {
+    solve: _("Solving…"),
+    replan: _("Planning again…"),
+    price: _("Pricing…"),
+    forecast: _("Forecasting…"),
+    explain: _("Trying the alternatives…"),
+  };
+  const details = [
+    _("{seconds} s", { seconds: figure(job.seconds) }),
+    job.best_cost && _("best so far {cost}", { cost: rough(job.best_cost) }),
+  ];
+  const label = job.best_cost ? _("Stop and keep the best") : _("Stop");
+  return h(
+    "div",
+    { id: "job", role: "status" },
+    h("strong", {}, job.stopping ? _("Stopping…") : titles[job.kind]),
+    h("progress", { max: 1, value: job.fraction ?? 0, "aria-label": titles[job.kind] }),
+    h("span", {}, details.filter(Boolean).join(" · ")),
+    job.stopping > SECONDS_BEFORE_GIVING_UP
+      ? button("give-up", _("Give up now"), () => line.act("give_up"))
+      : button("stop", label, () => line.act("stop"), { off: Boolean(job.stopping) }),
+  );
+}
+
+function acceptDrops() {
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  addEventListener("dragleave", () => document.body.classList.remove("dropping"));
+  addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.add("dropping");
   });
-addEventListener(
-  "pointerdown",
-  (event) => {
-    pressed = !event.target.closest("select") && event.button === 0;
-  },
-  true,
+  addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.remove("dropping");
+    (session.project ? addFiles : openFiles)([...event.dataTransfer.files]);
+  });
+}
+
+function acceptKeys() {
+  addEventListener("keydown", (event) => {
+    const way = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+    const isTyping =
+      event.target.matches("input, textarea") && !event.target.matches(".cursor:not(.typing)");
+    if (!(event.ctrlKey || event.metaKey) || !way || isTyping) return;
+    event.preventDefault();
+    line.retrace(way);
+  });
+}
+
+await line.loadHome();
+await line.chooseLanguage(
+  session.home.language ?? (navigator.language.startsWith("zh") ? "zh" : "en"),
 );
-for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, release);
-addEventListener("compositionstart", () => {
-  composing = true;
-});
-addEventListener("compositionend", () => {
-  composing = false;
-  release();
-});
 
-acceptDrops(currentStep);
-byId("stop").addEventListener("click", () => act("stop"));
+// Drawing waits for the current event to end: patching can take away the very box that caused it.
+let isDue = false;
+session.redraw = () => {
+  if (isDue) return;
+  isDue = true;
+  queueMicrotask(() => {
+    isDue = false;
+    patch(document.getElementById("page"), page());
+  });
+};
 
-Object.assign(listeners, { change: draw, progress: showJob });
-poll();
-watch();
-// The browser's language holds until the planner chooses, and the downloads must know it.
-if (language === "zh") act("speak", { language, unless_chosen: true });
+function arrive() {
+  session.complaints = [];
+  line.open(line.route()[0] || null);
+  session.redraw();
+  scrollTo(0, 0);
+}
+
+addEventListener("hashchange", arrive);
+addEventListener("beforeunload", (event) => {
+  document.activeElement?.blur();
+  if (session.unsaved) event.preventDefault();
+});
+acceptDrops();
+acceptKeys();
+line.watch();
+arrive();
