@@ -18,7 +18,7 @@ from tunnelopt.web.records import Import, Inputs
 
 PROJECTS = [
     *sorted((ROOT / "examples").glob("*/project.toml")),
-    *sorted((ROOT / "tests" / "data" / "programmes").glob("seasons/project.toml")),
+    *sorted((ROOT / "tests" / "data" / "programmes").glob("*/project.toml")),
 ]
 LOOSE = {name: data for name, data in files_in(FIXED).items() if name != "project.toml"}
 ADITS = "name,chainage,ready_days,{}\nA1,137647,99,{}\n"

@@ -21,7 +21,7 @@ KINDS: dict[str, type[Result | Forecast | Explanation]] = {
 
 
 def starter(language: str) -> bytes:
-    return tunnelopt.init(OUT, workbook=True).read_bytes()
+    return tunnelopt.init(OUT, workbook=True, language=language).read_bytes()
 
 
 def outputs(
