@@ -46,5 +46,5 @@ def test_a_face_that_is_through_loses_no_more_time():
 def test_the_baseline_keeps_its_days():
     tunnel = plain_tunnel(progress=(Advance(50, 0, 150),))
     one, other = variance_of(tunnel, [planned(0, 430, 7), planned(1000, 430, 0)]).baseline
-    assert (one.at_m[-2:], one.days[-2:]) == ([400, 430], pytest.approx([87, 93]))
-    assert (other.at_m[:2], other.days[-1]) == ([1000, 900], pytest.approx(114))
+    assert (one.at_m, one.days) == ([0, 430], pytest.approx([7, 93]))
+    assert (other.at_m[:2], other.days[-1]) == ([1000, 430], pytest.approx(114))

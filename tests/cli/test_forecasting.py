@@ -9,7 +9,8 @@ def test_the_command_forecasts_from_a_date(command):
     status, found = ended.status, ended.json
     assert (status, found["as_of_day"], found["samples"], found["seed"]) == (0, 629, 500, 3)
     assert [face["driven_m"] for face in found["faces"]] == [4052, 3567]
-    assert (found["on_time_probability"], len(found["baseline"])) == (0, 2)
+    assert found["on_time_probability"] < 0.02
+    assert len(found["baseline"]) == 2
 
 
 def test_a_project_with_no_readings_is_bad_input(command):

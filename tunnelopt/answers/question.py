@@ -57,8 +57,24 @@ class Followed:
         if not tunnel.works.begun:
             return tunnel
         tunnel = following(tunnel, self.faces, self.made_on, self.under_way)
+        if tunnel.has_learned:
+            from tunnelopt.model.forecasting.pace import with_learned_paces
+
+            # The plan says when faces were to begin, which a forecast goes by too.
+            tunnel = with_learned_paces(tunnel, self.baseline(tunnel))
         holds = place(tunnel, self.faces).tunnel.holds
         return replace(tunnel, holds=holds) if holds else tunnel
+
+    def baseline(self, tunnel: Tunnel) -> tuple[ScheduledFace, ...]:
+        """The plan as it was scheduled when it was made, if the works have begun since."""
+        if not tunnel.works.begun:
+            return ()
+        then = as_made(tunnel, self.faces, self.made_on, self.under_way)
+        if 0 < then.tunnel.works.status_day >= tunnel.works.status_day:
+            return ()
+        if then.outside or any(layout_problems(then.tunnel, then.plan)):
+            return ()
+        return schedule(then.tunnel, then.plan).faces
 
     @classmethod
     def of(cls, result: Result) -> "Followed":
@@ -150,15 +166,9 @@ class Question:
 
     def baseline(self, faces: Sequence[TypedFace]) -> tuple[ScheduledFace, ...]:
         """A given plan as it was scheduled when it was made, if the works have begun since."""
-        tunnel, made = self.problem.tunnel, self.followed or Followed([])
-        if not tunnel.works.begun:
-            return ()
-        then = as_made(tunnel, faces, made.made_on, made.under_way)
-        if 0 < then.tunnel.works.status_day >= tunnel.works.status_day:
-            return ()
-        if then.outside or any(layout_problems(then.tunnel, then.plan)):
-            return ()
-        return schedule(then.tunnel, then.plan).faces
+        return replace(self.followed or Followed([]), faces=list(faces)).baseline(
+            self.problem.tunnel
+        )
 
     def warn_of_typed_days(self, faces: Sequence[TypedFace], placed: Placed) -> None:
         """A plan's `start_day` is an output. Whoever typed another meant `not_before_day`."""

@@ -1,12 +1,17 @@
-"""How far ahead or behind each driven face is, and at what pace."""
+"""Schedule variance: how far ahead or behind each driven face is, and at what pace."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.model.forecasting.planned import (
+    Starts,
+    clock_of,
+    origin_of,
+    planned_profile,
+    planned_work,
+)
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.progress import Heading
 from tunnelopt.model.schedule import ScheduledFace
@@ -18,118 +23,131 @@ RECENT_DAYS = 90
 
 
 def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> ScheduleVariance | None:
+    """Set the readings against a baseline. Days ahead or behind are working days.
+
+    Args:
+        tunnel: The tunnel, with its readings.
+        baseline: A plan as it was scheduled. With none, the planned rates serve.
+
+    Returns:
+        Each driven face's variance and the baseline's tracks, or None before the works begin.
+    """
     if not tunnel.works.begun:
         return None
     headings = tunnel.works.headings
     if all(face.start_day >= tunnel.works.status_day for face in baseline) and any(
-        abs(face.from_m - one.head_m) <= MILLIMETRE < one.driven_m
+        abs(_from_m(tunnel, face) - one.head_m) <= MILLIMETRE < one.driven_m
         for face in baseline
         for one in headings
     ):
         # A plan made from today's heads cannot be ahead or behind.
         baseline = ()
-    designed = replace(
-        tunnel,
-        progress=(),
-        as_of_day=None,
-        adits=tuple(replace(adit, begun_day=None) for adit in tunnel.adits),
-        cuts=(*(one.from_m for one in headings), *(face.from_m for face in baseline)),
-        holds=(),
-        paces=(),
-        other_pace=1.0,
+    starts = Starts(tunnel, baseline)
+    return ScheduleVariance(
+        [_face_variance(tunnel, heading, baseline, starts) for heading in headings],
+        [_track(tunnel, face) for face in baseline],
     )
-    standings = [_standing(tunnel, designed, heading, baseline) for heading in headings]
-    return ScheduleVariance(standings, [_track(designed, face, headings) for face in baseline])
 
 
-def _goes_on(face: ScheduledFace, heading: Heading) -> bool:
+def _from_m(tunnel: Tunnel, face: ScheduledFace) -> float:
+    return tunnel.on_line(face.tube, face.from_m)
+
+
+def _is_on(tunnel: Tunnel, face: ScheduledFace, heading: Heading) -> bool:
     """A baseline that was itself made from progress starts at a head of its time."""
     low, high = heading.span
-    is_on_the_way = low - MILLIMETRE <= face.from_m <= high + MILLIMETRE
-    return is_on_the_way and (face.to_m > face.from_m) == heading.forward
-
-
-def _track(designed: Tunnel, face: ScheduledFace, headings: Sequence[Heading]) -> Track:
-    origin = next((one.from_m for one in headings if _goes_on(face, one)), face.from_m)
-    sign, days = 1 if face.to_m > face.from_m else -1, [face.start_day, face.finish_day]
-    if designed.accesses[designed.boundary_at(origin)] is None:
-        return Track([face.from_m, face.to_m], days)
-    metres, work = _planned_work(designed, origin, sign > 0, face.mode)
-    first, last = abs(face.from_m - origin), abs(face.to_m - origin)
-    along = [first, *(m for m in metres if first < m < last), last]
-    worked = np.interp(along, metres, work)
-    return Track(
-        [origin + sign * m for m in along], np.interp(worked, worked[[0, -1]], days).tolist()
+    is_on_the_way = low - MILLIMETRE <= _from_m(tunnel, face) <= high + MILLIMETRE
+    is_its_own = face.access in ("", origin_of(tunnel, heading).name) or (
+        abs(_from_m(tunnel, face) - heading.from_m) <= MILLIMETRE
     )
+    return is_on_the_way and is_its_own and (face.to_m > face.from_m) == heading.forward
 
 
-def _standing(
-    tunnel: Tunnel, designed: Tunnel, heading: Heading, baseline: Sequence[ScheduledFace]
+def _track(tunnel: Tunnel, face: ScheduledFace) -> Track:
+    from_m, forward = _from_m(tunnel, face), face.to_m > face.from_m
+    origins = (origin_of(tunnel, h) for h in tunnel.works.headings if _is_on(tunnel, face, h))
+    access = next(origins, None) or tunnel.design.at(from_m)
+    if access is None or face.mode not in tunnel.modes:
+        return Track([face.from_m, face.to_m], [face.start_day, face.finish_day], face.tube)
+    metres, work = planned_profile(tunnel, access, from_m, forward, face.mode)
+    along, clock = (
+        np.append(metres[metres < face.length_m], face.length_m),
+        tunnel.clock(access.name),
+    )
+    # Stretched to the baseline's own days, in case the rates have changed since it was made.
+    work = np.interp(along, metres, work)
+    worked = np.interp(
+        work, work[[0, -1]], clock.worked_by(np.array([face.start_day, face.finish_day]))
+    )
+    changes = clock.changes(face.start_day, face.finish_day)
+    points = sorted(
+        [
+            (face.start_day, 0.0),
+            *zip(clock.day_of(worked[1:-1]).tolist(), along[1:-1].tolist(), strict=True),
+            *((day, float(np.interp(clock.worked_by(day), worked, along))) for day in changes),
+            (face.finish_day, face.length_m),
+        ]
+    )
+    at_m = [face.from_m + (m if forward else -m) for _, m in points]
+    return Track(at_m, [day for day, _ in points], face.tube)
+
+
+def _face_variance(
+    tunnel: Tunnel, heading: Heading, baseline: Sequence[ScheduledFace], starts: Starts
 ) -> FaceVariance:
-    is_open, readings = heading in tunnel.open_headings, heading.readings
-    if not is_open:
-        # A face that is through may stay on the sheet, but its time stops.
-        arrived = next(i for i, r in enumerate(readings) if r.at_m == heading.head_m)
-        readings = readings[: arrived + 1]
-    last = readings[-1]
-    own = (face for face in baseline if _goes_on(face, heading))
-    planned = min(own, key=lambda face: abs(face.from_m - heading.from_m), default=None)
-    mode = planned.mode if planned else tunnel.mode_read(readings[0])
-    metres, work = _planned_work(designed, heading.from_m, heading.forward, mode)
+    own = (face for face in baseline if _is_on(tunnel, face, heading))
+    planned = min(own, key=lambda face: abs(_from_m(tunnel, face) - heading.from_m), default=None)
+    is_known = planned is not None and planned.mode in tunnel.modes
+    mode = planned.mode if planned and is_known else tunnel.mode_read(heading.readings[0])
+    origin, clock = origin_of(tunnel, heading), clock_of(tunnel, heading)
+    metres, work = planned_profile(tunnel, origin, heading.from_m, heading.forward, mode)
+    least_m, most_m, start_day = 0.0, metres[-1], starts.earliest_day(heading)
     if planned:
-        least_m, most_m = (abs(end - heading.from_m) for end in (planned.from_m, planned.to_m))
-        start_day = planned.start_day - float(np.interp(least_m, metres, work))
-    else:
-        least_m, most_m, start_day = 0.0, metres[-1], _first_day(tunnel, designed, heading, mode)
-    due_m = float(np.clip(np.interp(last.day - start_day, work, metres), least_m, most_m))
-    due_day = start_day + float(np.interp(heading.driven_m, metres, work))
-    begin = Advance(start_day, heading.from_m, heading.from_m)
+        least_m, start_day = abs(_from_m(tunnel, planned) - heading.from_m), planned.start_day
+        most_m = least_m + planned.length_m
+    begun = clock.worked_by(start_day) - np.interp(least_m, metres, work)
+    due = begun + np.interp(heading.driven_m, metres, work)
+
+    is_open, readings = heading in tunnel.open_headings, list(heading.readings)
+    is_through = not is_open or abs(heading.driven_m - most_m) <= MILLIMETRE
+    if is_through:
+        # A face that is through may stay on the sheet, but its time stops.
+        readings = [reading for reading in readings if reading.day <= heading.arrived_day]
+    last, now = readings[-1], clock.worked_by(readings[-1].day)
+    if is_through and (len(readings) < 2 or clock.worked_by(readings[-2].day) <= due):
+        # It got there some time before this reading, which may have been on time.
+        now = min(now, due)
+        readings = readings[:-1] or readings
+    if heading.driven_m <= least_m + MILLIMETRE:
+        now = max(now, due)
+    due_m = np.clip(np.interp(now - begun, work, metres), least_m, most_m)
+    # Readings before its first metres show a wait, and no pace.
+    readings = [r for r in readings if abs(r.at_m - heading.from_m) > MILLIMETRE]
+    if len(readings) == 1 and (first_day := starts.known_day(heading)) is not None:
+        readings.insert(0, Advance(first_day, heading.from_m, heading.from_m))
+    (tube, from_m), (_, head_m) = tunnel.locate(heading.from_m), tunnel.locate(heading.head_m)
     return FaceVariance(
-        heading.from_m,
-        heading.head_m,
+        from_m,
+        head_m,
         heading.forward,
         tunnel.mode_read(last),
         is_open,
         last.day,
-        heading.driven_m - due_m,
-        due_day - last.day,
-        *_pace(designed, heading, readings if len(readings) > 1 else (begin, last)),
+        float(heading.driven_m - due_m),
+        float(due - now),
+        *(_recent_pace(tunnel, heading, readings) if readings else (None, None)),
+        tube,
     )
 
 
-def _first_day(tunnel: Tunnel, designed: Tunnel, heading: Heading, mode: str) -> float:
-    start = designed.drives.starts(designed.boundary_at(heading.from_m))[designed.modes.index(mode)]
-    begun = (a for a in tunnel.adits if abs(a.from_m - heading.from_m) <= MILLIMETRE)
-    ready = [adit.begun_day + adit.ready_days for adit in begun if adit.begun_day is not None]
-    return max([start.free_day, *ready]) + start.setup_days
-
-
-def _planned_work(
-    designed: Tunnel, from_m: float, forward: bool, mode: str
-) -> tuple[list[float], list[float]]:
-    """Metres from the face's access, and the days of work to get there at the planned rates."""
-    start, index = designed.boundary_at(from_m), designed.modes.index(mode)
-    stops = range(start, designed.units + 1) if forward else range(start, -1, -1)
-    return (
-        [abs(designed.chainages[stop] - from_m) for stop in stops],
-        [designed.drives.work_days((start, stop, index)) for stop in stops],
-    )
-
-
-def _pace(
-    designed: Tunnel, heading: Heading, readings: Sequence[Advance]
+def _recent_pace(
+    tunnel: Tunnel, heading: Heading, readings: Sequence[Advance]
 ) -> tuple[float | None, float | None]:
-    """Metres a day of late, and that as a share of the planned rates in the same ground."""
-    last = readings[-1]
-    first = max((i for i, r in enumerate(readings) if r.day <= last.day - RECENT_DAYS), default=0)
-    recent, days = readings[first:], last.day - readings[first].day
-    if days <= 0:
+    """Metres a working day of late, and that as a share of the planned rates in the same ground."""
+    clock, last = clock_of(tunnel, heading), readings[-1]
+    older = (i for i, r in enumerate(readings) if clock.worked(r.day, last.day) >= RECENT_DAYS)
+    recent = readings[max(older, default=0) :]
+    if (days := float(clock.worked(recent[0].day, last.day))) <= 0:
         return None, None
-    modes = set(map(designed.mode_read, recent))
-    work = {mode: _planned_work(designed, heading.from_m, heading.forward, mode) for mode in modes}
-    earned = 0.0
-    for pair in pairwise(recent):
-        metres = [abs(reading.at_m - heading.from_m) for reading in pair]
-        before, after = np.interp(metres, *work[designed.mode_read(pair[1])])
-        earned += float(after - before)
+    earned = float(planned_work(tunnel, heading, recent).sum())
     return abs(last.at_m - recent[0].at_m) / days, earned / days

@@ -8,6 +8,7 @@ from typer import Argument, Option
 import tunnelopt
 from tunnelopt.cli import options as o
 from tunnelopt.cli.planning import AsOf
+from tunnelopt.messages import _
 
 
 def forecast(
@@ -33,6 +34,6 @@ def forecast(
     named = {"risk.samples": samples, "deadline_days": deadline}
     given = o.parse_settings(settings, seed=seed, language=language, as_of=as_of, **named)
     opened = begin(project, given, plugins, out, [plan], files=FORECAST_FILES)
-    with working("Forecasting"):
+    with working(_("Forecasting")):
         found = tunnelopt.forecast(opened, plan, settings=given)
     finish(opened, found, as_json, out)

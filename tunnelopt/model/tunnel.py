@@ -43,7 +43,6 @@ from tunnelopt.model.tubes import Line
 from tunnelopt.model.under_way import UnderWay
 
 NOTHING_UNDER_WAY = UnderWay()
-STALE_DAYS = checks.STALE_DAYS
 
 
 @dataclass(frozen=True)

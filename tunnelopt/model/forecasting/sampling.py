@@ -1,126 +1,175 @@
-"""Random draws of what is to come: the site's lasting effects, and each face's own luck."""
+"""The posterior paces as random slowness, driven through the model's simulation."""
 
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tunnelopt.common.tolerances import SAME_DAY, SAME_SIMULATED_DAY
 from tunnelopt.model.drive import Array
-from tunnelopt.model.forecasting.pace import (
-    ACCOUNTS,
-    FIRST_WEEKS_EFFECT,
-    YEAR,
-    Learned,
-    mean_variance,
-)
-from tunnelopt.model.forecasting.readings import LONG_STOPPAGE_DAYS, Record, settling
-from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.model.uncertainty.scenarios import Scenarios, triangular
+from tunnelopt.model.forecasting.history import WEEKEND_DAYS, History
+from tunnelopt.model.forecasting.pace import HORIZON_DAYS, NOT_BEGUN, Expected, Paces
+from tunnelopt.model.forecasting.regression import Span
+from tunnelopt.model.placing import Placed
+from tunnelopt.model.uncertainty.analysis import MEETING_SAMPLES
+from tunnelopt.model.uncertainty.scenarios import Purpose, Scenarios, draw, generator
+from tunnelopt.model.uncertainty.simulation import Simulation
 
-# A pace does not wander further and further for ever.
-LONGEST_DRIFT_DAYS = 3 * YEAR
-# Good to a minute in a lifetime, and twice as quick.
-SINGLE = np.float32
-Draws = NDArray[np.floating[Any]]
+# Every face has its own draws, so a batch is sized to bound their memory.
+BATCH_DRAWS, LEAST_BATCH, MOST_BATCH = 4_000_000, 1_000, 10_000
 
 
-class Futures:
-    """A batch of scenarios, one in each column. `draw` replaces it with the next.
+@dataclass(frozen=True)
+class PlannedFace:
+    """A face of the plan or a pilot, with what is known of it."""
 
-    Each of the learned accounts has an equal run of the columns.
-    """
+    history: History | None
+    goes_on: bool
+    """Whether the crew that was read last drives on at once."""
+    expected: Expected
+    span: Span
 
-    def __init__(self, tunnel: Tunnel, learned: Learned, rng: np.random.Generator) -> None:
-        self.learned, self.rng, self._tunnel = learned, rng, tunnel
-        self._kinds, kind_of_row = np.unique(learned.row_effects, axis=0, return_inverse=True)
-        self._kind_of_row = kind_of_row.ravel()
 
-    def draw(self, at_least: int) -> Scenarios:
-        """What the pilots go by. The main tunnel's faces take `slowness` and `factors`."""
-        learned, rng, rows = self.learned, self.rng, len(self._tunnel.ground)
-        self.count = count = at_least + -at_least % (2 * ACCOUNTS)
-        normal = self._normals(len(learned.mean)).transpose(1, 0, 2)
-        effects = learned.roots.astype(SINGLE) @ normal + learned.means[:, :, None].astype(SINGLE)
-        self._effects = effects.transpose(1, 0, 2).reshape(-1, count)
-        self._first_weeks = np.clip(self._effects[FIRST_WEEKS_EFFECT], 0, 1)
-        rates = learned.stoppages.rates(rng, count)
-        self._stoppages_a_day = float(rates.sum())
-        # Each scenario is in this list about as often as its faces stop.
-        shares = np.cumsum(rates) * (8 * count / self._stoppages_a_day)
-        self._stopping = np.repeat(np.arange(count), np.diff(shares.astype(int), prepend=0))
-        self._stoppage_excess = learned.stoppages.excesses(rng, count)
+@dataclass(frozen=True)
+class Samples:
+    """One column for each scenario. Only `duration` and `cost` are sure to have them all."""
 
-        site = learned.stoppages.slowness(rates, self._stoppage_excess).astype(SINGLE)
-        by_kind = [site * np.exp(-self._sum(kind)) for kind in self._kinds]
-        self.slowness: list[Draws] = [by_kind[kind] for kind in self._kind_of_row]
-        """As `Scenarios.draws`: a line for each ground row, then for each hazard."""
-        for row in np.flatnonzero(learned.row_spread):
-            own = np.exp(SINGLE(learned.row_spread[row]) * self._normals(1).ravel())
-            self.slowness[row] = self.slowness[row] * own
-        for hazard in self._tunnel.hazards:
-            days = (hazard.low_days, hazard.likely_days, hazard.high_days)
-            strikes = rng.random(count) < hazard.probability
-            self.slowness.append(strikes * triangular(rng.random(count), *days))
-        pilots = self._pilots_slowness() if self._tunnel.pilots else np.ones((rows, 1))
-        return Scenarios(pilots, np.zeros(count))
+    duration: Array
+    cost: Array
+    start: Array
+    """A line for each face, as are all that follow."""
+    finish: Array
+    done: Array
+    work: Array
+    stop_m: Array
 
-    def factors(self, record: Record | None, age_days: float, days: Array) -> Draws:
-        """For each leg of a face's drive, in order, a factor on its days in the ground there.
+    @property
+    def critical_shares(self) -> list[float]:
+        critical = self.done >= self.done.max(axis=0) - SAME_SIMULATED_DAY
+        return [float(share) for share in critical.mean(axis=1)]
 
-        `days` are the legs' expected days of work, and `age_days` how long its crew has driven.
+
+class Sampler:
+    """One plan, on a tunnel at the learned paces, ready to be driven at uncertain ones."""
+
+    def __init__(self, placed: Placed, paces: Paces, seed: int) -> None:
+        self._tunnel, self._plan, self._paces = placed.tunnel, placed.plan, paces
+        self._simulation = Simulation(placed.tunnel, placed.plan)
+        self._rng = generator(seed, Purpose.REPORT)
+        # The regression has the uncertainty table in it, so only the hazards are drawn from this.
+        self._with_hazards_alone = replace(placed.tunnel, spreads=())
+        self.faces = [self._face(index) for index in range(len(placed.plan))]
+        self._drives = [*self.faces, *map(self._pilot, range(len(placed.tunnel.pilots)))]
+        self._mean, covariance = paces.regression.posterior([one.span for one in self._drives])
+        # The plan sets the spread, and the median is that of `learn`, which has no plan.
+        self._mean[: len(self._drives)] = [one.expected.slowness for one in self._drives]
+        self._root = np.linalg.cholesky(covariance + 1e-9 * np.eye(len(covariance)))
+
+    def run(self, count: int) -> Samples:
+        """Drive the plan through `count` scenarios, and return what happened in each."""
+        tunnel, status = self._tunnel, self._tunnel.works.status_day
+        days, costs, by_face = [], [], []
+        for done, scenarios in self._batches(count):
+            out = self._simulation.run(scenarios)
+            # A face that has driven on unread is not known to be through.
+            days.append(np.maximum(out.duration, tunnel.duration_after(status)))
+            costs.append(out.cost + tunnel.indirect_cost_per_day * (days[-1] - out.duration))
+            if not done:
+                self._first = scenarios, out.start
+            if done < MEETING_SAMPLES:
+                stop_m = np.empty_like(out.work)
+                stop_m[:] = [[tunnel.chainages[stop]] for _, stop, _ in self._plan]
+                for faces, place in zip(self._simulation.meetings, out.meetings_m, strict=True):
+                    stop_m[faces] = place
+                ends = np.maximum([out.start, out.finish, out.done], status)
+                by_face.append(np.array([*ends, out.work, stop_m]))
+        return Samples(np.hstack(days), np.hstack(costs), *np.concatenate(by_face, axis=2))
+
+    def days_at(self, face: int, metres: Array) -> Array:
+        """When a face gets so far if it meets no other, in the first scenarios of the last run.
+
+        Args:
+            face: An index into the plan.
+            metres: Distances from where it starts.
+
+        Returns:
+            A line of days for each distance.
         """
-        learned, rng, ends = self.learned, self.rng, np.cumsum(days)
-        effects = learned.face_effects(record)
-        runs = ends[-1] / learned.run_days
-        variance = np.log1p(learned.noise_days * mean_variance(runs) * runs / 2 / days[:, None])
-        # A random walk's mean over any time from now has a third of its variance at the end.
-        wander = 0.75 * np.minimum(ends - days / 2, LONGEST_DRIFT_DAYS)[:, None] / YEAR
-        lasting = wander * learned.drift**2 + (record is None) * learned.face_spread**2
-        logs = self._normals(len(days)) * _by_account(np.sqrt(variance))
-        logs += self._normals(1) * _by_account(np.sqrt(lasting))
-        logs -= _by_account(variance / 2)
-        factors = logs.reshape(len(days), -1)
-        factors -= self._sum(effects)
-        np.exp(factors, out=factors)
+        tunnel, (scenarios, starts) = self._tunnel, self._first
+        start, stop, _ = self._plan[face]
+        for pair in (pair for pair in self._simulation.meetings if face in pair):
+            stop = self._plan[sum(pair) - face][0]
+        places, days = self._simulation.alone(scenarios, face, starts[face], stop)
+        clock, along = tunnel.drives.clock(start), abs(places - places[0])
+        piece = np.clip(np.searchsorted(along, metres), 1, len(along) - 1)
+        share = (metres - along[piece - 1]) / np.maximum(np.diff(along)[piece - 1], SAME_DAY)
+        enters, leaves = clock.worked_by(days[piece - 1]), clock.worked_by(days[piece])
+        reached = clock.day_of(enters + share[:, None] * (leaves - enters))
+        return np.asarray(np.maximum(reached, np.maximum(starts[face], tunnel.works.status_day)))
 
-        expected = np.exp(-effects @ learned.mean)
-        young = expected * settling(age_days + ends - days, age_days + ends)
-        stoppages = rng.poisson(self._stoppages_a_day * days)
-        for leg, line in enumerate(factors):
-            if young[leg] > 1e-4:
-                line += SINGLE(young[leg]) * self._first_weeks
-            struck = self._stopping[rng.integers(len(self._stopping), size=stoppages[leg])]
-            lost = self._stoppage_excess[struck] * rng.standard_exponential(len(struck))
-            lost += LONG_STOPPAGE_DAYS
-            np.add.at(line, struck, (lost * (expected / days[leg])).astype(SINGLE))
-        return factors
+    def _batches(self, count: int) -> Iterator[tuple[int, Scenarios]]:
+        lines = len(self._drives) * (len(self._tunnel.ground) + len(self._tunnel.hazards))
+        size = int(np.clip(BATCH_DRAWS // lines, LEAST_BATCH, MOST_BATCH))
+        for done in range(0, count, size):
+            yield done, self._scenarios(min(size, count - done))
 
-    def still_to_stand(self, record: Record) -> Array:
-        return self.learned.stoppages.still_to_stand(record.standing_days, self.rng, self.count)
+    def _scenarios(self, count: int) -> Scenarios:
+        rng, ground, faces = self._rng, self._paces.regression.ground, len(self.faces)
+        hazards, rows = draw(self._with_hazards_alone, count, rng), len(self._tunnel.ground)
+        logs = self._mean[:, None] + self._root @ rng.standard_normal((len(self._mean), count))
+        by_row = ground.of_rows @ logs[len(self._drives) :]
+        untried = np.flatnonzero(ground.own_variance)
+        by_row[untried] += rng.normal(
+            0, ground.own_variance[untried, None] ** 0.5, (len(untried), count)
+        )
+        by_row = np.exp(by_row)
+        draws = [
+            # The tunnel's rates hold the expected pace already.
+            np.vstack([by_row * (np.exp(own) * drive.expected.pace), hazards.draws[rows:]])
+            for drive, own in zip(self._drives, logs, strict=False)
+        ]
+        delays = [self._delays(drive, count) for drive in self._drives]
+        return replace(
+            hazards,
+            face_draws=dict(enumerate(draws[:faces])),
+            face_delays=dict(enumerate(delays[:faces])),
+            pilot_draws=dict(enumerate(draws[faces:])),
+            pilot_delays=dict(enumerate(delays[faces:])),
+        )
 
-    def _normals(self, lines: int) -> Draws:
-        """By line and account. Each draw serves with both signs, which is quicker and as good."""
-        half = self.rng.standard_normal((lines, ACCOUNTS, self.count // ACCOUNTS // 2), SINGLE)
-        return np.concatenate([half, -half], axis=2)
+    def _delays(self, drive: PlannedFace, count: int) -> Array:
+        history, priors = drive.history, self._paces.regression.priors
+        if history is None or not drive.goes_on:
+            return np.zeros(1)
+        if history.standing_days < WEEKEND_DAYS:
+            return np.array([-history.unread_days])
+        median = priors.standstill_share * history.standing_days
+        return median * self._rng.lognormal(0, priors.standstill_spread, count)
 
-    def _sum(self, effects: Array) -> Draws:
-        return np.asarray(self._effects[np.flatnonzero(effects)].sum(axis=0))
+    def _face(self, index: int) -> PlannedFace:
+        tunnel, simulation, (start, stop, mode) = self._tunnel, self._simulation, self._plan[index]
+        head_mode, turn = tunnel.access_at(start).head_mode, simulation.turn(index)
+        known = (
+            self._paces.of_head(tunnel.chainages[start], stop > start) if head_mode else NOT_BEGUN
+        )
+        goes_on = head_mode == tunnel.modes[mode]
+        goes_on &= turn.start_day <= tunnel.works.status_day + SAME_DAY
+        # Two that meet stop together, wherever the plan has them meet.
+        group = next(faces for faces in simulation.groups if index in faces)
+        finish_day = float(np.mean([simulation.turn(face).finish_day for face in group]))
+        return self._planned(known, index, turn.start_day, finish_day, goes_on=goes_on)
 
-    def _pilots_slowness(self) -> Array:
-        slowness = np.array(self.slowness, dtype=float)
-        for drive in self._tunnel.pilot_drives:
-            heading = self._tunnel.works.pilot_heading(drive.pilot.name)
-            record = next((r for r in self.learned.records if r.heading == heading), None)
-            paces, legs = self.learned.working_paces(record), list(drive.legs(drive.pilot.to_m))
-            if legs:
-                days = np.array([days / paces[row] for row, _, days, _ in legs])
-                factors = self.factors(record, record.age_days if record else 0.0, days)
-                for (row, _, _, _), factor in zip(legs, factors, strict=True):
-                    slowness[row] = self.slowness[row] * factor
-                if record:
-                    slowness[legs[0][0]] += self.still_to_stand(record) / legs[0][2]
-        return slowness
+    def _pilot(self, index: int) -> PlannedFace:
+        drive = self._tunnel.pilot_drives[index]
+        finish_day = min(drive.day_at(drive.pilot.to_m), drive.start_day + HORIZON_DAYS)
+        known, number = self._paces.of_pilot(drive.pilot.name), len(self._plan) + index
+        return self._planned(known, number, drive.start_day, finish_day, goes_on=True)
 
-
-def _by_account(sizes: Array) -> Draws:
-    return sizes.astype(SINGLE)[:, :, None]
+    def _planned(
+        self, known: int, number: int, start_day: float, finish_day: float, *, goes_on: bool
+    ) -> PlannedFace:
+        history = None if known == NOT_BEGUN else self._paces.histories[known]
+        days = max(finish_day - start_day, 1.0)
+        face, age_days = (known, history.age_days) if history else (NOT_BEGUN - number, 0.0)
+        span = Span(face, start_day, start_day + days, age_days, days)
+        return PlannedFace(history, goes_on, self._paces.expected[known], span)
