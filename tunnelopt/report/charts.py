@@ -41,7 +41,7 @@ def time_cost_curve(
             *plan[0], "*", ms=14, color=COLOURS[1], mec=INK, label=fmt.text(plan[1]), zorder=4
         )
     _deadline(fmt, axes, deadline)
-    _cost_axis(fmt, axes)
+    money_axis(fmt, axes, fmt.cost_name)
     axes.legend()
     return figure
 
@@ -61,7 +61,7 @@ def convergence(fmt: Formatter, result: Result) -> Figure:
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
     if by_cost:
-        _cost_axis(fmt, axes)
+        money_axis(fmt, axes, fmt.cost_name)
     else:
         axes.set_ylabel(fmt.text(_("Duration (days)")))
     axes.legend()
@@ -75,7 +75,7 @@ def scatter(fmt: Formatter, durations: Array, costs: Array, deadline: float | No
         label = fmt.text(name) if deadline else None
         axes.plot(durations[chosen], costs[chosen], ".", ms=3, alpha=0.5, color=colour, label=label)
     _deadline(fmt, axes, deadline)
-    _cost_axis(fmt, axes)
+    money_axis(fmt, axes, fmt.cost_name)
     if deadline:
         axes.legend(markerscale=3, loc="lower right" if late.mean() > 0.5 else "upper left")
     return figure
@@ -101,6 +101,7 @@ def finishing_curve(
 
 
 def date_ticks(fmt: Formatter, axes: Axes) -> None:
+    """Dates under the day numbers, if there is a start date."""
     if fmt.config.start_date:
         axes.xaxis.set_major_locator(MaxNLocator(6))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda d, _at: f"{d:g}\n{fmt.date(d) or ''}"))
@@ -109,8 +110,8 @@ def date_ticks(fmt: Formatter, axes: Axes) -> None:
 def _chart(fmt: Formatter, title: str, across: str) -> tuple[Figure, Axes]:
     # Fixed margins, because arranging a figure takes as long as drawing it.
     figure = new_figure(7.5, 3.9, arranged=False)
-    axes = figure.add_axes((0.14, 0.15, 0.82, 0.77), title=fmt.text(title), xlabel=fmt.text(across))
-    return figure, axes
+    box = (0.14, 0.15, 0.82, 0.77)
+    return figure, figure.add_axes(box, title=fmt.text(title), xlabel=fmt.text(across))
 
 
 def _deadline(fmt: Formatter, axes: Axes, day: float | None) -> None:
@@ -122,9 +123,8 @@ def _deadline(fmt: Formatter, axes: Axes, day: float | None) -> None:
             axes.set_xlim(low, high)
 
 
-def _cost_axis(fmt: Formatter, axes: Axes) -> None:
-    scale, word = (1e6, fmt.text(_("million"))) if axes.get_ylim()[1] > 1e7 else (1, "")
+def money_axis(fmt: Formatter, axes: Axes, name: str) -> None:
+    """Label the upright axis, in millions if its figures are large."""
+    scale = 1e6 if axes.get_ylim()[1] > 1e7 else 1
     axes.yaxis.set_major_formatter(FuncFormatter(lambda cost, _at: f"{cost / scale:,.7g}"))
-    unit = f"{word} {fmt.config.currency}".strip()
-    name = _("{text} ({note})", text=fmt.cost_name, note=unit) if unit else fmt.cost_name
-    axes.set_ylabel(fmt.text(name))
+    axes.set_ylabel(fmt.text(fmt.priced(name, millions=scale > 1)))

@@ -13,7 +13,6 @@ from tunnelopt.report.charts import date_ticks
 from tunnelopt.report.figures import new_figure
 from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.labels import shortened
-from tunnelopt.report.progress_diagram import modes_shown
 from tunnelopt.report.styles import ALERT, DARK_GREY, INK, mode_colours
 from tunnelopt.report.waits import NO_DAYS, arrival_day, is_critical
 
@@ -23,7 +22,7 @@ BAR = 0.62
 
 def crew_chart(fmt: Formatter, faces: Sequence[ScheduledFace], deadline: float | None) -> Figure:
     tunnel = fmt.tunnel
-    colours = mode_colours(tunnel.modes, modes_shown(fmt, [face.mode for face in faces]))
+    colours = mode_colours(tunnel.modes, [face.mode for face in faces])
     by_mode = sorted(faces, key=lambda f: (tunnel.modes.index(f.mode), len(f.crew), f.crew))
     crews = list(dict.fromkeys(face.crew for face in by_mode))
     height = BELOW + ROW * len(crews) + ABOVE
@@ -44,7 +43,7 @@ def crew_chart(fmt: Formatter, faces: Sequence[ScheduledFace], deadline: float |
             legend[_("Setting up")] = Patch(color="#777777", alpha=0.35)
         if face.crew_from is not None:
             left = faces[face.crew_from].finish_day
-            there = left + tunnel.mode_rules[tunnel.modes.index(face.mode)].move_days
+            there = left + tunnel.mode_named(face.mode).move_days
             if there > left:
                 (legend[_("Moving")],) = axes.plot([left, there], [row, row], color=INK, lw=1.2)
             if arrival > there + NO_DAYS:
@@ -53,7 +52,7 @@ def crew_chart(fmt: Formatter, faces: Sequence[ScheduledFace], deadline: float |
                 )
     legend[_("Sets the duration")] = Patch(fc="white", ec=INK, lw=1.8)
     first, last = tunnel.works.status_day, max(face.finish_day for face in faces)
-    if deadline and deadline < 2 * last:
+    if deadline and deadline < 1.5 * last:
         legend[_("Deadline, day {day}", day=plain(deadline, 1))] = axes.axvline(
             deadline, color=ALERT, ls="--", lw=1.2
         )

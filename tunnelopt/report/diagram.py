@@ -6,26 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from tunnelopt.common.tolerances import MILLIMETRE
-from tunnelopt.messages import _
+from tunnelopt.messages import _, joined
+from tunnelopt.model.paths import face_paths, follow_on_paths, pilot_path
 from tunnelopt.model.plan import drives_of
 from tunnelopt.model.profiles import face_bands
 from tunnelopt.model.uncertainty.scenarios import Scenarios
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.report import forecast_tables, styles, tables
+from tunnelopt.report.builds import Build, face_build, via_build
+from tunnelopt.report.chain import chain
 from tunnelopt.report.formatting import Formatter, Table
 from tunnelopt.report.progress_diagram import draw_progress
 from tunnelopt.report.scene import Scene, Style
 from tunnelopt.report.scene_builder import SceneBuilder
-from tunnelopt.report.study import ScheduleVariance, Study, Track, tracks_of
+from tunnelopt.report.study import ScheduleVariance, Study, Track
 from tunnelopt.report.styles import DARK_GREY, GREY, PILOT
-from tunnelopt.report.waits import NO_DAYS, arrival_day, end_day, is_critical
+from tunnelopt.report.waits import NO_DAYS, arrival_day, done_day, end_day, is_critical
 
 
 def tunnel_scene(fmt: Formatter) -> Scene:
     """The project of `fmt` with no plan: its ground, and every adit with its days to build."""
     builder = SceneBuilder(fmt, ())
     for adit in fmt.tunnel.adits:
-        for tube in [adit.tube] if adit.tube else fmt.tubes:
+        for tube in fmt.tubes:
+            if not fmt.tunnel.line.named(tube).meets(adit):
+                continue
             builder.access(tube, adit.from_m, adit.name)
             days, name = (0.0, adit.ready_days), _("Building an access")
             if adit.to_m is None:
@@ -36,6 +41,10 @@ def tunnel_scene(fmt: Formatter) -> Scene:
             else:
                 zone, name = (adit.from_m, adit.to_m), _("Zone for an adit")
                 builder.box("accesses", tube, zone, days, styles.BAND, name, details=[adit.name])
+    for pilot in fmt.tunnel.pilots:
+        line = [pilot.from_m, pilot.to_m], [pilot.ready_days] * 2
+        tube, name = pilot.tube or fmt.tubes[0], _("Pilot tunnel")
+        builder.add("line", "pilots", tube, *line, styles.PILOT_DRIVE, name, details=[pilot.name])
     return builder.scene(None)
 
 
@@ -44,8 +53,8 @@ def plan_scene(fmt: Formatter, study: Study) -> Scene:
     result = study.result
     builder = SceneBuilder(fmt, (face.mode for face in result.faces))
     details = _tooltips(tables.faces_table(fmt, result))
-    for index, track in enumerate(tracks_of(study.tunnel, study.plan)):
-        face = result.faces[index]
+    for index, path in enumerate(face_paths(study.tunnel, study.plan)):
+        face, track = result.faces[index], Track(path.at_m, path.days, path.tube)
         if is_critical(face):
             line = face.tube, track.at_m, track.days
             builder.add(
@@ -58,6 +67,8 @@ def plan_scene(fmt: Formatter, study: Study) -> Scene:
     _accesses(builder, study)
     _pilots(builder, study)
     _crews(builder, study)
+    _follow_on(builder, study)
+    _critical_works(builder, study)
     faces = iter(result.faces)
     for drive in drives_of(study.plan):
         meeting = [next(faces) for _face_of_drive in drive]
@@ -82,6 +93,8 @@ def forecast_scene(fmt: Formatter, forecast: Forecast, progress: ScheduleVarianc
         builder.access(
             tube, face.origin_m, fmt.access(face.access, face.origin_m, tube, short=True)
         )
+        days_left = (0.0, face.finish_day.p50)
+        builder.worked_from(face.access, tube, (face.origin_m, face.to_m), days_left)
         if face.band:
             # Up to where it stops at P50. Beyond, it would cover the face that comes to meet it.
             metres = [abs(point.at_m - face.from_m) for point in face.band]
@@ -99,7 +112,11 @@ def forecast_scene(fmt: Formatter, forecast: Forecast, progress: ScheduleVarianc
         for line in (([at.p10, at.p90], [day.p50] * 2), ([at.p50] * 2, [day.p10, day.p90])):
             builder.add("line", "progress", tube, *line, styles.WHISKER, _("Breakthrough, P10–P90"))
     ends = forecast.duration_days
-    builder.finishing(ends.p50 - fmt.tunnel.finishing_days)
+    last_day = ends.p50 - fmt.tunnel.finishing_days
+    if fmt.tunnel.follow_on and (through := forecast.excavation_days):
+        style = Style(styles.WORK_COLOURS[0], opacity=0.12)
+        builder.shade("finishing", (through.p50, last_day), style, _("Follow-on works, P50"))
+    builder.finishing(last_day)
     builder.last_day = max(builder.last_day, ends.p90)
     return builder.scene(forecast.deadline_days, [(_("Completion, P50"), fmt.on_day(ends.p50))])
 
@@ -131,7 +148,7 @@ def _bands(builder: SceneBuilder, study: Study, scenarios: Scenarios) -> None:
         face, (at_m, early, late) = result.faces[index], (part.tolist() for part in band)
         builder.band(face.tube, at_m, early, late, name, face.mode, index)
     for meeting in result.risk.breakthroughs if result.risk else ():
-        tube = getattr(meeting, "tube", "")
+        tube = meeting.tube
         day = max(
             face.finish_day
             for face in result.faces
@@ -142,48 +159,79 @@ def _bands(builder: SceneBuilder, study: Study, scenarios: Scenarios) -> None:
 
 
 def _accesses(builder: SceneBuilder, study: Study) -> None:
-    fmt, tunnel = builder.fmt, study.tunnel
-    starts = {
-        start: face for (start, *_rest), face in zip(study.plan, study.result.faces, strict=True)
-    }
-    for start, face in starts.items():
-        access, tube, at_m = tunnel.access_at(start), face.tube, face.from_m
-        if access.head_mode is not None:
-            continue
-        name = fmt.access(access.name, at_m, tube, short=True)
-        builder.access(tube, at_m, name)
-        begun, ready, style, key = (
-            tunnel.works.status_day,
-            access.ready_days,
-            styles.BUILDING,
-            _("Building an access"),
-        )
-        if access.pilot is not None:
-            begun = ready - tunnel.pilots[access.pilot].passage_days
-            style, key = Style(PILOT, 4), ""
-            mark = Style(PILOT, marker="square")
-            builder.add("mark", "pilots", tube, [at_m], [begun], mark, _("Cross passage"))
-        if ready > begun:
-            details = [name, _("Ready on {day}", day=fmt.on_day(ready))]
-            builder.add(
-                "line", "accesses", tube, [at_m] * 2, [begun, ready], style, key, details=details
-            )
+    fmt, result = builder.fmt, study.result
+    used: dict[tuple[Build | None, str], None] = {}
+    for face in result.faces:
+        build = face_build(fmt, result.adits, face)
+        used[build, face.tube] = None
+        days = (build.start_day if build else 0.0, done_day(face))
+        builder.worked_from(face.access, face.tube, (face.from_m, face.to_m), days)
+    used |= {(via_build(fmt, result.adits, pilot), pilot.tube): None for pilot in result.pilots}
+    for build, tube in used:
+        if build:
+            _build(builder, build, tube)
+
+
+def _build(builder: SceneBuilder, build: Build, tube: str) -> None:
+    fmt, at_m = builder.fmt, build.at_m
+    name = build.name if build.kind == "adit" else fmt.access(build.name, at_m, tube, short=True)
+    builder.access(tube, at_m, name)
+    begun = max(fmt.tunnel.works.status_day, build.start_day)
+    key: str = _("Building an access")
+    style = styles.BUILDING
+    if build.kind == "passage":
+        style, key, mark = Style(PILOT, 4), "", Style(PILOT, marker="square")
+        builder.add("mark", "pilots", tube, [at_m], [begun], mark, _("Cross passage"))
+    if build.finish_day > begun:
+        details = [name, _("Ready on {day}", day=fmt.on_day(build.ready_day(fmt, tube)))]
+        line = [at_m] * 2, [begun, build.finish_day]
+        builder.add("line", "accesses", tube, *line, style, key, details=details)
 
 
 def _pilots(builder: SceneBuilder, study: Study) -> None:
-    drives = {drive.pilot.name: drive for drive in study.tunnel.pilot_drives}
+    tunnel, name = study.tunnel, _("Pilot tunnel")
+    drives = {drive.pilot.name: drive for drive in tunnel.pilot_drives}
     for pilot in study.result.pilots:
-        drive, tube = drives[pilot.name], pilot.tube
-        at_m = [pilot.from_m, *(leg[1] for leg in drive.legs(pilot.to_m))]
-        days = [drive.day_at(place) for place in at_m]
-        name = _("Pilot tunnel")
-        builder.add(
-            "line", "pilots", tube, at_m, days, styles.PILOT_DRIVE, name, details=[pilot.name]
-        )
-        if len(at_m) > 1:
-            day = (days[0] + days[-1]) / 2
-            middle = [float(np.interp(day, days, at_m))], [day]
+        tube = pilot.tube
+        path = pilot_path(tunnel, drives[pilot.name], tunnel.on_line(tube, pilot.to_m))
+        line = path.at_m, path.days
+        builder.add("line", "pilots", tube, *line, styles.PILOT_DRIVE, name, details=[pilot.name])
+        if len(path.at_m) > 1:
+            day = (path.days[0] + path.days[-1]) / 2
+            middle = [float(np.interp(day, path.days, path.at_m))], [day]
             builder.add("label", "labels", tube, *middle, Style(PILOT), text=pilot.name)
+
+
+def _follow_on(builder: SceneBuilder, study: Study) -> None:
+    """A line for a work that moves along, and a block for one that only takes days."""
+    fmt, rows = builder.fmt, study.tunnel.follow_on
+    for one in follow_on_paths(study.tunnel, study.plan):
+        work, path, face = one.work, one.path, one.face
+        colour = styles.WORK_COLOURS[rows.index(work) % len(styles.WORK_COLOURS)]
+        days = path.days[0], path.days[-1]
+        details = [work.name, joined(" – ", map(fmt.on_day, days))]
+        if work.m_per_day or work.starts == "behind_face":
+            style = Style(colour, 1.0 if work.starts == "behind_face" else 1.5)
+            line = path.tube, path.at_m, path.days
+            builder.add("line", "follow_on", *line, style, work.name, face=face, details=details)
+        else:
+            block = path.tube, (path.at_m[0], path.at_m[-1]), days
+            style = Style(colour, opacity=0.3)
+            builder.box("follow_on", *block, style, work.name, face=face, details=details)
+
+
+def _critical_works(builder: SceneBuilder, study: Study) -> None:
+    day = study.tunnel.works.status_day
+    for step in chain(builder.fmt, study.result):
+        if step.work and step.work.work.m_per_day and step.until_day > day + NO_DAYS:
+            path = step.work.path
+            days = [day, *(d for d in path.days if day < d < step.until_day), step.until_day]
+            line = path.tube, np.interp(days, path.days, path.at_m), days
+            style = replace(styles.CRITICAL, width=3.2)
+            builder.add(
+                "line", "critical", *line, style, _("Sets the duration"), face=step.work.face
+            )
+        day = max(day, step.until_day)
 
 
 def _crews(builder: SceneBuilder, study: Study) -> None:
@@ -191,7 +239,8 @@ def _crews(builder: SceneBuilder, study: Study) -> None:
     faces = study.result.faces
     for index, face in enumerate(faces):
         tube, here, colour = face.tube, [face.from_m] * 2, builder.colours[face.mode]
-        ready, arrival = study.tunnel.access_at(study.plan[index][0]).ready_days, arrival_day(face)
+        build, arrival = face_build(builder.fmt, study.result.adits, face), arrival_day(face)
+        ready = max(study.tunnel.works.status_day, build.finish_day if build else 0.0)
         if arrival > ready + NO_DAYS:
             line = here, [ready, arrival]
             builder.add("line", "waits", tube, *line, styles.WAITING, _("Waiting"), face=index)

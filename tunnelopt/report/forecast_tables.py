@@ -121,9 +121,7 @@ def _stoppages(fmt: Formatter, forecast: Forecast) -> Table:
         (
             {
                 _("Tube"): one.tube,
-                _("Access"): fmt.portal(one.access)
-                if one.access in ("entrance", "exit")
-                else one.access,
+                _("Access"): fmt.site(one.access),
                 _("Chainage"): fmt.rough_place(one.at_m),
                 _("Period"): " – ".join(
                     str(fmt.date(day) or figure(day)) for day in (one.from_day, one.to_day)

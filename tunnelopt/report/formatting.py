@@ -14,6 +14,7 @@ from tunnelopt.project.reader import Project
 
 # Past a century the input is surely a slip, and a date may not even exist.
 LONGEST_DATED_DAYS = 36_525
+WHOLE = _("The whole tunnel")
 
 
 class Formatted(float):
@@ -150,14 +151,16 @@ class Formatter:
     def money(self, amount: float) -> str:
         return f"{amount:,.0f} {self.config.currency}".rstrip()
 
-    def priced(self, heading: str) -> str:
+    def priced(self, heading: str, *, millions: bool = False) -> str:
         """`heading`, with the currency if there is one."""
-        currency = self.config.currency
-        return _("{text} ({note})", text=heading, note=currency) if currency else heading
+        scale = self.text(_("million")) if millions else ""
+        unit = f"{scale} {self.config.currency}".strip()
+        return _("{text} ({note})", text=heading, note=unit) if unit else heading
 
     def access_at(self, chainage_m: float, tube: str = "") -> Access | None:
-        boundary = self.tunnel.boundary_at(chainage_m)
-        is_boundary = abs(self.tunnel.chainages[boundary] - chainage_m) <= MILLIMETRE
+        line_m = self.tunnel.on_line(tube, chainage_m)
+        boundary = self.tunnel.boundary_at(line_m)
+        is_boundary = abs(self.tunnel.chainages[boundary] - line_m) <= MILLIMETRE
         return self.tunnel.accesses[boundary] if is_boundary else None
 
     def access(self, name: str, chainage_m: float, tube: str = "", *, short: bool = False) -> str:
@@ -170,10 +173,14 @@ class Formatter:
         origin_m = chainage_m + (-access.driven_m if access.forward else access.driven_m)
         return self.text(_("{name} (head)", name=self._named(access, origin_m, short)))
 
-    def origin(self, chainage_m: float, *, short: bool = False) -> str:
+    def origin(self, chainage_m: float, tube: str = "", *, short: bool = False) -> str:
         """The access that a driven face started from."""
-        access = self.tunnel.origins[chainage_m]
+        access = self.tunnel.design.at(self.tunnel.on_line(tube, chainage_m))
         return self._named(access, chainage_m, short) if access else ""
+
+    def site(self, name: str) -> str:
+        """An access's `name` as a planner would have it. With none, the whole tunnel."""
+        return self.portal(name) if name in ("entrance", "exit") else name or WHOLE
 
     def portal(self, end: str) -> str:
         """The name of the portal at `end`, which is "entrance" or "exit"."""

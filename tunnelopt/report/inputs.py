@@ -228,8 +228,7 @@ def _cell(fmt: Formatter, row: Any, name: str) -> tuple[str, object]:
     elif isinstance(row, CalendarPeriod) and name.endswith("_day") and fmt.config.start_date:
         value = fmt.config.start_date + timedelta(value)
     elif name == "access":
-        named = (fmt.portal(one) if one in ("entrance", "exit") else one for one in value)
-        value = joined(SEMICOLON, named) or _("all accesses")
+        value = joined(SEMICOLON, map(fmt.site, value)) or _("all accesses")
     elif name == "direction":
         value = None if value == "both" else direction(value == "forward")
     elif name == "starts":

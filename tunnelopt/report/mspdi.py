@@ -1,60 +1,65 @@
 """A plan as Microsoft Project XML. Elements keep the schema's order, which MS Project needs."""
 
 import re
-from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
+from collections.abc import Callable, Sequence
+from datetime import datetime, time, timedelta
 from xml.etree import ElementTree
 
-from tunnelopt.model.plan import Plan
-from tunnelopt.project.results import Result
 from tunnelopt.report.formatting import LONGEST_DATED_DAYS, Formatter
-from tunnelopt.report.tasks import Task, tasks_of
+from tunnelopt.report.network import MINUTES, Entry, Task, day_zero, minute, own_chainages
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 # Field ID: (field, alias). The numbers are for TILOS and P6, the text for people.
 FIELDS = {
     188743767: ("Number1", "Start chainage (m)"),
     188743768: ("Number2", "End chainage (m)"),
+    188743769: ("Number3", "Start distance (m)"),
+    188743770: ("Number4", "End distance (m)"),
     188743731: ("Text1", "Start chainage"),
     188743734: ("Text2", "End chainage"),
+    188743737: ("Text3", "Shape code"),
+    188743740: ("Text4", "Tube"),
 }
 CURRENCIES = {
     **dict.fromkeys(("yuan", "rmb", "元", "人民币"), "CNY"),
     **dict.fromkeys(("€", "euro", "euros"), "EUR"),
     **{"£": "GBP", "us$": "USD", "yen": "JPY", "won": "KRW", "₹": "INR"},
 }
-DAYS_FORMAT, FIXED_DURATION, FINISH_TO_START = 7, 1, 1
+LINK_TYPES = {"FF": 0, "FS": 1, "SS": 3}
+DAYS_FORMAT, FIXED_DURATION, PRORATED = 7, 1, 3
 AS_SOON_AS_POSSIBLE, START_NO_EARLIER, WORK = 0, 4, 1
 WHOLE_DAYS = 1
 """The UID of the project's calendar."""
 Element = ElementTree.Element
 
 
-def project_xml(fmt: Formatter, result: Result, plan: Plan) -> bytes:
-    first_day = fmt.tunnel.works.status_day
-    start_date = fmt.config.start_date or date.today() - timedelta(int(first_day))
-    origin, tasks = datetime.combine(start_date, time()), tasks_of(fmt, result, plan)
-    crews = {name: uid for uid, name in enumerate(sorted({t.crew for t in tasks} - {""}), start=1)}
+def project_xml(fmt: Formatter, entries: Sequence[Entry], deadline: float | None) -> bytes:
+    """The file of the outline `entries`, with `deadline` on the milestone of completion."""
+    origin, first = day_zero(fmt), minute(fmt.tunnel.works.status_day)
+    manned = [(entry, entry.task.crew) for entry in entries if entry.task and entry.task.crew]
+    crews = {name: uid for uid, name in enumerate(sorted({crew for _, crew in manned}), start=1)}
+    last = max(entry.finish for entry in entries)
 
-    def moment(day: float) -> datetime:
-        # MS Project keeps time in whole minutes.
-        return origin + timedelta(minutes=round(day * 1440))
+    def moment(minutes: int) -> datetime:
+        return origin + timedelta(minutes=minutes)
 
     root = Element("Project", xmlns=NAMESPACE)
     _add(root, SaveVersion=14, Name=fmt.title[:255], Title=fmt.title[:512], ScheduleFromStart=1)
-    _add(root, StartDate=moment(first_day), FinishDate=moment(tasks[-1].finish_day))
+    _add(root, StartDate=moment(first), FinishDate=moment(last))
     _add(root, CurrencyCode=currency_code(fmt.config.currency), CalendarUID=WHOLE_DAYS)
-    _add(root, DefaultStartTime=time(), DefaultFinishTime=time(), MinutesPerDay=1440)
-    _add(root, MinutesPerWeek=7 * 1440, DaysPerMonth=30, DurationFormat=DAYS_FORMAT)
+    _add(root, DefaultStartTime=time(), DefaultFinishTime=time(), MinutesPerDay=MINUTES)
+    _add(root, MinutesPerWeek=7 * MINUTES, DaysPerMonth=30, DurationFormat=DAYS_FORMAT)
     if fmt.tunnel.works.begun:
-        _add(root, StatusDate=moment(first_day))
+        _add(root, StatusDate=moment(first))
     _add(root, NewTasksAreManual=0)
     attributes = _child(root, "ExtendedAttributes")
     for field, (name, alias) in FIELDS.items():
         _child(attributes, "ExtendedAttribute", FieldID=field, FieldName=name, Alias=alias)
     calendars = _child(root, "Calendars")
     _calendar(calendars)
-    _tasks(_child(root, "Tasks"), fmt, tasks, moment, result.deadline_days)
+    listed = _child(root, "Tasks")
+    for entry in entries:
+        _task(listed, fmt, entry, moment, deadline)
     resources = _child(root, "Resources")
     for crew, uid in crews.items():
         # MS Project parts a task's resources with these, and refuses them in a name.
@@ -73,14 +78,11 @@ def project_xml(fmt: Formatter, result: Result, plan: Plan) -> bytes:
             CalendarUID=own,
         )
     assignments = _child(root, "Assignments")
-    for uid, task in enumerate(tasks, start=1):
-        if task.crew:
-            start, finish = moment(task.start_day), moment(task.finish_day)
-            work = _duration(finish - start)
-            one = _child(
-                assignments, "Assignment", UID=uid, TaskUID=uid, ResourceUID=crews[task.crew]
-            )
-            _add(one, Finish=finish, RemainingWork=work, Start=start, Units=1, Work=work)
+    for entry, crew in manned:
+        work, uid = _duration(entry), entry.id
+        one = _child(assignments, "Assignment", UID=uid, TaskUID=uid, ResourceUID=crews[crew])
+        _add(one, Finish=moment(entry.finish), RemainingWork=work, Start=moment(entry.start))
+        _add(one, Units=1, Work=work)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True))
 
@@ -92,43 +94,58 @@ def currency_code(currency: str) -> str:
     return currency.upper() if re.fullmatch("[A-Za-z]{3}", currency) else "XXX"
 
 
-def _tasks(
+def _task(
     listed: Element,
     fmt: Formatter,
-    tasks: list[Task],
-    moment: Callable[[float], datetime],
+    entry: Entry,
+    moment: Callable[[int], datetime],
     deadline: float | None,
 ) -> None:
-    uids = {task.key: uid for uid, task in enumerate(tasks, start=1)}
-    for uid, task in enumerate(tasks, start=1):
-        start, finish = moment(task.start_day), moment(task.finish_day)
-        duration = _duration(finish - start)
-        element = _child(
-            listed, "Task", UID=uid, ID=uid, Name=fmt.text(task.name)[:255], Active=1, Manual=0
-        )
-        _add(element, Type=FIXED_DURATION, OutlineNumber=uid, OutlineLevel=1, Start=start)
-        _add(element, Finish=finish, Duration=duration, DurationFormat=DAYS_FORMAT)
-        if task.crew:
-            _add(element, Work=duration)
-        _add(element, EffortDriven=0, Estimated=0, Milestone=int(start == finish))
-        _add(element, ActualDuration=_duration(timedelta()), RemainingDuration=duration)
-        if task.not_before_day is None:
-            _add(element, ConstraintType=AS_SOON_AS_POSSIBLE)
-        else:
-            _add(
-                element, ConstraintType=START_NO_EARLIER, ConstraintDate=moment(task.not_before_day)
-            )
-        if uid == len(tasks) and deadline and deadline <= LONGEST_DATED_DAYS:
-            _add(element, Deadline=moment(deadline))
-        for key in filter(uids.__contains__, dict.fromkeys(task.after)):
-            _child(element, "PredecessorLink", PredecessorUID=uids[key], Type=FINISH_TO_START)
-        ends = (task.from_m, task.to_m)
-        for field, value in zip(FIELDS, (*ends, *map(fmt.place, ends)), strict=True):
+    task, duration, name = entry.task, _duration(entry), fmt.text(entry.name)[:255]
+    # Money is in hundredths, and lags are in tenths of a minute.
+    cost = round(100 * entry.cost)
+    element = _child(listed, "Task", UID=entry.id, ID=entry.id, Name=name, Active=1, Manual=0)
+    _add(element, Type=FIXED_DURATION, WBS=entry.wbs, OutlineNumber=entry.wbs)
+    _add(element, OutlineLevel=len(entry.number), Start=moment(entry.start))
+    _add(element, Finish=moment(entry.finish), Duration=duration, DurationFormat=DAYS_FORMAT)
+    if task and task.crew:
+        _add(element, Work=duration)
+    _add(
+        element,
+        EffortDriven=0,
+        Estimated=0,
+        Milestone=int(bool(task) and entry.start == entry.finish),
+    )
+    _add(element, Summary=int(not task), FixedCost=cost if task else 0, FixedCostAccrual=PRORATED)
+    _add(
+        element,
+        Cost=cost,
+        ActualDuration="PT0H0M0S",
+        RemainingDuration=duration,
+        RemainingCost=cost,
+    )
+    if entry.not_before is None:
+        _add(element, ConstraintType=AS_SOON_AS_POSSIBLE)
+    else:
+        _add(element, ConstraintType=START_NO_EARLIER, ConstraintDate=moment(entry.not_before))
+    if task and task.shape == "COMPLETION" and deadline and deadline <= LONGEST_DATED_DAYS:
+        _add(element, Deadline=moment(minute(deadline)))
+    for uid, kind, lag in entry.predecessors:
+        link = _child(element, "PredecessorLink", PredecessorUID=uid, Type=LINK_TYPES[kind])
+        _add(link, LinkLag=10 * lag, LagFormat=DAYS_FORMAT)
+    for field, value in zip(FIELDS, _own_fields(fmt, task), strict=True) if task else ():
+        if value != "":
             _child(element, "ExtendedAttribute", FieldID=field, Value=value)
 
 
-def _duration(span: timedelta) -> str:
-    hours, minutes = divmod(span // timedelta(minutes=1), 60)
+def _own_fields(fmt: Formatter, task: Task) -> tuple[object, ...]:
+    metres, texts = zip(*own_chainages(fmt.tunnel.notation, task), strict=True)
+    distances = round(task.from_m, 3), round(task.to_m, 3)
+    return *metres, *distances, *texts, task.shape[:255], task.tube[:255]
+
+
+def _duration(entry: Entry) -> str:
+    hours, minutes = divmod(entry.finish - entry.start, 60)
     return f"PT{hours}H{minutes}M0S"
 
 

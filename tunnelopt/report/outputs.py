@@ -27,6 +27,7 @@ RESULT_FILES = FORECAST_FILES = EXPLANATION_FILES = (
     "plan.csv",
     "plan.xlsx",
     "plan.xml",
+    "tasks.csv",
     "forecast.xlsx",
     "diagram.svg",
     "diagram.png",
@@ -110,12 +111,14 @@ def _pictures(fmt: Formatter, scene: Scene, page_around: Callable[[str], str]) -
 
 
 def _exports(fmt: Formatter, study: Study) -> Contents:
-    from tunnelopt.report import mspdi, spreadsheets
+    from tunnelopt.report import mspdi, network, spreadsheets, tasks
 
     contents: Contents = {"plan.csv": spreadsheets.plan_csv(fmt, study.result)}
     if (study.result.duration_days or 0) <= LONGEST_DATED_DAYS:
-        contents["plan.xlsx"] = spreadsheets.plan_workbook(fmt, study)
-        contents["plan.xml"] = mspdi.project_xml(fmt, study.result, study.plan)
+        entries = network.outline(tasks.tasks_of(fmt, study), study.tunnel.works.status_day)
+        contents["plan.xlsx"] = spreadsheets.plan_workbook(fmt, study, entries)
+        contents["plan.xml"] = mspdi.project_xml(fmt, entries, study.result.deadline_days)
+        contents["tasks.csv"] = spreadsheets.tasks_csv(fmt, entries)
     else:
         log.warning(
             _("The plan takes over a century, so it has no workbook or XML. Check the rates.")

@@ -13,13 +13,21 @@ from tunnelopt.messages import _
 from tunnelopt.model.uncertainty.simulation import Simulation
 from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
-from tunnelopt.report import charts, forecast_tables, progress_tables, tables
+from tunnelopt.report import (
+    charts,
+    forecast_tables,
+    monthly,
+    monthly_charts,
+    progress_tables,
+    tables,
+)
 from tunnelopt.report.crew_chart import crew_chart
 from tunnelopt.report.figures import inline_svg
-from tunnelopt.report.formatting import Formatter, Table
+from tunnelopt.report.formatting import LONGEST_DATED_DAYS, Formatter, Table
 from tunnelopt.report.inputs import input_tables, search_table
+from tunnelopt.report.monthly import Monthly
 from tunnelopt.report.study import ScheduleVariance, Study
-from tunnelopt.report.waits import any_wait
+from tunnelopt.report.waits import any_wait, end_day
 
 
 @dataclass(frozen=True)
@@ -52,14 +60,18 @@ def report_html(fmt: Formatter, study: Study, diagram_svg: str) -> str:
     """The report of the plan in `study`, around its diagram."""
     result = study.result
     search = [search_table(fmt, result)]
+    by_month = monthly.monthly(fmt, study) if end_day(result) <= LONGEST_DATED_DAYS else None
     return _rendered(
         fmt,
         tables.headline(fmt, result),
         tables.standing(fmt, result, nearest=study.is_nearest_miss),
         not result.ok,
-        [*_opening(fmt, diagram_svg, study.progress), *_plan_sections(fmt, study)],
+        [*_opening(fmt, diagram_svg, study.progress), *_plan_sections(fmt, study, by_month)],
         result.notes,
-        [Section("search", search[0].title, [*search, *_convergence(fmt, study)])],
+        [
+            *([_months(fmt, by_month)] if by_month else []),
+            Section("search", search[0].title, [*search, *_convergence(fmt, study)]),
+        ],
     )
 
 
@@ -101,7 +113,7 @@ def _opening(fmt: Formatter, svg: str, progress: ScheduleVariance | None) -> Ite
         yield _listing("progress", progress_tables.standings_table(fmt, progress), help_text)
 
 
-def _plan_sections(fmt: Formatter, study: Study) -> Iterator[Section]:
+def _plan_sections(fmt: Formatter, study: Study, by_month: Monthly | None) -> Iterator[Section]:
     result = study.result
     if gain := progress_tables.gain_sentences(fmt, result):
         changes = progress_tables.changes_table(fmt, result)
@@ -122,13 +134,27 @@ def _plan_sections(fmt: Formatter, study: Study) -> Iterator[Section]:
     else:
         yield Section("adits", _("Adits"), [_("No adit is used.")])
     yield _listing("pilots", tables.pilots_table(fmt, result))
+    if by_month:
+        sites = monthly.sites_table(fmt, study, by_month)
+        chart = _picture(monthly_charts.resources(fmt, by_month), wide=True)
+        yield Section("sites", sites.title, [sites, chart])
     cost = tables.cost_table(fmt, result)
-    yield Section("cost", cost.title, [cost, *_curve(fmt, study)])
+    s_curve = [_picture(monthly_charts.s_curve(fmt, by_month))] if by_month else []
+    yield Section("cost", cost.title, [cost, *s_curve, *_curve(fmt, study)])
     if study.explanation:
         yield _explanation(fmt, study.explanation)
     if result.risk:
         spread, *others = tables.risk_tables(fmt, result.risk)
         yield Section("risk", spread.title, [spread, *_risk_charts(fmt, study), *others])
+
+
+def _months(fmt: Formatter, by_month: Monthly) -> Section:
+    help_text = _(
+        "Faces and crews are the most at one time in the month. A crew counts from its arrival, "
+        "and a face from the end of its set-up. All figures are at nominal rates."
+    )
+    listed = [monthly.months_table(fmt, by_month), *monthly.site_columns_tables(fmt, by_month)]
+    return Section("months", listed[0].title, [Help(help_text), *listed])
 
 
 def _explanation(fmt: Formatter, explanation: Explanation) -> Section:
@@ -195,8 +221,8 @@ def _rendered(
     sections = [
         *sections,
         Section("notes", _("Notes"), [list(dict.fromkeys(said))]),
-        Section("inputs", _("Inputs as read"), [units, *input_tables(fmt, project)]),
         *appendices,
+        Section("inputs", _("Inputs as read"), [units, *input_tables(fmt, project)]),
     ]
     if fmt.tunnel.works.begun:
         sentences = [*sentences, progress_tables.status_sentence(fmt)]

@@ -1,6 +1,5 @@
 """The works so far on the time-chainage diagram: what was driven, and what had been planned."""
 
-from collections.abc import Sequence
 from itertools import groupby
 
 from tunnelopt.common.notation import plain
@@ -11,11 +10,6 @@ from tunnelopt.report.scene import Style
 from tunnelopt.report.scene_builder import SceneBuilder
 from tunnelopt.report.study import ScheduleVariance
 from tunnelopt.report.styles import GREY, INK, PILOT, PILOT_DRIVE
-
-
-def modes_shown(fmt: Formatter, planned: Sequence[str]) -> list[str]:
-    tunnel = fmt.tunnel
-    return [*planned, *(tunnel.mode_read(r) for one in tunnel.works.headings for r in one.readings)]
 
 
 def draw_progress(builder: SceneBuilder, progress: ScheduleVariance | None) -> None:
@@ -35,26 +29,38 @@ def draw_progress(builder: SceneBuilder, progress: ScheduleVariance | None) -> N
     for heading in works.pilots:
         _driven(builder, heading, PILOT)
         builder.key(_("Pilot tunnel"), "line", "pilots", PILOT_DRIVE)
-    for at_m, access in tunnel.origins.items():
+    for line_m, access in tunnel.origins.items():
         if access:
-            builder.access("", at_m, fmt.origin(at_m, short=True))
+            tube, at_m = tunnel.locate(line_m)
+            builder.access(tube, at_m, fmt.origin(at_m, tube, short=True))
 
 
 def _driven(builder: SceneBuilder, heading: Heading, colour: str | None = None) -> None:
     tunnel, before = builder.fmt.tunnel, heading.readings[0]
-    tube, status_day = before.tube, tunnel.works.status_day
+    (tube, from_m), status_day = tunnel.locate(heading.from_m), tunnel.works.status_day
+
+    def own(*line_m: float) -> list[float]:
+        return [tunnel.locate(place)[1] for place in line_m]
+
     # Neither when the face began is known, nor what it has done since its last reading.
     unread = Style(GREY, 0.9, "dot")
-    builder.add("line", "progress", tube, [heading.from_m, before.at_m], [before.day] * 2, unread)
+    builder.add(
+        "line", "progress", tube, own(heading.from_m, before.at_m), [before.day] * 2, unread
+    )
     if heading in tunnel.open_headings and heading.readings[-1].day < status_day:
-        since = [heading.head_m] * 2, [heading.readings[-1].day, status_day]
+        since = own(heading.head_m) * 2, [heading.readings[-1].day, status_day]
         builder.add("line", "progress", tube, *since, unread, _("No reading"))
     name = _("Driven, as read")
     builder.key(name, "line", "progress", Style(GREY, 3, marker="dot"))
-    details = [name, before.pilot or builder.fmt.origin(heading.from_m)]
+    details = [name, before.pilot or builder.fmt.origin(from_m, tube)]
     for mode, group in groupby(heading.readings, tunnel.mode_read):
         readings = [before, *group]
-        line = [r.at_m for r in readings], [r.day for r in readings]
+        line = own(*(r.at_m for r in readings)), [r.day for r in readings]
         style = Style(colour or builder.colours[mode], 3, marker="dot")
         builder.add("line", "progress", tube, *line, style, name, details=details)
         before = readings[-1]
+
+
+def modes_shown(fmt: Formatter, planned: list[str]) -> list[str]:
+    tunnel = fmt.tunnel
+    return [*planned, *(tunnel.mode_read(r) for one in tunnel.works.headings for r in one.readings)]

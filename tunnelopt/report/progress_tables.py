@@ -31,7 +31,7 @@ def standings_table(fmt: Formatter, progress: ScheduleVariance) -> Table:
         (
             {
                 _("Tube"): one.tube,
-                _("Access"): fmt.origin(one.from_m),
+                _("Access"): fmt.origin(one.from_m, one.tube),
                 _("Direction"): direction(one.forward),
                 _("Mode"): one.mode,
                 _("Head"): fmt.place(one.head_m),
@@ -76,7 +76,9 @@ def _gain(fmt: Formatter, sooner: float, saving: float) -> str:
 
 
 def changes_table(fmt: Formatter, result: Result) -> Table:
-    numbers = {(face.from_m, face.to_m): n for n, face in enumerate(result.faces, start=1)}
+    numbers = {
+        (face.tube, face.from_m, face.to_m): n for n, face in enumerate(result.faces, start=1)
+    }
     records = []
     for change in result.replan.changes if result.replan else ():
         to_m = change.old_to_m if change.to_m is None else change.to_m
@@ -84,8 +86,9 @@ def changes_table(fmt: Formatter, result: Result) -> Table:
             {
                 _("Face"): None
                 if change.to_m is None
-                else numbers.get((change.from_m, change.to_m)),
-                _("Access"): fmt.access(change.access, change.from_m),
+                else numbers.get((change.tube, change.from_m, change.to_m)),
+                _("Tube"): change.tube,
+                _("Access"): fmt.access(change.access, change.from_m, change.tube),
                 _("From"): fmt.place(change.from_m),
                 _("Direction"): direction((to_m or 0) > change.from_m),
                 _("Change"): _in_words(fmt, change),

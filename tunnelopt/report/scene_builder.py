@@ -47,6 +47,7 @@ class SceneBuilder:
         self._accesses: dict[str, dict[float, Callout]] = {tube: {} for tube in fmt.tubes}
         self._breakthroughs: dict[str, list[Callout]] = {tube: [] for tube in fmt.tubes}
         self._legend: dict[tuple[str, str], Key] = {}
+        self._worked: list[tuple[str, str, tuple[float, float], tuple[float, float]]] = []
         for mode, colour in self.colours.items():
             self.key(mode, "line", "faces", Style(colour, 2))
 
@@ -128,6 +129,12 @@ class SceneBuilder:
         style = Style(INK, marker="diamond")
         self.add("mark", "breakthroughs", tube, [at_m], [day], style, name, details=(name, *lines))
 
+    def worked_from(
+        self, access: str, tube: str, ends: tuple[float, float], days: tuple[float, float]
+    ) -> None:
+        """Ground and days that run on an access's clock, on which its own stops are shaded."""
+        self._worked.append((access, tube, ends, days))
+
     def finishing(self, day: float) -> None:
         if finishing_days := self.fmt.tunnel.finishing_days:
             self.shade("finishing", (day, day + finishing_days), Style("#DDE3E8"), _("Finishing"))
@@ -142,6 +149,7 @@ class SceneBuilder:
             if deadline < FURTHEST_DEADLINE * self.last_day:
                 self.level("deadline", deadline, style, name)
         last_day = 1.04 * self.last_day
+        self._stops(last_day)
         panels = tuple(self._panel(tube, last_day) for tube in self._shapes)
         from_m, to_m = min(p.from_m for p in panels), max(p.to_m for p in panels)
         months = takewhile(lambda month: month.first_day < last_day, months_of(fmt))
@@ -162,6 +170,23 @@ class SceneBuilder:
             title_block=self._title_block(deadline, facts),
         )
 
+    def _stops(self, last_day: float) -> None:
+        periods = list(self.fmt.tunnel.clocks.periods_within(0, last_day))
+        kinds = list(dict.fromkeys((period.name, period.factor) for period, *_days in periods))
+        for period, begins, ends in periods:
+            share, kind = f"{period.factor:.0%}", kinds.index((period.name, period.factor))
+            name = _("work at {share}", share=share) if period.factor else _("no work")
+            if len(kinds) > len(styles.STOP_COLOURS):
+                name, kind = _("Slow work") if period.factor else _("No work"), bool(period.factor)
+            else:
+                name = _("{name}: {effect}", name=period.name or _("Calendar"), effect=name)
+            style = Style(styles.STOP_COLOURS[kind], opacity=0.2 if period.factor else 0.4)
+            if not period.access:
+                self.shade("stops", (begins, ends), style, name)
+            for access, tube, ground, (first, last) in self._worked:
+                if access in period.access and begins < last and first < ends:
+                    self.box("stops", tube, ground, (begins, ends), style, name)
+
     def _panel(self, tube: str, last_day: float) -> Panel:
         fmt, tunnel = self.fmt, self.fmt.tunnel
         ends = fmt.ends(tube)
@@ -173,7 +198,8 @@ class SceneBuilder:
         hazards = tuple(
             Callout(hazard.at_m, (hazard.name, fmt.rough_place(hazard.at_m)))
             for hazard in tunnel.hazards
-            if hazard.tube in ("", tube) and not tunnel.works.is_driven(hazard.at_m)
+            if hazard.tube in ("", tube)
+            and not tunnel.works.is_driven(tunnel.on_line(tube, hazard.at_m))
         )
         if hazards:
             self.key(_("Hazard"), "mark", "ground", Style(ALERT, marker="triangle"))

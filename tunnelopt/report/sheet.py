@@ -133,7 +133,7 @@ class _Sheet:
     def _day_axis(self) -> None:
         """On the right if the dates take the left."""
         scene, drawing = self.scene, self.drawing
-        least = scene.last_day * 12 / self.plot_height
+        least = scene.last_day * 8 / self.plot_height
         power = 10.0 ** floor(log10(least))
         step = next(n * power for n in (1, 2, 5, 10) if n * power >= least)
         edge, out = (self.right, 1) if scene.months else (self.left, -1)
@@ -158,14 +158,19 @@ class _Sheet:
             for month in months:
                 y, named = self.y(month.first_day), every and (month.month - 1) % every == 0
                 if month_height > 0.6:
-                    drawing.line("axes", [(left - (8 if named else 1), y), (left, y)], YEAR_GRID)
+                    drawing.line(
+                        "axes",
+                        [(left - (2.5 if named and every > 1 else 1), y), (left, y)],
+                        YEAR_GRID,
+                    )
                 if named:
                     drawing.line("grid", [(left, y), (self.right, y)], GRID)
                     below = self.y(month.first_day + 30.4 * every)
                     if below - y >= 2.1:
                         at = (left - 1.4, y + min(1.4, (below - y) / 2))
                         drawing.text("axes", at, month.text, 6, "right", DARK_GREY)
-            drawing.line("grid", [(left - 18, top), (self.right, top)], YEAR_GRID)
+            drawing.line("grid", [(left, top), (self.right, top)], YEAR_GRID)
+            drawing.line("axes", [(left - 18, top), (left, top)], RULE)
             if (middle := (top + bottom) / 2) > named_to + 3:
                 drawing.text("axes", (left - 13, middle), str(year), USUAL)
                 named_to = middle

@@ -1,16 +1,19 @@
-"""A plan as a CSV that reads back, and as a workbook."""
+"""A plan as a CSV that reads back, as a flat table of tasks, and as a workbook."""
 
-from collections.abc import Iterator
-from datetime import date
-from itertools import accumulate, count
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from functools import partial
+from typing import Any
 
 from tunnelopt.messages import _
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.profiles import by_period, unit_schedule
+from tunnelopt.model.profiles import unit_schedule
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report import forecast_tables, tables
-from tunnelopt.report.formatting import Formatter
+from tunnelopt.report import forecast_tables, monthly, tables
+from tunnelopt.report.builds import adit_build
+from tunnelopt.report.formatting import Formatter, Table
+from tunnelopt.report.network import MINUTES, Entry, day_zero, own_chainages
 from tunnelopt.report.progress_tables import (
     changes_table,
     gain_sentences,
@@ -18,14 +21,32 @@ from tunnelopt.report.progress_tables import (
     status_sentence,
 )
 from tunnelopt.report.study import ScheduleVariance, Study
-from tunnelopt.report.tables import Table
+from tunnelopt.report.styles import COLOURS
 from tunnelopt.report.waits import any_wait
 from tunnelopt.tables.writing import csv_text, workbook_bytes
 
 FACE_COLUMNS = ("from_m", "to_m", "mode", "access", "start_day", "finish_day", "float_days")
+TASK_COLUMNS = {
+    "id": _("ID"),
+    "wbs": _("WBS"),
+    "name": _("Task"),
+    "start": _("Starts on"),
+    "finish": _("Finishes on"),
+    "start_chainage_m": _("Start chainage (m)"),
+    "end_chainage_m": _("End chainage (m)"),
+    "shape_code": _("Shape code"),
+    "site": _("Site"),
+    "tube": _("Tube"),
+    "start_distance_m": _("Start distance (m)"),
+    "end_distance_m": _("End distance (m)"),
+    "crew": _("Crew"),
+    "cost": _("Cost"),
+    "predecessors": _("Predecessors"),
+}
 
 
 def plan_csv(fmt: Formatter, result: Result) -> str:
+    """The faces of `result`, with every figure whole."""
     place = fmt.tunnel.notation.format
     records = (
         {
@@ -36,11 +57,50 @@ def plan_csv(fmt: Formatter, result: Result) -> str:
             "crew": face.crew,
             "waits_for": face.waits_for,
             "not_before_day": face.not_before_day,
+            "tube": face.tube,
+            "done_day": face.done_day if result.follow_on else None,
         }
         for face in result.faces
     )
-    table = fmt.table("", records)
+    table = Table.of("", records)
     return csv_text([table.header, *table.rows])
+
+
+def tasks_csv(fmt: Formatter, entries: Sequence[Entry]) -> str:
+    """The tasks among `entries`. Its headers are the same in every language, for programs."""
+    rows = (
+        [f"{cell:%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else cell for cell in row]
+        for row in _tasks(fmt, entries).rows
+    )
+    return csv_text([list(TASK_COLUMNS), *rows])
+
+
+def _tasks(fmt: Formatter, entries: Sequence[Entry]) -> Table:
+    origin, rows = day_zero(fmt), []
+    for entry in entries:
+        if task := entry.task:
+            links = (
+                f"{uid}{kind}" + (f"{lag / MINUTES:+.7g}d" if lag else "")
+                for uid, kind, lag in entry.predecessors
+            )
+            rows.append(
+                [
+                    entry.id,
+                    entry.wbs,
+                    entry.name,
+                    *(origin + timedelta(minutes=one) for one in (entry.start, entry.finish)),
+                    *(metres for metres, _text in own_chainages(fmt.tunnel.notation, task)),
+                    task.shape,
+                    task.group[0],
+                    task.tube,
+                    round(task.from_m, 3),
+                    round(task.to_m, 3),
+                    task.crew,
+                    round(task.cost, 2),
+                    "; ".join(links),
+                ]
+            )
+    return fmt.grid(_("Tasks"), list(TASK_COLUMNS.values()), rows)
 
 
 def frontier_csv(fmt: Formatter, frontier: Frontier) -> str:
@@ -57,25 +117,52 @@ def frontier_csv(fmt: Formatter, frontier: Frontier) -> str:
     return csv_text([header, *(row + [""] * (len(header) - len(row)) for row in rows)])
 
 
-def plan_workbook(fmt: Formatter, study: Study) -> bytes:
-    fmt, result, plan = fmt.with_precision(), study.result, study.plan
+def plan_workbook(fmt: Formatter, study: Study, entries: Sequence[Entry]) -> bytes:
+    """The plan of `study`, with its outline of tasks `entries`."""
+    fmt, result = fmt.with_precision(), study.result
+    by_month = monthly.monthly(fmt, study)
+    months = monthly.months_table(fmt, by_month)
     sheets = [
         _summary(fmt, result),
         tables.faces_table(fmt, result),
         tables.adits_table(fmt, result),
-        _units(fmt, plan),
-        _months(fmt, result, plan),
+        _units(fmt, study.plan),
+        months,
     ]
+    waits = any_wait(result.faces) or result.pilots or result.follow_on
     more = [
+        monthly.sites_table(fmt, study, by_month),
+        monthly.site_months_table(fmt, by_month),
+        _tasks(fmt, entries),
+        tables.follow_on_table(fmt, result),
         tables.pilots_table(fmt, result),
-        tables.chain_table(fmt, result) if any_wait(result.faces) or result.pilots else None,
+        tables.chain_table(fmt, result) if waits else None,
         standings_table(fmt, study.progress) if study.progress else None,
         changes_table(fmt, result),
     ]
     sheets += [table for table in more if table and table.rows]
-    return workbook_bytes(
-        {t.title: [t.header or [fmt.text(_("No adit is used."))], *t.rows] for t in sheets}
-    )
+    no_adits = [fmt.text(_("No adit is used."))]
+    rows = {table.title: [table.header or no_adits, *table.rows] for table in sheets}
+    return workbook_bytes(rows, finish=partial(_s_curve, fmt, months))
+
+
+def _s_curve(fmt: Formatter, months: Table, book: Any) -> None:
+    """A chart of the workbook's own, beside the table of months."""
+
+    def series(column: int) -> dict[str, object]:
+        title, last = months.title, len(months.rows)
+        names, values = ([title, 1, at, last, at] for at in (0, column))
+        return {"name": [title, 0, column], "categories": names, "values": values}
+
+    spend, so_far = 2, 4
+    chart, curve = book.add_chart({"type": "column"}), book.add_chart({"type": "line"})
+    chart.add_series(series(spend) | {"fill": {"color": COLOURS[4]}, "gap": 20})
+    curve.add_series(series(so_far) | {"line": {"color": COLOURS[0]}, "y2_axis": True})
+    chart.combine(curve)
+    chart.set_title({"name": fmt.text(_("S-curve of spend"))})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 860, "height": 420})
+    book.get_worksheet_by_name(months.title).insert_chart(1, len(months.header) + 1, chart)
 
 
 def forecast_workbook(
@@ -105,7 +192,7 @@ def _summary(fmt: Formatter, result: Result) -> Table:
         (_("Budget"), result.budget),
         (_("Start date"), fmt.config.start_date),
         (_("Finish date"), fmt.date(result.duration_days or 0)),
-        (_("Adits"), len(result.adits)),
+        (_("Adits"), sum(adit_build(fmt, adit).kind == "adit" for adit in result.adits)),
         (_("Faces"), len(result.faces)),
     ]
     parts = tables.cost_table(fmt, result)
@@ -118,6 +205,7 @@ def _units(fmt: Formatter, plan: Plan) -> Table:
     records = (
         {
             _("Face"): unit.face + 1,
+            _("Tube"): unit.tube,
             **tables.stretch(fmt, unit.from_m, unit.to_m),
             _("Length (m)"): abs(unit.to_m - unit.from_m),
             _("Grade"): unit.grade,
@@ -128,38 +216,3 @@ def _units(fmt: Formatter, plan: Plan) -> Table:
         for unit in unit_schedule(fmt.tunnel, plan)
     )
     return fmt.table(_("Units"), records)
-
-
-def _months(fmt: Formatter, result: Result, plan: Plan) -> Table:
-    duration = max(face.finish_day for face in result.faces) + fmt.tunnel.finishing_days
-    months: list[tuple[object, float]] = []
-    for month in _month_ends(fmt):
-        if month[1] > fmt.tunnel.works.status_day:
-            months.append(month)
-        if month[1] >= duration:
-            break
-    extra = sum(result.extra_costs.values())
-    periods = by_period(fmt.tunnel, plan, [end for _name, end in months], extra)
-    metres, spend = zip(*periods, strict=True)
-    columns = (
-        [name for name, _end in months],
-        metres,
-        spend,
-        accumulate(metres),
-        accumulate(spend),
-    )
-    header = [_("Month"), _("Metres"), fmt.priced(_("Spend")), _("Metres so far")]
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    return fmt.grid(_("Months"), [*header, fmt.priced(_("Spend so far"))], rows)
-
-
-def _month_ends(fmt: Formatter) -> Iterator[tuple[object, float]]:
-    """Calendar months if there is a start date, and otherwise numbered ones."""
-    start = fmt.config.start_date
-    for number in count(1):
-        if start:
-            year, month = divmod(12 * start.year + start.month + number - 2, 12)
-            end = date(year + (month == 11), (month + 1) % 12 + 1, 1)
-            yield f"{year}-{month + 1:02}", (end - start).days
-        else:
-            yield number, number * fmt.config.days_per_month

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tunnelopt.model.paths import face_paths
 from tunnelopt.model.plan import Plan
-from tunnelopt.model.profiles import unit_schedule
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.scenarios import Scenarios
 from tunnelopt.project.explanations import Explanation
@@ -60,9 +60,4 @@ class Study:
 
 
 def tracks_of(tunnel: Tunnel, plan: Plan) -> list[Track]:
-    tracks: dict[int, Track] = {}
-    for unit in unit_schedule(tunnel, plan):
-        track = tracks.setdefault(unit.face, Track([unit.from_m], [unit.start_day]))
-        track.at_m.append(unit.to_m)
-        track.days.append(unit.finish_day)
-    return list(tracks.values())
+    return [Track(path.at_m, path.days, path.tube) for path in face_paths(tunnel, plan)]

@@ -6,7 +6,8 @@ from tunnelopt.report.scene import Style
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C7B00", "#000000")
-WORK_COLOURS = ("#8C510A", "#C51B7D", "#01665E", "#3F51B5", "#66801A", "#607D8B")
+WORK_COLOURS = ("#A6611A", "#A64DD6", "#12A08C", "#5C6BE0", "#7C9A1E", "#78909C")
+STOP_COLOURS = ("#6FA8DC", "#D98CA6", "#E8B45A", "#A58CCB", "#7FBF9A", "#9AA5AD")
 INK, ALERT, PILOT = "#222222", "#B2182B", "#5E3C99"
 GREY, DARK_GREY, WHITE = "#8A8A8A", "#555555", "#FFFFFF"
 BEST_GROUND, WORST_GROUND = "#EDE8D9", "#5A3822"

@@ -10,9 +10,11 @@ from tunnelopt.common.tolerances import SAME_SIMULATED_DAY
 from tunnelopt.messages import _, joined
 from tunnelopt.model.risk import Risk
 from tunnelopt.project.results import Result
+from tunnelopt.report.builds import adit_build
+from tunnelopt.report.chain import chain
 from tunnelopt.report.formatting import Formatter, days, figure
 from tunnelopt.report.formatting import Table as Table
-from tunnelopt.report.waits import chain, wait_in_words
+from tunnelopt.report.waits import wait_in_words
 
 SEMICOLON = _("; ")
 
@@ -122,7 +124,10 @@ def headline(fmt: Formatter, result: Result) -> list[tuple[str, str]]:
         through = max(face.finish_day for face in result.faces)
         lines.append((_("Last breakthrough"), fmt.on_day(through)))
     adits = _("Further adits") if fmt.tunnel.works.begun else _("Adits")
-    lines.append((adits, str(len(result.adits))))
+    chambers = sum(adit_build(fmt, adit).kind == "chamber" for adit in result.adits)
+    lines.append((adits, str(len(result.adits) - chambers)))
+    if chambers:
+        lines.append((_("Chambers"), str(chambers)))
     if passages := sum(len(pilot.passages) for pilot in result.pilots):
         lines.append((_("Passages in use"), str(passages)))
     lines.append((_("Faces"), str(len(result.faces))))
@@ -171,7 +176,7 @@ def adits_table(fmt: Formatter, result: Result) -> Table:
                 _("Faces"): adit.faces,
                 fmt.priced(_("Cost")): figure(adit.cost),
             }
-            for adit in result.adits
+            for adit in sorted(result.adits, key=lambda adit: adit.at_m)
         ),
     )
 
@@ -222,7 +227,7 @@ def starts_in_words(starts: str) -> str:
 
 def chain_table(fmt: Formatter, result: Result) -> Table:
     records, day = [], fmt.tunnel.works.status_day
-    for step, until in chain(fmt, result):
+    for step, until, _work in chain(fmt, result):
         if until > day + SAME_SIMULATED_DAY:
             records.append(
                 {_("Step"): step, **timing(fmt, day, until), _("Days"): days(until - day)}
@@ -241,8 +246,8 @@ def cost_table(fmt: Formatter, result: Result) -> Table:
         (_("Mobilisation"), cost.mobilisation),
         (_("Portals, adits and pilots") if result.pilots else _("Portals and adits"), cost.access),
     ]
-    if follow_on := getattr(cost, "follow_on", 0.0):
-        parts.append((_("Follow-on works"), follow_on))
+    if cost.follow_on or result.follow_on:
+        parts.append((_("Follow-on works"), cost.follow_on))
     parts.append((_("Indirect"), cost.indirect))
     if result.risk and result.nominal:
         parts.append((_("Hazards"), result.risk.mean_hazard_cost))
@@ -287,8 +292,8 @@ def risk_tables(fmt: Formatter, risk: Risk) -> list[Table]:
     faces = (
         {
             _("Face"): number,
-            _("Tube"): getattr(face, "tube", ""),
-            _("Access"): fmt.access(face.access, face.from_m, getattr(face, "tube", "")),
+            _("Tube"): face.tube,
+            _("Access"): fmt.access(face.access, face.from_m, face.tube),
             **stretch(fmt, face.from_m, face.to_m),
             _("Sets the duration"): figure(face.critical_share, ".1%"),
         }
@@ -296,7 +301,7 @@ def risk_tables(fmt: Formatter, risk: Risk) -> list[Table]:
     )
     meetings = (
         {
-            _("Tube"): getattr(meeting, "tube", ""),
+            _("Tube"): meeting.tube,
             _("Planned chainage"): fmt.place(meeting.planned_m),
             "P5": fmt.place(round(meeting.p5_m)),
             "P50": fmt.place(round(meeting.p50_m)),

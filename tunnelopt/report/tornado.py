@@ -40,18 +40,26 @@ def tornado(fmt: Formatter, explanation: Explanation, measure: Measure) -> Figur
     by_input: dict[str, list[Sensitivity]] = {}
     for one in sorted(explanation.sensitivities, key=lambda one: one.change):
         by_input.setdefault(one.input, []).append(one)
-    rows = sorted(by_input.values(), key=swing, reverse=True)[:MOST_INPUTS]
+    ranked = sorted(by_input.values(), key=swing, reverse=True)
+    rows = [
+        row for row in ranked if round(swing(row), 1) or not all(one.replanned.ok for one in row)
+    ][:MOST_INPUTS] or ranked[:1]
     sizes = [side(one) or 0 for row in rows for one in row for side in (held, replanned)]
     low, high = min(0, *sizes), max(0, *sizes)
     margin = 0.2 * (high - low) or 1
     scale = 1e6 if measure == "cost" and high - low > 5e6 else 1
+    across = (
+        fmt.priced(_("Change in cost"), millions=scale > 1)
+        if measure == "cost"
+        else _("Change in days")
+    )
     height, width = BELOW + ROW * len(rows) + ABOVE, (WIDTH - LEFT - 2 * GAP) / 2
     figure = new_figure(WIDTH, height, arranged=False)
     for column, title in enumerate((_("With the plan held"), _("Planned again"))):
         left = (LEFT + column * (width + GAP)) / WIDTH
         axes = figure.add_axes((left, BELOW / height, width / WIDTH, ROW * len(rows) / height))
         axes.set(xlim=(low - margin, high + margin), ylim=(len(rows) - 0.5, -0.5), yticks=[])
-        axes.set(title=fmt.text(title), xlabel=fmt.text(_axis_label(fmt, measure, scale)))
+        axes.set(title=fmt.text(title), xlabel=fmt.text(across))
         axes.xaxis.set_major_locator(MaxNLocator(6))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _at: f"{x / scale:z,.7g}"))
         axes.axvline(0, color=INK, lw=0.8)
@@ -79,14 +87,6 @@ def tornado(fmt: Formatter, explanation: Explanation, measure: Measure) -> Figur
 def _change(outcome: Outcome, reference: Outcome, measure: Measure) -> float | None:
     new, old = getattr(outcome, measure), getattr(reference, measure)
     return None if new is None or old is None else float(new - old)
-
-
-def _axis_label(fmt: Formatter, measure: Measure, scale: float) -> str:
-    if measure != "cost":
-        return _("Change in days")
-    unit = f"{fmt.text(_('million')) if scale > 1 else ''} {fmt.config.currency}".strip()
-    name = _("Change in cost")
-    return _("{text} ({note})", text=name, note=unit) if unit else name
 
 
 def _bar(

@@ -1,16 +1,14 @@
-"""The chain of waits and works that sets a plan's finishing day."""
+"""What each face waits for, and when it is done."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY, SAME_SIMULATED_DAY
 from tunnelopt.messages import _
-from tunnelopt.model.schedule import ScheduledFace, ScheduledWork
+from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.project.results import Result
 from tunnelopt.report.formatting import Formatter
 
 NO_DAYS = SAME_SIMULATED_DAY
-Step = tuple[str, float]
-"""What happens, and the day that it ends. It begins as the step before it ends."""
 
 
 def arrival_day(face: ScheduledFace) -> float:
@@ -62,54 +60,10 @@ def wait_in_words(face: ScheduledFace) -> str:
     }[face.waits_for]
 
 
-def chain(fmt: Formatter, result: Result) -> Iterator[Step]:
-    """From the status day to the opening day, with no gap. A step may take no time."""
-    faces = result.faces
-    last = max(range(len(faces)), key=lambda index: done_day(faces[index]))
-    order = [last]
-    while (before := held_by(faces[order[0]])) is not None:
-        order.insert(0, before)
-    for index in order:
-        yield from _face(fmt, result, index)
-    for work in result.follow_on:
-        if work.face in (last, None):
-            yield from _work(work)
-    yield _("Finishing"), end_day(result) + fmt.tunnel.finishing_days
-
-
-def _face(fmt: Formatter, result: Result, index: int) -> Iterator[Step]:
-    face, number = result.faces[index], index + 1
-    arrival = arrival_day(face)
-    if face.waits_for in ("access", "face"):
-        yield from _access(fmt, result, face)
-    elif face.waits_for == "delivery":
-        yield _("Delivery of {mode}", mode=face.mode), arrival
-    elif face.waits_for == "not_before_day":
-        yield _("Face {face} is held back", face=number), arrival
-    elif face.waits_for == "crew":
-        yield _("Crew {crew} moves to face {face}", crew=face.crew, face=number), arrival
-    yield _("Crew {crew} sets up at face {face}", crew=face.crew, face=number), face.start_day
-    start, stop = str(fmt.place(face.from_m)), str(fmt.place(face.to_m))
-    drive = _("Face {face} drives from {start} to {stop}", face=number, start=start, stop=stop)
-    if held_by(face) is not None:
-        drive += _(", having waited for {wait}", wait=wait_in_words(face))
-    yield drive, face.finish_day
-
-
-def _access(fmt: Formatter, result: Result, face: ScheduledFace) -> Iterator[Step]:
-    access = fmt.access_at(face.from_m, face.tube)
-    if access and access.pilot is not None and access.head_mode is None:
-        drive = fmt.tunnel.pilot_drives[access.pilot]
-        yield _("Prepare {name}", name=access.name), drive.start_day
-        place = str(fmt.place(face.from_m))
-        reaches = _("{name} drives to {place}", name=access.name, place=place)
-        yield reaches, drive.day_at(face.from_m)
-    yield _("Build {name}", name=fmt.access(face.access, face.from_m, face.tube)), arrival_day(face)
-
-
-def _work(work: ScheduledWork) -> Iterator[Step]:
-    name = work.name
-    if work.face is not None:
-        name = _("{name}, on face {face}'s ground", name=name, face=work.face + 1)
-    yield _("Lag before {name}", name=work.name), work.start_day
-    yield name, work.finish_day
+def work_name(fmt: Formatter, name: str, starts: str, face: int | None, to_m: float) -> str:
+    """A follow-on work, with the ground that it is on."""
+    if face is not None:
+        return _("{name}, on face {face}'s ground", name=name, face=face + 1)
+    if starts == "after_all":
+        return name
+    return _("{name}, on driven ground to {place}", name=name, place=fmt.rough_place(to_m))

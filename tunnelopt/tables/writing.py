@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -23,9 +23,14 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def workbook_bytes(
-    sheets: Mapping[str, Rows], notes: Mapping[str, Mapping[str, str]] | None = None
+    sheets: Mapping[str, Rows],
+    notes: Mapping[str, Mapping[str, str]] | None = None,
+    finish: Callable[[Any], None] | None = None,
 ) -> bytes:
-    """The first row of each sheet is its header. `notes`, by sheet and header, pop up over it."""
+    """The first row of each sheet is its header. `notes`, by sheet and header, pop up over it.
+
+    `finish` may add to the open workbook, as a chart.
+    """
     import xlsxwriter
 
     stream = io.BytesIO()
@@ -33,6 +38,7 @@ def workbook_bytes(
         formats = {
             "header": book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}),
             "date": book.add_format({"num_format": "yyyy-mm-dd"}),
+            "moment": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
             "large": book.add_format({"num_format": "#,##0"}),
             "fraction": book.add_format({"num_format": "#,##0.0##"}),
         }
@@ -50,6 +56,8 @@ def workbook_bytes(
                     sheet.write_comment(0, column, note, {"x_scale": 2})
             for column, width in widths.items():
                 sheet.set_column(column, column, min(width + 2, 80))
+        if finish:
+            finish(book)
     return stream.getvalue()
 
 
@@ -62,7 +70,8 @@ def _write(sheet: Any, row: int, column: int, value: object, formats: dict[str, 
         sheet.write_number(row, column, value, formats[style])
         return f"{value:,.3f}"
     elif isinstance(value, date) and value.isoformat() >= FIRST_IN_EXCEL:
-        sheet.write_datetime(row, column, value, formats["date"])
+        style = "moment" if isinstance(value, datetime) else "date"
+        sheet.write_datetime(row, column, value, formats[style])
     elif value:
         sheet.write_string(row, column, str(value), None if row else formats["header"])
     return str(value or "")
