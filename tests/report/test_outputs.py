@@ -46,10 +46,19 @@ def test_a_saved_plan_reads_back(saved, name):
 def test_the_workbook_adds_up(saved):
     result, folder = saved
     book = openpyxl.load_workbook(folder / "plan.xlsx")
-    assert book.sheetnames == ["概要", "工作面", "辅助坑道", "单元进度", "月度计划"]
+    assert book.sheetnames == [
+        "概要",
+        "工作面",
+        "辅助坑道",
+        "单元进度",
+        "月度计划",
+        "工区",
+        "工区月度计划",
+        "任务",
+    ]
     _, *months = book["月度计划"].values
     assert (months[0][0], months[9][0], months[-1][0]) == ("2027-03", "2027-12", "2030-04")
-    assert months[-1][3:] == pytest.approx((21_400, result.cost.total))
+    assert months[-1][3:5] == pytest.approx((21_400, result.cost.total))
     assert book["单元进度"].max_row == 1 + project(FIXED).tunnel.units
     assert [cell.value for cell in book["工作面"][2]][1:4] == ["进口", "DK132+500", "DK135+857"]
     assert book["工作面"]["I2"].value == datetime(2027, 4, 15)
@@ -102,6 +111,9 @@ def test_users_text_stays_text(command, tmp_path):
     assert {cell.data_type for cell in cells if cell.value == HOSTILE} == {"s"}
     rows = list(csv.DictReader(io.StringIO((out / "plan.csv").read_text("utf-8-sig"))))
     assert "'" + HOSTILE in {row["mode"] for row in rows}
+    tasks = csv.reader(io.StringIO((out / "tasks.csv").read_text("utf-8-sig")))
+    marks = {cell[0] for row in tasks for cell in row if "<script>" in cell}
+    assert ("'" in marks, "=" in marks) == (True, False)
     assert command("evaluate", folder, out / "plan.csv").status == 0
 
 

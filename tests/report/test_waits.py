@@ -5,7 +5,7 @@ import pytest
 
 import tunnelopt
 from tests.cases import FIXED, ROOT
-from tests.report.plans import CASES, HELD_DAY, shown
+from tests.report.plans import CASES, HELD_DAY, entries_of, shown
 from tunnelopt.report import figures, spreadsheets, tables
 from tunnelopt.report.crew_chart import crew_chart
 from tunnelopt.report.diagram import plan_scene
@@ -18,12 +18,21 @@ def keys(scene):
 
 @pytest.mark.parametrize("language", ["en", "zh"])
 @pytest.mark.parametrize(
-    ("name", "held"), [("few-crews", 2), ("pilot-shared", None), ("replan", 0), ("ceneri", None)]
+    ("name", "held"),
+    [
+        ("few-crews", 2),
+        ("pilot-shared", None),
+        ("replan", 0),
+        ("ceneri", None),
+        ("base-tunnel", None),
+    ],
 )
 def test_the_exports_read_back_to_the_same_price(tmp_path, caplog, name, held, language):
     project, fmt, study = shown(name, language, held)
     (tmp_path / "plan.csv").write_bytes(spreadsheets.plan_csv(fmt, study.result).encode())
-    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(fmt, study))
+    (tmp_path / "plan.xlsx").write_bytes(
+        spreadsheets.plan_workbook(fmt, study, entries_of(fmt, study))
+    )
     for file in ("plan.csv", "plan.xlsx"):
         again = tunnelopt.evaluate(project, tmp_path / file, settings={"gap": False})
         assert (again.faces, again.cost) == (study.result.faces, study.result.cost)
@@ -35,9 +44,11 @@ def test_the_exports_read_back_to_the_same_price(tmp_path, caplog, name, held, l
 def test_the_months_and_the_chain_add_up(tmp_path, name):
     project, fmt, study = shown(name)
     result = study.result
-    (tmp_path / "plan.xlsx").write_bytes(spreadsheets.plan_workbook(fmt, study))
+    (tmp_path / "plan.xlsx").write_bytes(
+        spreadsheets.plan_workbook(fmt, study, entries_of(fmt, study))
+    )
     _, first, *_, last = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Months"].values
-    assert last[3:] == pytest.approx((sum(f.length_m for f in result.faces), result.cost.total))
+    assert last[3:5] == pytest.approx((sum(f.length_m for f in result.faces), result.cost.total))
     assert first[0] == ("2027-12" if name == "replan" else "2027-03")
     steps = sum(row[-1] for row in tables.chain_table(fmt, result).rows)
     assert steps == pytest.approx(result.duration_days - (result.as_of_day or 0))
