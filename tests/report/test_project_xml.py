@@ -114,8 +114,9 @@ def test_a_straight_line_along_each_task_is_where_the_face_is(name):
 
 def test_the_outline_goes_by_site():
     result, root = written("twin-tubes")
+    adits = sorted(result.adits, key=lambda adit: adit.at_m)
     sites = [t.findtext("Name") for t in root.iter("Task") if t.findtext("OutlineLevel") == "1"]
-    assert sites == ["entrance", *(adit.name for adit in result.adits), "exit", "The whole tunnel"]
+    assert sites == ["entrance", *(adit.name for adit in adits), "exit", "The whole tunnel"]
 
 
 def test_chainages_after_a_break_are_the_project_s_own(edited):
@@ -127,7 +128,7 @@ def test_chainages_after_a_break_are_the_project_s_own(edited):
         breaks="back_m,ahead_m\nDK43+000,DK42+880\n",
     )
     project = tunnelopt.load_project(case)
-    plan = [{"from_m": "DK45+000", "to_m": end} for end in ("DK41+000", "DK49+000")]
+    plan = [{"from_m": 45120, "to_m": end} for end in (41000, 49120)]
     _, fmt, study = priced(project, [face | {"mode": project.tunnel.modes[0]} for face in plan])
     legs = [
         [own[name] for name in ("Number1", "Number2", "Number3", "Text1")]

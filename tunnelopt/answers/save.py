@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from tunnelopt.answers.bounds import exact_search, front_points
-from tunnelopt.answers.question import ProjectLike, opened, problem_of
+from tunnelopt.answers.question import Followed, ProjectLike, opened, problem_of
 from tunnelopt.answers.risk import risk_of
 from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
@@ -71,9 +71,18 @@ def nearest_miss(result: Result) -> Result | None:
     return replace(result.nearest, **{name: getattr(result, name) for name in of_the_run})
 
 
+def tunnel_of(project: Project, answer: object) -> Tunnel:
+    """The tunnel of `project` in the state that `answer` was worked out from."""
+    result = answer.result if isinstance(answer, Explanation) else answer
+    if isinstance(result, Result) and (shown := nearest_miss(result) or result).faces:
+        return Followed.of(shown).on(project.tunnel)
+    return project.tunnel
+
+
 def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
     """A quick one has no curve, and no risk but the result's own."""
-    placed, scenarios = place(project.tunnel, result.faces), None
+    whole = tunnel_of(project, result)
+    placed, scenarios = place(whole, result.faces), None
     tunnel, plan = placed.tunnel, placed.plan
     wrong = placed.outside or layout_problems(tunnel, plan)
     raise_any(
@@ -88,7 +97,7 @@ def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
             problem = replace(problem_of(project, Goal(result.deadline_days)), tunnel=tunnel)
             result = replace(result, risk=risk_of(problem, plan, seed))
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
-    curve = [] if quick else _curve(project.tunnel, result)
+    curve = [] if quick else _curve(whole, result)
     progress = variance_of(tunnel, result.baseline)
     return Study(result, tunnel, plan, curve, scenarios, progress)
 
@@ -119,7 +128,7 @@ def _with_crews(project: Project, result: Result, priced: Schedule) -> tuple[Sch
 
 def _curve(tunnel: Tunnel, result: Result) -> list[tuple[float, float]]:
     """The exact curve, if it is quick to get and prices plans as this result does."""
-    if result.extra_costs or tunnel.waits:
+    if result.extra_costs or tunnel.coupling:
         return []
     search = exact_search(Problem(tunnel), CURVE_EFFORT, frontier=True)
     return front_points(search) if search.proof.complete else []
