@@ -1,6 +1,8 @@
 """Workbooks in each format, what they show against what they store, and code pages."""
 
-from datetime import date
+import re
+import zipfile
+from datetime import date, datetime
 from typing import NamedTuple
 
 import openpyxl
@@ -10,6 +12,9 @@ from openpyxl.cell.text import InlineFont
 
 from tests.project.small import GROUND, ground_of, load, refusal, settled
 from tunnelopt import InputError, load_project
+from tunnelopt.common.document import read_json
+from tunnelopt.messages import from_data, to_data, translate
+from tunnelopt.tables.places import Place, place_of
 
 
 class Styled(NamedTuple):
@@ -252,3 +257,75 @@ def test_deep_nesting_is_refused_with_the_limit(tmp_path, text):
     (tmp_path / "project.toml").write_text(text)
     with pytest.raises(InputError, match="limit of 20 levels"):
         load_project(tmp_path)
+
+
+def rewritten(path, part, old, new):
+    with zipfile.ZipFile(path) as package:
+        parts = {name: package.read(name) for name in package.namelist()}
+    with zipfile.ZipFile(path, "w") as package:
+        for name, data in parts.items():
+            package.writestr(name, re.sub(old, new, data) if part in name else data)
+
+
+def with_built_in_format(path, rows, number, epoch=None):
+    """Its cells in the format 0.00 are given a built-in one that only Excel spells out."""
+    write_xlsx(path, rows)
+    book = openpyxl.load_workbook(path)
+    book.epoch = epoch or book.epoch
+    book.save(path)
+    rewritten(path, "styles", rb'numFmtId="2"', b'numFmtId="%d"' % number)
+
+
+@pytest.mark.parametrize("number", [28, 31, 32, 57, 58])
+def test_a_rate_that_chinese_excel_made_a_date_is_refused(tmp_path, number):
+    rows = [["mode", "grade", "m_per_day", "material"], ["light", "V", Styled(46056, "0.00"), 1]]
+    with_built_in_format(tmp_path / "site.xlsx", rows, number)
+    refusal(tmp_path, "row 2: m_per_day .* is a date", {"tables.rates": "site.xlsx"})
+
+
+@pytest.mark.parametrize(
+    ("number", "serial", "epoch", "day"),
+    [(31, 46478, None, 31), (57, 46478, None, 60), (31, 46478 - 1462, datetime(1904, 1, 1), 31)],
+)
+def test_chinese_excel_s_dates_and_months_in_either_system(tmp_path, number, serial, epoch, day):
+    rows = [["date", "face", "driven_m"], [Styled(serial, "0.00"), "exit", 20]]
+    with_built_in_format(tmp_path / "site.xlsx", rows, number, epoch)
+    opened = load(tmp_path, {"start_date": "2027-03-01", "tables.progress": "site.xlsx"})
+    assert opened.tunnel.progress[0].day == day
+
+
+def test_a_strict_workbook_with_a_line_break_in_a_header(tmp_path):
+    path = tmp_path / "site.xlsx"
+    write_xlsx(path, [["from", "to", "rock_x000D_\nclass"], *GROUND])
+    usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    rewritten(path, "", usual, rb"http://purl.oclc.org/ooxml/\1/")
+    assert ground_of(load(tmp_path, {"tables.ground": "site.xlsx"})) == GROUND
+
+
+def test_a_damaged_or_binary_workbook_is_refused(tmp_path):
+    write_ods(tmp_path / "site.ods", [["from", "to", "grade"], *GROUND])
+    rewritten(tmp_path / "site.ods", "content", b">IV<", b">I&V<")
+    refusal(tmp_path, "site.ods: not a readable workbook", {"tables.ground": "site.ods"})
+    with zipfile.ZipFile(tmp_path / "site.xlsb", "w") as package:
+        package.writestr("xl/workbook.bin", b"")
+    refusal(tmp_path, r"binary workbook \(.xlsb\)", {"tables.ground": "site.xlsb"})
+
+
+def test_a_size_refusal_names_the_limit_that_was_passed(tmp_path):
+    assert "cells" not in str(refusal(tmp_path, "20,000 rows", ground="1,2,V\n" * 20_001))
+    assert "rows" not in str(refusal(tmp_path, "2,000,000 cells", ground="1," * 2_000_001))
+
+
+def test_a_problem_carries_its_cell_and_its_chinese(tmp_path):
+    rows = [["Name", "Chainage", "Build time", "Cost"], ["A1", 3000, "'-5", 1]]
+    write_xlsx(tmp_path / "site.xlsx", rows)
+    (problem,) = refusal(tmp_path, "time '-5' is too low", {"tables.adits": "site.xlsx"}).problems
+    cell = Place(str(tmp_path / "site.xlsx"), "Sheet", 2, "Build time", "ready_days")
+    assert place_of(problem) == place_of(from_data(to_data(problem))) == cell
+    assert "工作表“Sheet”，第 2 行：Build time“-5” 过小" in translate(problem, "zh")
+
+
+def test_a_number_too_long_for_a_float_is_refused(tmp_path):
+    (tmp_path / "result.json").write_text('{"faces": [{"from_m": %s}]}' % ("9" * 5000))
+    with pytest.raises(InputError, match="more than 300 digits"):
+        read_json(tmp_path / "result.json")

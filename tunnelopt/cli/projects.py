@@ -174,14 +174,14 @@ def _summary(tunnel: "tunnelopt.Tunnel") -> Iterator[str]:
             driven=driven,
         )
     for heading in (*works.headings, *works.pilots):
-        last = heading.readings[-1]
+        reading = heading.readings[-1]
         yield (
             _(
                 "  {value} from {from_m} stood at {at_m} on day {day}: {driven_m:,.1f} m.",
-                value=last.pilot or last.mode,
-                from_m=notation.format(heading.from_m),
-                at_m=notation.format(last.at_m),
-                day=plain(last.day),
+                value=reading.pilot or reading.mode,
+                from_m=tunnel.format(heading.from_m),
+                at_m=tunnel.format(reading.at_m),
+                day=plain(reading.day),
                 driven_m=heading.driven_m,
             )
         )

@@ -92,9 +92,9 @@ def _face(
             )
         )
     start, stop = sorted(ends, reverse=True) if direction == "backward" else ends
-    days = (day_of(table, record, column, conventions.first_date) for column in DAYS)
+    held, begun = (day_of(table, record, column, conventions.first_date) for column in DAYS)
     tube = record.values.get("tube") or ""
-    return TypedFace(record.origin, start, stop, record.values["mode"], *days)._replace(tube=tube)
+    return TypedFace(record.origin, start, stop, record.values["mode"], held, begun, tube)
 
 
 def _as_we_wrote_them(record: Record, alignment: Alignment) -> tuple[float, ...] | None:

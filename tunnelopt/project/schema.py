@@ -12,6 +12,7 @@ from tunnelopt.project.vocabulary import (
     bore_in,
     is_not_advance,
     less_actual,
+    side_in,
     speaks_of_a_break,
 )
 from tunnelopt.tables.definition import Column, Matrix, TableKind
@@ -211,6 +212,7 @@ _KINDS = (
         _optional("yearly", "yearly", "choice", words=_YES_OR_NO),
         _optional("access", "applies_to accesses", "text"),
         _optional("name", "period_name", "text"),
+        may_be_words=True,
     ),
     _table(
         "follow_on",
@@ -220,6 +222,7 @@ _KINDS = (
         _optional("days", "fixed_days", "time"),
         _optional("lag_days", "lag", "time"),
         _optional("cost_per_m", "cost unit_cost", "money", "length"),
+        may_be_words=True,
     ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}
@@ -251,4 +254,4 @@ def with_tubes(kind: TableKind) -> TableKind:
     if kind.name not in ("ground", "adits", "hazards", "pilots", "progress", "plan"):
         return kind
     tube = replace(_TUBE, fills_down=kind.name == "progress")
-    return replace(kind, columns=(*kind.columns, tube))
+    return replace(kind, columns=(*kind.columns, tube), version_in=kind.version_in and side_in)

@@ -90,8 +90,9 @@ class _Starter:
         }
         sheets[self._word("help")] = [
             [self._word(header) for header in ("table", "column", "note")],
-            *([sheet, *pair] for sheet, columns in notes.items() for pair in columns.items()),
         ]
+        for sheet, columns in notes.items():
+            sheets[self._word("help")] += [[sheet, *pair] for pair in columns.items()]
         return workbook_bytes(sheets, notes)
 
     def _word(self, english: str) -> str:

@@ -26,6 +26,12 @@ def bore_in(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def side_in(text: str) -> str | None:
+    """As `bore_in`, for a project that has twin tubes: "Left grade" then names one too."""
+    found = set(WORDS.pattern("words", "hand").findall(folded(text)))
+    return bore_in(text) or (found.pop() if len(found) == 1 else None)
+
+
 @lru_cache(maxsize=4096)
 def is_only(text: str, *topics: str) -> bool:
     """Whether a label names one of the topics, and says nothing else that matters."""

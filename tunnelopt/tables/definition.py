@@ -93,6 +93,8 @@ class TableKind:
     """A header that is not known, less the words that only confirm its meaning."""
     implied: tuple[str, ...] = ()
     """One of `needs` that a title may give instead."""
+    may_be_words: bool = False
+    """A row may hold no digit, and still not be a second line of the header."""
     is_log: bool = False
     """Any cell may mark a row as a total, and totals come with their records."""
     many_columns: bool = False

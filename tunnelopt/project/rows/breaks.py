@@ -95,7 +95,9 @@ def _in_order(breaks: list[Break]) -> bool:
 
 def check_remarks(table: Table, alignment: Alignment, conventions: Conventions) -> None:
     """Refuses a remark or a note that gives a break which is not declared."""
-    remarks = [(origin, _("the note"), text) for origin, text in table.titles]
+    remarks: list[tuple[str, str, str]] = [
+        (origin, _("the note"), text) for origin, text in table.titles
+    ]
     remarks += [
         (table.where, _("the column"), title)
         for title in _filled(table)

@@ -72,8 +72,14 @@ def _is_wide(header: Header) -> bool:
 
 def header_at(grid: Grid, at: int, namer: Namer) -> Header | None:
     upper = grid.rows[at]
-    if at + 1 < len(grid.rows) and _continues(upper, grid.rows[at + 1]):
-        readings, groups = _two_rows(upper, grid.rows[at + 1])
+    lower = grid.rows[at + 1] if at + 1 < len(grid.rows) else []
+    if namer.kind.may_be_words and any(
+        cell.text and not (namer.match(cell.text) or parse_unit(cell.text.strip("()（）")))
+        for cell in lower
+    ):
+        lower = []
+    if _continues(upper, lower):
+        readings, groups = _two_rows(upper, lower)
         header = _named(Header(grid, at, at + 1, [], groups=groups), readings, namer)
     elif any(namer.match(cell.text) for cell in upper):
         readings = [["" if cell.struck else cell.text, ""] for cell in upper]

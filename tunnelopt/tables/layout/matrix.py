@@ -203,7 +203,7 @@ class _Unfolder:
     def _item_column(self, places: list[int]) -> int | None:
         """The column, if any, whose cells say which measure their row holds."""
         for place in places if not self._matrix.default else ():
-            found = (self._namer.match(row[place].text) for __, row in self._body())
+            found = (self._namer.match(row[place].text) for _number, row in self._body())
             if len({m.column.name for m in found if m and self._is_measure(m)}) > 1:
                 return place
         return None
@@ -227,7 +227,7 @@ class _Unfolder:
             item = row[items].text + "".join(f" ({row[at].text})" for at in units if row[at].text)
             for at in sorted(keys.keys() - set(units)):
                 cells = [*shared, keys[at]]
-                __, __, values = records.setdefault(
+                _number, _cells, values = records.setdefault(
                     tuple(c.text for c in cells), (number, cells, {})
                 )
                 if item in values:
@@ -240,7 +240,7 @@ class _Unfolder:
                         )
                     )
                 values[item] = row[at]._replace(row=number)
-        names = list(dict.fromkeys(item for __, __, values in records.values() for item in values))
+        names = list(dict.fromkeys(item for *_row, values in records.values() for item in values))
         rows = [(n, [*c, *(v.get(item, EMPTY) for item in names)]) for n, c, v in records.values()]
         return self._with([*(h.text for h in plain.values()), across, *names], rows + notes)
 

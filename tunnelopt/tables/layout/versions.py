@@ -7,7 +7,7 @@ from dataclasses import replace
 from tunnelopt.errors import Doubt, InputError, suggest
 from tunnelopt.messages import _
 from tunnelopt.tables.definition import TableKind
-from tunnelopt.tables.files.grid import EMPTY, Grid
+from tunnelopt.tables.files.grid import EMPTY, Cell, Grid
 from tunnelopt.tables.layout.headers import holds_no_values
 from tunnelopt.tables.layout.rows import Line
 from tunnelopt.tables.vocabulary import folded, key
@@ -46,9 +46,10 @@ def labelled(lines: list[tuple[int, Line]], kind: TableKind) -> list[Labelled]:
                 TITLE: line.heading,
             }
         for match in line.header.matches.values():
-            if match.column.kind == "chainage":
-                if prefix := PREFIX.match(line.cells[match.places[0]].text):
-                    labels = labels | {"(prefix)": prefix[1].strip()}
+            if match.column.kind == "chainage" and (
+                prefix := PREFIX.match(line.cells[match.places[0]].text)
+            ):
+                labels = labels | {"(prefix)": prefix[1].strip()}
                 break
         found.append((line, labels | {"(block)": f"block {block}", "(part)": f"part {line.page}"}))
     return found
@@ -102,16 +103,25 @@ def one_version(grid: Grid, kind: TableKind, only: str | None) -> Grid | None:
         dropped = {
             place for start in named if named[start] != chosen for place in _span(grid, at, start)
         }
-        rows = [[c for place, c in enumerate(cells) if place not in dropped] for cells in grid.rows]
-        rows[at] = [
-            cell._replace(text=folded(cell.text).replace(chosen, "").replace("()", "").strip(" -:"))
-            if place in named
-            else cell
-            for place, cell in enumerate(row)
-            if place not in dropped
-        ]
+        rows = [list(cells) for cells in grid.rows[: at + 1]] + grid.rows[at + 1 :]
+        for place in named.keys() - dropped:
+            text = folded(row[place].text).replace(chosen, "").replace("()", "").strip(" -:,")
+            rows[at][place] = row[place]._replace(text=text)
+            if not text and at + 1 < len(rows) and not holds_no_values(rows[at + 1]):
+                _give_heading(rows, kind, at, place)
+        rows = [[c for place, c in enumerate(cells) if place not in dropped] for cells in rows]
         return replace(grid, rows=rows)
     return None
+
+
+def _give_heading(rows: list[list[Cell]], kind: TableKind, at: int, place: int) -> None:
+    """A column that was headed by its version alone takes what stands over all the versions."""
+    if at and len({cell.text for cell in rows[at - 1]} - {""}) > 1:
+        above = rows[at - 1]
+        above += [EMPTY] * (place + 1 - len(above))
+        above[place] = next((cell for cell in above[place::-1] if cell.text), EMPTY)
+    elif matrix := kind.matrix:
+        rows[at][place] = Cell(matrix.across[0][0] if matrix.is_key else matrix.default or "")
 
 
 def _span(grid: Grid, at: int, start: int) -> Iterator[int]:
