@@ -25,7 +25,7 @@ def compare(
 ) -> "Comparison":
     """Run what `out` still lacks of an experiment, and write its tables and figures there.
 
-    Args:
+    Parameters:
         experiment: A TOML file.
         out: Its folder.
         workers: How many processes to start.
@@ -63,7 +63,7 @@ def tune(
 ) -> "Tuned":
     """Choose an algorithm's settings on training cases with Optuna, and test them on others.
 
-    Args:
+    Parameters:
         tuning: A TOML file of the ranges and the cases.
         out: Its folder. Only the runs that it lacks are made.
         workers: As for `compare`, as are `executor`, `hosts`, `on_progress` and `isolated`.

@@ -77,7 +77,7 @@ class Comparison:
 def analyse(every_run: Sequence[Run], design: Design, folder: Folder, batch: Batch) -> Comparison:
     """Write the tables and figures.
 
-    Args:
+    Parameters:
         every_run: The runs, proofs included.
         design: The experiment that they belong to.
         folder: Where the files go.

@@ -62,7 +62,7 @@ class Cases:
 def read_cases(table: CasesTable, path: Path, where: str) -> Cases:
     """Load each listed or generated case, at each point of the grid in `[set]`.
 
-    Args:
+    Parameters:
         table: The keys that name them.
         path: The study's file, to which their paths are relative.
         where: The table's place, for errors.

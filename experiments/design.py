@@ -126,7 +126,7 @@ class Design:
 def design_of(file: StudyFile, table: CasesTable, cases: Cases, text: str, where: str) -> Design:
     """A design that has no algorithms yet.
 
-    Args:
+    Parameters:
         file: The question and the limits.
         table: The seeds and what is known of the cases.
         cases: The cases as read.

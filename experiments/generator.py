@@ -34,6 +34,7 @@ class Case:
 
 
 def shortest_days(tunnel: Tunnel) -> float | None:
+    """The proven shortest duration of `tunnel`, or None if no plan can be built."""
     problem = Problem(tunnel, Goal(1e-6))
     return searched(problem, "exact", effort=AMPLE_EFFORT).proof.shortest_days
 

@@ -24,7 +24,7 @@ def grid(
 ) -> list[tuple[str, dict[str, Any], Checked]]:
     """Expand a table. A list is an axis, at any depth, unless its setting itself takes a list.
 
-    Args:
+    Parameters:
         table: The settings.
         check: Raises InputError for a point that is not valid. It decides which lists are axes.
         where: The table's place, for errors.

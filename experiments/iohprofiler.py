@@ -17,7 +17,7 @@ NO_PLAN = 2
 def archive(samples: Samples, dimensions: Mapping[str, int], zero: float = 0.0) -> bytes:
     """A zip file with a folder for each algorithm, in which each case is a function.
 
-    Args:
+    Parameters:
         samples: The runs. Those that failed are left out.
         dimensions: Each case's number of units.
         zero: Is taken from every cost.

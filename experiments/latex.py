@@ -30,6 +30,7 @@ HEAD = r"""% Needs \usepackage{booktabs}, and XeLaTeX or LuaLaTeX for names beyo
 
 
 def escaped(text: str) -> str:
+    """LaTeX that prints `text` as it stands."""
     letters = (SPECIAL.get(letter, letter if letter.isprintable() else " ") for letter in text)
     return re.sub(r"-(?=-)", "-{}", "".join(letters))
 

@@ -62,6 +62,7 @@ class Origin:
 
 
 def is_steady(settings: Mapping[str, Any], problem: Problem) -> bool:
+    """Whether a seed gives these `settings` the same run of `problem` in every release."""
     operators = {value.get("name") for value in settings.values() if isinstance(value, Mapping)}
     known = settings["algorithm"] in STEADY_ALGORITHMS and operators <= STEADY_OPERATORS
     # Before 0.3.0, ga's adaptive mutation had the crossover's rates.
@@ -85,6 +86,7 @@ def digest(value: object) -> str:
 
 
 def case_digest(problem: Problem) -> str:
+    """A digest of what `problem` asks, whatever the files that it was read from."""
     return digest(_content(problem))
 
 

@@ -38,6 +38,10 @@ def convergence_curves(
     effort: str,
     figure: "Figure",
 ) -> None:
+    """A panel for each of `cases`, with a curve for each of `names` from `rows`.
+
+    Where a case has one of `bounds`, it shows the `quantity` over that. `effort` is the x axis.
+    """
     curves = defaultdict(list)
     for case, name, evaluations, cost, _ in rows:
         curves[case, name].append((evaluations, cost))
@@ -92,6 +96,7 @@ def ecdf_curves(
     effort: str,
     figure: "Figure",
 ) -> None:
+    """A curve for each of `names` from `rows`: the share of `targets` reached, by `effort`."""
     figure.set_size_inches(6.5, 3.6)
     span = f"gaps of {100 * max(targets):g}% down to {100 * min(targets):g}%"
     axes = figure.add_subplot(title=f"Run times to {len(targets)} targets: {span}")

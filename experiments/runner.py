@@ -22,7 +22,7 @@ OnProgress = Callable[[int, int], None]
 def run_experiment(design: Design, out: Path, batch: Batch, on_progress: OnProgress) -> Comparison:
     """Complete an experiment, and write its tables and figures.
 
-    Args:
+    Parameters:
         design: The experiment.
         out: Its folder.
         batch: The workers.

@@ -80,6 +80,7 @@ def rank_tests(samples: Samples) -> list[RankTest]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """The `p_values` corrected by Holm's step-down method, in their own order."""
     corrected, running = [0.0] * len(p_values), 0.0
     for place, index in enumerate(np.argsort(p_values, kind="stable")):
         running = max(running, min(1.0, (len(p_values) - place) * p_values[index]))

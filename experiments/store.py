@@ -77,6 +77,7 @@ class Store:
             yield runs
 
     def save(self, run: Run) -> None:
+        """Write `run` to its file, with what it was made from."""
         origin = self._now(run.key)
         if origin.versions == self._first_versions:
             origin = replace(origin, versions=None)

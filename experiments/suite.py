@@ -84,11 +84,13 @@ class Verdict:
 
 
 def records() -> dict[str, Record]:
+    """Each case's record, by name."""
     stored = json.loads((HERE / "suite.json").read_text("utf-8"))
     return {fields["name"]: Record(**fields) for fields in stored}
 
 
 def record_of(name: str) -> Record:
+    """The record of the case `name`. Raises InputError if there is none."""
     if name not in (known := records()):
         raise InputError(f"There is no benchmark case {name!r}. Choose from: {', '.join(known)}.")
     return known[name]

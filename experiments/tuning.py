@@ -124,7 +124,7 @@ class Objective:
 def run_tuning(path: Path, out: Path, batch: Batch, on_progress: OnProgress) -> Tuned:
     """Make the trials that `out` lacks, then test the best.
 
-    Args:
+    Parameters:
         path: The tuning's file.
         out: Its folder.
         batch: The workers.

@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from math import inf
-from time import process_time
 from typing import Any, Self
 
 from tunnelopt.answers import question
@@ -28,13 +27,21 @@ from tunnelopt.search.workers import pool_with
 
 # A run is given up at this multiple of its `seconds`, plus the grace.
 OVERRUN, GRACE_SECONDS = 2, 5.0
-WARM_UP = {"evaluations": 200, "cpu_seconds": 60.0}
+WARM_UP_EVALUATIONS, WARM_UP_SECONDS = 200, 2.0
 
 _warm: set[str] = set()
 
 
 def problem_of(project: question.ProjectLike, settings: question.Settings = None) -> Problem:
-    """What `solve` would be asked. The project's [solver] table plays no part."""
+    """What `solve` would be asked. The project's [solver] table plays no part.
+
+    Parameters:
+        project: A project, or its path.
+        settings: Changes to keys of the project file.
+
+    Returns:
+        The least cost within the project's deadline, as a problem.
+    """
     opened = question.opened(project, settings or {})
     return question.problem_of(opened, Goal(opened.config.deadline_days))
 
@@ -51,7 +58,14 @@ class Job:
     `history` holds every point that entered the frontier."""
 
     def checked(self, where: str = "settings") -> dict[str, Any]:
-        """Every setting, with the defaults filled in. Raises InputError for a bad one."""
+        """Check the settings, and raise InputError for a bad one.
+
+        Parameters:
+            where: Their place, for the error.
+
+        Returns:
+            Every setting, with the defaults filled in.
+        """
         return _solver(self, where).as_table()
 
     def fingerprints(self) -> dict[str, str]:
@@ -89,7 +103,14 @@ class Batch:
         self._open.close()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Result | Failure]]:
-        """Each job's index and outcome, as it ends."""
+        """Run jobs. The workers stay up for the next call.
+
+        Parameters:
+            jobs: The runs to make.
+
+        Returns:
+            Each job's index and outcome, as it ends.
+        """
         if not jobs:
             return
         kinds = list({_kind(job): job for job in jobs}.values())
@@ -110,7 +131,15 @@ class Batch:
         self._idle_with = plugins, apart
 
     def map(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
-        """Other work, such as drawing: on the workers that `run` has started, or else here."""
+        """Other work, such as drawing: on the workers that `run` has started, or else here.
+
+        Parameters:
+            function: One that pickles.
+            items: Its arguments.
+
+        Returns:
+            Its values, in the order of `items`.
+        """
         if self._pool is None or not (self._idle_with and self._workers.started_here):
             return [function(item) for item in items]
         ended = dict(self._pool.map_unordered(function, items))
@@ -160,9 +189,13 @@ class _RecordedFront(Front):
 
 
 def _perform(job: Job) -> Result:
-    if job.settings.get("cpu_seconds") and _kind(job) not in _warm:
+    if (cpu_seconds := job.settings.get("cpu_seconds")) and _kind(job) not in _warm:
         # Imports and compiling are not the algorithm's time.
-        _search(replace(job, settings={**job.settings, **WARM_UP}))
+        short = {
+            "evaluations": WARM_UP_EVALUATIONS,
+            "cpu_seconds": max(cpu_seconds, WARM_UP_SECONDS),
+        }
+        _search(replace(job, settings={**job.settings, **short}))
         _warm.add(_kind(job))
     search = _search(job)
     result, front = result_of(search), search.evaluator.front
@@ -188,16 +221,17 @@ def _search(job: Job) -> Search:
 
 def _overdue(search: Search, stall_seconds: float) -> Callable[[float], str | None]:
     latest, limit = _latest(search.solver), search.solver.limits.seconds
-    cpu_limit, cpu_at_start = search.solver.limits.cpu_seconds or inf, process_time()
+    cpu_limit, evaluator = search.solver.limits.cpu_seconds or inf, search.evaluator
     seen, seen_at = (0, 0.0), 0.0
 
     def overdue(seconds: float) -> str | None:
         nonlocal seen, seen_at
-        if (now := (search.evaluator.evaluations, search.own_progress)) != seen:
+        if (now := (evaluator.evaluations, search.own_progress)) != seen:
             seen, seen_at = now, seconds
-        if seconds > latest:
+        # The evaluator's clocks stand still for compiling, and ours for a suspended machine.
+        if min(seconds, evaluator.seconds) > latest:
             return f"It hung, and was given up after {latest:g} s. Its limit was {limit:g} s."
-        if (used := process_time() - cpu_at_start) > OVERRUN * cpu_limit + GRACE_SECONDS:
+        if (used := evaluator.cpu_seconds) > OVERRUN * cpu_limit + GRACE_SECONDS:
             return f"It hung, and was given up after {used:.0f} CPU seconds of {cpu_limit:g}."
         if seconds - seen_at > stall_seconds:
             return (

@@ -9,9 +9,15 @@ from tunnelopt.report.figures import COLOURS, as_png, as_svg, house_style, new_f
 
 
 def drawn(draw: Callable[[Figure], None]) -> dict[str, str | bytes]:
-    """What `draw` puts on a new figure, by the suffixes "png" and "svg".
+    """Draw a figure in the report's style.
 
     Text is never read as markup, Chinese has a font, and "C0" to "C7" suit colour-blind readers.
+
+    Parameters:
+        draw: Is given a new figure.
+
+    Returns:
+        The files, by the suffixes "png" and "svg".
     """
     with house_style():
         matplotlib.rcParams["axes.prop_cycle"] = f"cycler(color={list(COLOURS)})"

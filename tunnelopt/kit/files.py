@@ -29,7 +29,15 @@ Content = str | bytes | Sequence[Sequence[object]]
 
 
 def read_config(path: str | PathLike[str], model: type[AnyConfig]) -> tuple[AnyConfig, str]:
-    """A TOML file as a pydantic model, and its text."""
+    """Read a TOML file. A mistake raises an InputError that names the key.
+
+    Parameters:
+        path: The file.
+        model: A pydantic model of its keys.
+
+    Returns:
+        The model filled in, and the file's text.
+    """
     file = Path(path)
     return validated(model, read_toml(file), str(file)), decode(read_bytes(file), str(file))[0]
 
@@ -47,15 +55,15 @@ class Folder:
         prepare_folder(self.path, outputs, inputs)
 
     def write(self, name: str, content: Content) -> None:
-        """One file, whole or not at all."""
+        """Write `content` to the file `name`, whole or not at all."""
         write_atomically(self.path / name, _encoded(content))
 
     def publish(self, contents: Mapping[str, Content]) -> None:
-        """Replace all of the outputs, or none."""
+        """Replace all of the outputs by `contents`, which are by name, or replace none."""
         write_together(self.path, {n: _encoded(c) for n, c in contents.items()}, self._outputs)
 
     def read(self, name: str, kind: type[Stored]) -> Stored:
-        """A JSON object as a dataclass or a dict."""
+        """The JSON object in the file `name`, as `kind`: a dataclass or a dict."""
         data = read_json(self.path / name)
         try:
             stored: Stored = _adapter(kind).validate_python(data)  # type: ignore[arg-type]

@@ -23,6 +23,7 @@ class Allocation(dict[str, int]):
 
 
 def read_hostfile(path: Path) -> dict[str, int]:
+    """The number of workers by host, from lines such as "node1 8" in the file at `path`."""
     hosts: Counter[str] = Counter()
     bare: set[str] = set()
     for number, line in enumerate(decode(read_bytes(path), str(path))[0].splitlines(), start=1):

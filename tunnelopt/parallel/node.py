@@ -59,6 +59,7 @@ def unpacked(text: str) -> Any:
 
 
 def report(**facts: object) -> None:
+    """Send `facts` to the parent as a line of JSON. Outside a node it does nothing."""
     if _reports:
         with _writing:
             _reports.write(f"\n{json.dumps({'tunnelopt': __version__, **facts})}\n".encode())

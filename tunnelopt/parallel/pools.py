@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from tunnelopt.common.limits import MAX_WORKERS
 from tunnelopt.common.validation import without_numpy
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.parallel.hosts import Allocation
 from tunnelopt.parallel.tasks import Failure, Item, Pool, Value, attempt
 
@@ -40,7 +41,13 @@ class Workers:
         counts = [self.count, *(self.hosts or {}).values()]
         if not all(isinstance(n, int) and n >= 1 for n in counts) or self.size > MAX_WORKERS:
             wrong = dict(self.hosts) if self.hosts else self.count
-            raise InputError(f"workers = {wrong!r} is not allowed. Give 1 to {MAX_WORKERS}.")
+            raise InputError(
+                _(
+                    "workers = {wrong} is not allowed. Give 1 to {most}.",
+                    wrong=repr(wrong),
+                    most=MAX_WORKERS,
+                )
+            )
         if self.hosts and (self.executor or self.count > 1):
             raise InputError("The hosts give the number of workers. Leave out workers or executor.")
 
@@ -90,9 +97,12 @@ class Workers:
             return PipePool
         if fault := loopback_fault():
             log.warning(
-                "SCOOP needs the loopback interface, 127.0.0.1, which does not answer (%s), so the "
-                "workers are fed through pipes. On Linux, 'ip link set lo up' brings it up.",
-                fault,
+                _(
+                    "SCOOP needs the loopback interface, 127.0.0.1, which does not answer "
+                    "({fault}), so the workers are fed through pipes. On Linux, "
+                    "'ip link set lo up' brings it up.",
+                    fault=fault,
+                )
             )
             return PipePool
         from tunnelopt.parallel.scoop_pool import ScoopPool

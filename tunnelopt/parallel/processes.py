@@ -37,11 +37,13 @@ Outcomes = SimpleQueue[dict[str, Any]]
 
 
 def is_local(host: str) -> bool:
+    """Whether `host` names this machine."""
     name = socket.gethostname()
     return host in ("localhost", LOOPBACK, "::1", name, name.partition(".")[0])
 
 
 def loopback_fault() -> str | None:
+    """Why nothing can connect on the loopback interface, or None if it can."""
     try:
         with socket.create_server((LOOPBACK, 0)) as server:
             socket.create_connection(server.getsockname(), timeout=5).close()
@@ -69,6 +71,7 @@ def words(command: str, *, windows: bool = sys.platform == "win32") -> list[str]
 
 
 def command_for(host: str, hosts: Mapping[str, int], arguments: Sequence[str]) -> list[str]:
+    """The command that starts a node with `arguments` on `host`, which is one of `hosts`."""
     if not re.fullmatch(HOST, host):
         raise InputError(f"{host!r} is no host name. Give a name or an address.")
     if is_local(host):
@@ -134,6 +137,7 @@ class Node:
         return self._process.poll() is None
 
     def order(self, **orders: object) -> None:
+        """Send `orders` as a line of JSON, without waiting."""
         self._orders.put(json.dumps(orders).encode() + b"\n")
 
     def enlist(self, **orders: object) -> None:
@@ -155,16 +159,22 @@ class Node:
                 break
         if greeting.get("tunnelopt") == __version__:
             return dict(greeting["ready"])
+        if is_local(self.host):
+            raise InputError(
+                _(
+                    "A worker on '{host}' did not start. Anything that it printed is above. Try "
+                    "again, or with fewer workers.",
+                    host=self.host,
+                )
+            )
         cause = f"runs tunnelopt {greeting['tunnelopt']}" if greeting else "did not start"
-        remedy = (
-            "Anything that it printed is above. Try again, or with fewer workers."
-            if is_local(self.host)
-            else f"Each host needs {self._needs}, tunnelopt {__version__} (see "
-            "TUNNELOPT_REMOTE_PYTHON), and a route back here."
+        raise InputError(
+            f"A worker on '{self.host}' {cause}. Each host needs {self._needs}, tunnelopt "
+            f"{__version__} (see TUNNELOPT_REMOTE_PYTHON), and a route back here."
         )
-        raise InputError(f"A worker on '{self.host}' {cause}. {remedy}")
 
     def kill(self) -> None:
+        """End the process at once, with anything that it started."""
         if sys.platform != "win32" and self._process.returncode is None:
             with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)

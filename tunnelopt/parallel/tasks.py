@@ -35,6 +35,7 @@ class Pool(Protocol):
 
 
 def attempt(function: Callable[[Any], Value], item: Any) -> Value | Failure:
+    """The value of `function(item)`, or a Failure if it raises, exits or is given up."""
     try:
         return function(item)
     except (Exception, SystemExit, GivenUp) as error:

@@ -10,6 +10,7 @@ from math import inf
 from typing import Any
 
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.parallel.node import announced
 from tunnelopt.parallel.processes import Node, Outcomes, is_local
 from tunnelopt.parallel.tasks import Failure, Item, Value, attempt
@@ -23,7 +24,7 @@ SUSPECT_AFTER = 2
 # A node reports every second. Compiled code can keep a sound one silent, so each alarm makes the
 # pool more patient.
 FROZEN_SECONDS, MORE_PATIENT = 8.0, 4
-AGAIN = "The pool starts again, and repeats unfinished work."
+AGAIN = _("The pool starts again, and repeats unfinished work.")
 
 
 class WatchedPool(ABC):
@@ -31,7 +32,7 @@ class WatchedPool(ABC):
         self, hosts: Mapping[str, int], *, caller_works: bool = False, preload: Sequence[str] = ()
     ) -> None:
         self._named, self._preload, self._caller_works = hosts, preload, caller_works
-        self._hosts = [host for host, workers in hosts.items() for _ in range(workers)]
+        self._hosts = [host for host, workers in hosts.items() for _number in range(workers)]
         self.size = len(self._hosts) + caller_works
         self._nodes: list[Node] = []
         self._outcomes = Outcomes()
@@ -88,9 +89,9 @@ class WatchedPool(ABC):
     ) -> dict[int, Failure] | None:
         """None if every node is sound. Otherwise the tasks that are not to be tried again."""
         if not all(node.alive for node in self._nodes):
-            log.warning("A worker died. %s", AGAIN)
+            log.warning(_("A worker died. {again}", again=AGAIN))
             deaths.update(running.values())
-            died = Failure("Its worker died each time that it was tried.")
+            died = Failure(_("Its worker died each time that it was tried."))
             return {index: died for index in running.values() if deaths[index] > SUSPECT_AFTER}
         now = self._clock.read()
         for node in self._nodes:
@@ -102,7 +103,13 @@ class WatchedPool(ABC):
             silence = now - self._heard[node][1]
             if silence > min(self._tolerance, max(patience, FROZEN_SECONDS)):
                 self._tolerance *= MORE_PATIENT
-                log.warning("A worker on '%s' has stopped answering. %s", node.host, AGAIN)
+                log.warning(
+                    _(
+                        "A worker on '{host}' has stopped answering. {again}",
+                        host=node.host,
+                        again=AGAIN,
+                    )
+                )
                 if index is None:
                     return {}
                 if index in silenced and silence > patience:
@@ -127,7 +134,7 @@ class WatchedPool(ABC):
                 frozen = spare and worker.alive
                 if not (self._started_once or frozen) or len(self._hosts) == 1:
                     raise
-                log.warning("A worker on '%s' is lost. The others go on.", worker.host)
+                log.warning(_("A worker on '{host}' is lost. The others go on.", host=worker.host))
                 self._hosts.remove(worker.host)
                 self._nodes.remove(worker)
                 Node.stop([worker])

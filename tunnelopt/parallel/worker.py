@@ -56,7 +56,7 @@ class Worker:
     ) -> Value:
         """Wait for `function(item)`. Both must pickle, as must the answer.
 
-        Args:
+        Parameters:
             function: May call `node.tell`, and can be stopped inside `node.stoppable`.
             item: Its argument.
             on_news: Gets `{}` once the task can be stopped, then whatever the task tells.
