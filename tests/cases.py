@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from pathlib import Path
 from random import Random
@@ -12,7 +13,9 @@ from tunnelopt.model.inputs import (
     BARRED,
     Adit,
     Advance,
+    CalendarPeriod,
     Crew,
+    FollowOn,
     Ground,
     Hazard,
     Pilot,
@@ -36,6 +39,7 @@ UNCERTAIN = ROOT / "examples" / "uncertain-18km"
 TIGHT = DATA / "tight"
 IMPOSSIBLE = DATA / "impossible"
 TINY_CASES = sorted((DATA / "tiny").iterdir())
+PROGRAMMES = DATA / "programmes"
 SOLVABLE = (RAILWAY, FIXED, BASE, TIGHT)
 
 project = cache(load_project)
@@ -46,7 +50,7 @@ def example(name):
 
 
 def expected(case):
-    if case in TINY_CASES:
+    if (case / "expected.json").exists():
         return json.loads((case / "expected.json").read_text())
     return json.loads((DATA / "expected" / f"{case.name}.json").read_text())
 
@@ -176,3 +180,71 @@ def real_tunnel(seed, most_rows=3, waits=True, uncertain=False):
             step = 4 if at == 0 or (at < tunnel.units and rng.random() < 0.5) else -4
             readings.append(Advance(9, place, place + step, rng.choice(tunnel.modes)))
     return replace(tunnel, progress=tuple(readings), as_of_day=10)
+
+
+def programme_tunnel(seed, waits=True, uncertain=False):
+    """A tiny tunnel, not yet begun, with a random choice of everything that the model has."""
+    rng = Random(f"programme {seed}")
+    is_twin = rng.random() < 0.4
+    tunnel = real_tunnel(seed, 2 if is_twin else 3, waits, uncertain)
+    first, last = tunnel.ground[0].from_m, tunnel.ground[-1].to_m
+
+    def sometimes(*values, otherwise=None):
+        return rng.choice(values) if rng.random() < 0.4 else otherwise
+
+    tubes = ("left", "right") if is_twin else ()
+    ground = tunnel.ground
+    if is_twin and rng.random() < 0.6:
+        right = [replace(row, tube="right", grade=rng.choice("AB")) for row in ground]
+        right[-1] = replace(right[-1], to_m=last + rng.choice([0, 30]))
+        ground = (*(replace(row, tube="left") for row in ground), *right)
+    adits = [
+        replace(
+            adit,
+            tube=sometimes(*tubes or [""], otherwise=""),
+            not_before_day=sometimes(4, 15),
+            faces_at_once=sometimes(1, 2) if waits else None,
+        )
+        for adit in tunnel.adits
+    ]
+    singles = [adit.name for adit in adits if adit.to_m is None]
+    if waits and rng.random() < 0.5:
+        at = rng.randrange(first + 15, last - 10, 10)
+        adits.append(Adit("C", at, 3, 50, None, "lateral", via="tunnel"))
+    pilots = [
+        replace(p, tube=rng.choice(tubes or [""]), via=rng.choice(["", *singles]))
+        for p in tunnel.pilots
+    ]
+    names = ["entrance", "exit", *(row.name for row in (*adits, *pilots))]
+    calendar = [
+        CalendarPeriod(
+            day := rng.randint(-10, 60),
+            day + rng.randint(0, 25),
+            rng.choice([0, 0, 0.5]),
+            rng.random() < 0.5,
+            tuple(rng.sample(names, rng.randint(0, 2))),
+        )
+        for _ in range(rng.choice([0, 1, 3]))
+    ]
+    works = [
+        FollowOn("Invert", "behind_face", rng.choice([3, 6, None]), 0, rng.choice([0, 2]), 3),
+        FollowOn("Lining", "behind_face", rng.choice([2.5, 5, 20]), 0, 4, 5),
+        FollowOn("Slab", "after_face", 30, rng.choice([0, 2]), 1, 2),
+        FollowOn("Rails", "after_all", rng.choice([50, None]), 3, rng.choice([0, 2]), 1),
+    ]
+    return replace(
+        tunnel,
+        progress=(),
+        as_of_day=None,
+        tubes=tubes,
+        tube_lag_days=rng.choice([0, 6]),
+        ground=ground,
+        adits=tuple(adits),
+        pilots=tuple(pilots),
+        exit=replace(tunnel.exit, not_before_day=sometimes(7)),
+        calendar=tuple(calendar),
+        start_date=rng.choice([None, date(2027, 12, 20)]),
+        follow_on=tuple(work for work in works if rng.random() < 0.4),
+        required=tuple(adit.name for adit in adits if rng.random() < 0.15),
+        delay_days=tuple((adit.name, 5) for adit in adits if rng.random() < 0.2),
+    )

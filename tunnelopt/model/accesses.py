@@ -293,6 +293,7 @@ class Design:
             (at, works.status_day)
             for at in self.passages[index]
             if works.was_read_from(at) and not self.site_at(at)
+            if not any(at in earlier for earlier in self.passages[:index])
         ]
         return max(known, key=lambda start: abs(start[0] - pilot.from_m), default=None)
 

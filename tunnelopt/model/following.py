@@ -163,6 +163,17 @@ class _Replay:
         # An adit may have been ruled out since, which leaves the rest of the plan as it was.
         self.plan = tuple(face for face in self.then.plan if self.old.accesses[face[0]])
         self.turns = turns(self.old, self.plan)
+        # In a zone, only the plan tells a new adit from a face that is read from an earlier head.
+        read = {(reading.tube, round(reading.from_m, 3)) for reading in self.now.progress if reading.day <= self.status}
+        sites = [
+            BegunAccess(access.name, tube, at_m, access.begins_day)
+            for start in {face[0] for face in self.plan}
+            if (access := self.old.access_at(start)).counted
+            for tube, at_m in [self.old.locate(self.old.chainages[start])]
+            if (tube, round(at_m, 3)) in read
+        ]
+        accesses = (*self.old.under_way.accesses, *sites)
+        self.now = replace(self.now, under_way=UnderWay(accesses))
 
     def under_way(self) -> UnderWay:
         for turn in self.turns:

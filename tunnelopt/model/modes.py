@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Crew
 
 OWN_COLUMNS = (
@@ -71,6 +72,6 @@ def disagreements(crews: Sequence[Crew]) -> Iterator[str]:
                 earlier, other = first.setdefault((row.mode, column), (value, row))
                 if earlier != value:
                     yield (
-                        f"{row.origin}: {column} of mode '{row.mode}' differs from that in "
-                        f"{other.origin}. It belongs to the mode: give it once, or the same."
+                        _("{place}: {column} of mode '{mode}' differs from that in {other_place}. It "
+"belongs to the mode: give it once, or the same.", place=row.origin, column=column, mode=row.mode, other_place=other.origin)
                     )

@@ -7,6 +7,7 @@ from math import inf
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
+from tunnelopt.messages import _
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.tubes import Line
 
@@ -80,23 +81,35 @@ def works_on(
     as_of_day: float | None,
     progress: Sequence[Advance],
     line: Line,
-    is_site: Callable[[float], bool],
+    sites: Sequence[float],
+    zones: Sequence[tuple[float, float]],
 ) -> Works:
-    """Places are on the line. `is_site` tells those of portals, single adit sites and passages."""
+    """Places are on the line. `sites` are those of portals, passages and adits, but for `zones`."""
     if as_of_day is None and not progress:
         return Works()
     status = max(reading.day for reading in progress) if as_of_day is None else as_of_day
     faces: dict[tuple[float, bool], list[Advance]] = {}
     pilots: dict[str, list[Advance]] = {}
     read_from: dict[float, float] = {}
-    for reading in sorted((r for r in progress if r.day <= status), key=lambda r: r.day):
+    readings = sorted((r for r in progress if r.day <= status), key=lambda r: r.day)
+
+    def is_site(start: float, day: float) -> bool:
+        """In a zone, a face that is still listed as ending there shows that another has begun."""
+        if any(abs(start - site) <= MILLIMETRE for site in sites):
+            return True
+        return any(low <= start < high for low, high in zones) and any(
+            r.day >= day and abs(r.at_m - start) <= MILLIMETRE < abs(r.from_m - start)
+            for r in readings
+        )
+
+    for reading in readings:
         start, moved = round(reading.from_m, 3), reading.at_m - reading.from_m
         if reading.pilot:
             pilots.setdefault(reading.pilot, []).append(reading)
             continue
         still, ends = abs(moved) <= MILLIMETRE, line.tube_at(start).ends
         forward = abs(start - ends[0]) <= MILLIMETRE if still else moved > 0
-        if (start, forward) not in faces and not is_site(start):
+        if (start, forward) not in faces and not is_site(start, reading.day):
             # After a new plan, a face may be read from the head that it went on from.
             start, forward = next(
                 (
@@ -153,20 +166,18 @@ def untrue_readings(works: Works, place: Place) -> Iterator[str]:
             metres, days = sign * (reading.at_m - before.at_m), reading.day - before.day
             if before is not start and not days and abs(metres) > MILLIMETRE:
                 yield (
-                    f"{reading.origin}: the face from {place(heading.from_m)} has another reading "
-                    f"for that day, in {before.origin}. Keep one."
+                    _("{place}: the face from {from_m} has another reading for that day, in "
+"{other_place}. Keep one.", place=reading.origin, from_m=place(heading.from_m), other_place=before.origin)
                 )
             elif metres < -MILLIMETRE:
                 yield (
-                    f"{reading.origin}: the face from {place(heading.from_m)} goes backwards, to "
-                    f"{place(reading.at_m)} from {place(before.at_m)} on day "
-                    f"{plain(before.day)}. Correct the reading or its date."
+                    _("{place}: the face from {from_m} goes backwards, to {at_m} from {at_m2} on day "
+"{day}. Correct the reading or its date.", place=reading.origin, from_m=place(heading.from_m), at_m=place(reading.at_m), at_m2=place(before.at_m), day=plain(before.day))
                 )
             elif metres > FASTEST_M_PER_DAY * max(days, 1) and reading.day:
                 yield (
-                    f"{reading.origin}: the face from {place(heading.from_m)} advances "
-                    f"{plain(metres)} m in {plain(days)} days, which no crew can. Correct the "
-                    "reading or its date."
+                    _("{place}: the face from {from_m} advances {metres} m in {days} days, which no "
+"crew can. Correct the reading or its date.", place=reading.origin, from_m=place(heading.from_m), metres=plain(metres), days=plain(days))
                 )
     reached = None
     for heading in works.headings:
@@ -175,9 +186,8 @@ def untrue_readings(works: Works, place: Place) -> Iterator[str]:
             and (overlap := min(reached.span[1], heading.span[1]) - heading.span[0]) > OVERLAP_M
         ):
             yield (
-                f"{heading.readings[-1].origin}: the faces from {place(reached.from_m)} and "
-                f"{place(heading.from_m)} overlap by {plain(overlap)} m. Correct this reading, or "
-                f"the one in {reached.readings[-1].origin}."
+                _("{place}: the faces from {from_m} and {from_m2} overlap by {overlap} m. Correct "
+"this reading, or the one in {other_place}.", place=heading.readings[-1].origin, from_m=place(reached.from_m), from_m2=place(heading.from_m), overlap=plain(overlap), other_place=reached.readings[-1].origin)
             )
         if reached is None or heading.span[1] > reached.span[1]:
             reached = heading

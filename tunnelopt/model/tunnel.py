@@ -129,12 +129,10 @@ class Tunnel:
         line = self.line
         sites = [end for tube in line.tubes for end in tube.ends] + self._passages
         sites += [at for at, adit in self._adit_places if adit.to_m is None]
-
-        def is_site(chainage_m: float) -> bool:
-            return any(abs(chainage_m - site) <= MILLIMETRE for site in sites)
-
+        sites += [self.on_line(one.tube, one.at_m) for one in self.under_way.accesses]
+        zones = [(at, at + a.to_m - a.from_m) for at, a in self._adit_places if a.to_m is not None]
         readings = [line.reading(reading, self.pilots) for reading in self.progress]
-        return works_on(self.as_of_day, readings, line, is_site)
+        return works_on(self.as_of_day, readings, line, sites, zones)
 
     @cached_property
     def design(self) -> Design:

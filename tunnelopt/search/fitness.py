@@ -8,6 +8,7 @@ from typing import Any
 
 from tunnelopt.common.validation import validated
 from tunnelopt.errors import InputError
+from tunnelopt.messages import _
 from tunnelopt.model.goal import Goal, Score
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.price import Pricer
@@ -34,9 +35,9 @@ class Problem:
     def beyond_model(self) -> str | None:
         """Why a plan's score is more than a sum over its faces, if it is."""
         if self.terms:
-            return f"extra terms are active ({', '.join(self.terms)})"
+            return _("extra terms are active ({names})", names=", ".join(self.terms))
         if self.confidence is not None:
-            return "a confidence is set, so the ground is uncertain"
+            return _("a confidence is set, so the ground is uncertain")
         return None
 
 
