@@ -236,7 +236,8 @@ def solver_of(path: Path, config: ProjectConfig, changes: Mapping[str, Any]) -> 
     known = keys_of(algorithm, where)
     raise_any(
         _(
-            "settings: '{key}' is no key of a project, nor of the algorithm '{algorithm}'. {remedy}",
+            "settings: '{key}' is no key of a project, nor of the algorithm '{algorithm}'. "
+            "{remedy}",
             key=key,
             algorithm=algorithm,
             remedy=suggest(key, [*known, *ProjectConfig.model_fields]),

@@ -43,7 +43,8 @@ def risk(
         notes.append(
             _(
                 "The learned paces are taken as known here, and only the uncertainty and hazards "
-                "tables vary. `tunnelopt forecast` adds the doubt about the paces, and stoppages: use "
+                "tables vary. `tunnelopt forecast` adds the doubt about the paces, and stoppages: "
+                "use "
                 "it for the chance of being on time."
             )
         )

@@ -164,7 +164,11 @@ class _Replay:
         self.plan = tuple(face for face in self.then.plan if self.old.accesses[face[0]])
         self.turns = turns(self.old, self.plan)
         # In a zone, only the plan tells a new adit from a face that is read from an earlier head.
-        read = {(reading.tube, round(reading.from_m, 3)) for reading in self.now.progress if reading.day <= self.status}
+        read = {
+            (reading.tube, round(reading.from_m, 3))
+            for reading in self.now.progress
+            if reading.day <= self.status
+        }
         sites = [
             BegunAccess(access.name, tube, at_m, access.begins_day)
             for start in {face[0] for face in self.plan}

@@ -72,6 +72,13 @@ def disagreements(crews: Sequence[Crew]) -> Iterator[str]:
                 earlier, other = first.setdefault((row.mode, column), (value, row))
                 if earlier != value:
                     yield (
-                        _("{place}: {column} of mode '{mode}' differs from that in {other_place}. It "
-"belongs to the mode: give it once, or the same.", place=row.origin, column=column, mode=row.mode, other_place=other.origin)
+                        _(
+                            "{place}: {column} of mode '{mode}' differs from that in "
+                            "{other_place}. It "
+                            "belongs to the mode: give it once, or the same.",
+                            place=row.origin,
+                            column=column,
+                            mode=row.mode,
+                            other_place=other.origin,
+                        )
                     )

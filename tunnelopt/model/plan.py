@@ -176,7 +176,8 @@ def _face_limits(tunnel: Tunnel, face: Face) -> Iterator[str]:
         }
         if access.driven_m:
             yield _(
-                "The face from {start} to {stop} is {metres} m long from its access; {limit} is {most}.",
+                "The face from {start} to {stop} is {metres} m long from its access; {limit} is "
+                "{most}.",
                 **values,
             )
         else:

@@ -72,7 +72,7 @@ def idle_clocks(periods: Sequence[CalendarPeriod], calendar: Calendar) -> Iterat
                 "{place}: the yearly stops leave {whom} no working day in the year. Shorten one, "
                 "or give it a factor above 0.",
                 place=rows[-1].origin,
-                whom=f"'{name}'" if name else _("the works"),
+                whom=name or _("the works"),
             )
             if not name:
                 return

@@ -166,18 +166,38 @@ def untrue_readings(works: Works, place: Place) -> Iterator[str]:
             metres, days = sign * (reading.at_m - before.at_m), reading.day - before.day
             if before is not start and not days and abs(metres) > MILLIMETRE:
                 yield (
-                    _("{place}: the face from {from_m} has another reading for that day, in "
-"{other_place}. Keep one.", place=reading.origin, from_m=place(heading.from_m), other_place=before.origin)
+                    _(
+                        "{place}: the face from {from_m} has another reading for that day, in "
+                        "{other_place}. Keep one.",
+                        place=reading.origin,
+                        from_m=place(heading.from_m),
+                        other_place=before.origin,
+                    )
                 )
             elif metres < -MILLIMETRE:
                 yield (
-                    _("{place}: the face from {from_m} goes backwards, to {at_m} from {at_m2} on day "
-"{day}. Correct the reading or its date.", place=reading.origin, from_m=place(heading.from_m), at_m=place(reading.at_m), at_m2=place(before.at_m), day=plain(before.day))
+                    _(
+                        "{place}: the face from {from_m} goes backwards, to {at_m} from {before} "
+                        "on day "
+                        "{day}. Correct the reading or its date.",
+                        place=reading.origin,
+                        from_m=place(heading.from_m),
+                        at_m=place(reading.at_m),
+                        before=place(before.at_m),
+                        day=plain(before.day),
+                    )
                 )
             elif metres > FASTEST_M_PER_DAY * max(days, 1) and reading.day:
                 yield (
-                    _("{place}: the face from {from_m} advances {metres} m in {days} days, which no "
-"crew can. Correct the reading or its date.", place=reading.origin, from_m=place(heading.from_m), metres=plain(metres), days=plain(days))
+                    _(
+                        "{place}: the face from {from_m} advances {metres} m in {days} days, "
+                        "which no "
+                        "crew can. Correct the reading or its date.",
+                        place=reading.origin,
+                        from_m=place(heading.from_m),
+                        metres=plain(metres),
+                        days=plain(days),
+                    )
                 )
     reached = None
     for heading in works.headings:
@@ -186,8 +206,16 @@ def untrue_readings(works: Works, place: Place) -> Iterator[str]:
             and (overlap := min(reached.span[1], heading.span[1]) - heading.span[0]) > OVERLAP_M
         ):
             yield (
-                _("{place}: the faces from {from_m} and {from_m2} overlap by {overlap} m. Correct "
-"this reading, or the one in {other_place}.", place=heading.readings[-1].origin, from_m=place(reached.from_m), from_m2=place(heading.from_m), overlap=plain(overlap), other_place=reached.readings[-1].origin)
+                _(
+                    "{place}: the faces from {from_m} and {other_m} overlap by {overlap} m. "
+                    "Correct "
+                    "this reading, or the one in {other_place}.",
+                    place=heading.readings[-1].origin,
+                    from_m=place(reached.from_m),
+                    other_m=place(heading.from_m),
+                    overlap=plain(overlap),
+                    other_place=reached.readings[-1].origin,
+                )
             )
         if reached is None or heading.span[1] > reached.span[1]:
             reached = heading
