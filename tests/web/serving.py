@@ -13,7 +13,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from tests.cases import ROOT
 
-PATIENCE = 120
+PATIENCE = int(os.environ.get("P", 120))
 DATA = ROOT / "tests" / "data" / "page"
 
 

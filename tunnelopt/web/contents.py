@@ -62,6 +62,15 @@ class Contents:
         chosen: str | None = self.values.get("followed")
         return chosen if chosen in self.plans else self.baseline
 
+    @property
+    def has_begun(self) -> bool:
+        return bool({"table:progress", "key:as_of"} & self.parts.keys())
+
+    @property
+    def under_way(self) -> str | None:
+        """The digest of the result that the works follow, once they have begun."""
+        return self.result_of(self.followed) if self.has_begun else None
+
     def plan(self, identifier: str) -> Plan:
         if identifier not in self.plans:
             raise ConflictError(_("That plan has been removed. Choose another."))
@@ -106,6 +115,9 @@ class Contents:
     def state(self) -> Json:
         """All that the page needs at once. It asks for rows and views by their digests."""
         snapshot, curve = self.snapshot, self.values.get("curve")
+        is_current = (
+            curve and curve["start"] == self.under_way and not Curve(**curve).changes(self.parts)
+        )
         return {
             "parts": self.parts,
             "undo": snapshot.undo and snapshot.undo._asdict(),
@@ -124,7 +136,7 @@ class Contents:
                 | {"is_corrected": self._is_corrected(one)}
                 for part, one in self.forecasts.items()
             ],
-            "curve": curve if curve and not Curve(**curve).changes(self.parts) else None,
+            "curve": curve if is_current else None,
         }
 
     @cached_property

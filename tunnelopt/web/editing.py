@@ -21,7 +21,8 @@ def edit(contents: Contents, asked: actions.Edit) -> None:
 def new_faces(contents: Contents, asked: actions.NewFaces) -> str:
     """Begin a plan of typed faces, and return its id."""
     identifier, what_if = new_identifier(), contents.plan(asked.like).what_if if asked.like else {}
-    plan = Plan(name=tidy(asked.name), kind="edited", made=now(), what_if=what_if)
+    start = contents.result_of(asked.like)
+    plan = Plan(name=tidy(asked.name), kind="edited", made=now(), what_if=what_if, start=start)
     faces = _trimmed(asked.rows) or None
     contents.project.commit({f"plan:{identifier}": plan.model_dump(), f"faces:{identifier}": faces})
     return identifier

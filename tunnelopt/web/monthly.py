@@ -3,14 +3,14 @@
 The form keeps nothing of its own. Each of its boxes is a cell of a table.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import InputError
 from tunnelopt.model.inputs import Advance
-from tunnelopt.model.schedule import ScheduledFace
+from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result
 from tunnelopt.web.cells import Cells, filled
@@ -100,31 +100,32 @@ def _driven(project: Project, cells: Cells, status: float | None) -> Iterator[Js
 def _unread(project: Project, cells: Cells, plan: Result | None) -> Iterator[Json]:
     """The plan's faces and pilots that have no reading. With no plan, any that could start."""
     tunnel = project.tunnel
-    driven = [one for one in tunnel.progress if abs(one.at_m - one.from_m) > MILLIMETRE]
-    ends = [(tunnel.ground[0].from_m, True), (tunnel.ground[-1].to_m, False)]
-    sites = [(a.from_m, way) for a in tunnel.adits if a.to_m is None for way in (False, True)]
-    starts = [(t, *site, tunnel.modes[0]) for t in tunnel.tubes or [""] for site in ends + sites]
+    starts = [
+        (tube, at_m, forward, tunnel.modes[0])
+        for tube in tunnel.tubes or [""]
+        for at_m, forward in _sites(tunnel, tube)
+    ]
     if plan:
         starts = [(f.tube, f.from_m, f.to_m > f.from_m, f.mode) for f in plan.faces]
     for tube, from_m, forward, mode in starts:
-        is_read = any(
-            (one.tube, one.pilot, one.at_m > one.from_m) == (tube, "", forward)
-            and min(one.from_m, one.at_m) - MILLIMETRE <= from_m
-            and from_m <= max(one.from_m, one.at_m) + MILLIMETRE
-            for one in driven
-        ) or any(
-            abs(one.from_m - from_m) <= MILLIMETRE and (one.tube, one.pilot) == (tube, "")
-            for one in tunnel.progress
-            if (from_m, forward) in ends
-        )
-        if not is_read:
+        on_line = tunnel.on_line(tube, from_m)
+        spans = (one.span for one in tunnel.works.headings if one.forward == forward)
+        if not any(low - MILLIMETRE <= on_line <= high + MILLIMETRE for low, high in spans):
             yield _face(project, cells, Advance(0, from_m, from_m, tube=tube), forward, mode)
-    used = {pilot.name for pilot in (plan.pilots if plan else tunnel.pilots)}
+    used = {pilot.name for pilot in plan.pilots} if plan else {one.name for one in tunnel.pilots}
     for pilot in tunnel.pilots:
         if pilot.name in used and not any(one.pilot == pilot.name for one in tunnel.progress):
             tube = pilot.tube or next(iter(tunnel.tubes), "")
             start = Advance(0, pilot.from_m, pilot.from_m, pilot=pilot.name, tube=tube)
             yield _face(project, cells, start, pilot.to_m > pilot.from_m, "")
+
+
+def _sites(tunnel: Tunnel, tube: str) -> Iterator[tuple[float, bool]]:
+    ground = [row for row in tunnel.ground if row.tube in ("", tube)]
+    yield from ((ground[0].from_m, True), (ground[-1].to_m, False))
+    for adit in tunnel.adits:
+        if adit.to_m is None and adit.tube in ("", tube):
+            yield from ((adit.from_m, forward) for forward in (False, True))
 
 
 def _face(project: Project, cells: Cells, start: Advance, forward: bool, mode: str) -> Json:
@@ -152,42 +153,32 @@ def _typed_row(inputs: Inputs, face: Row, cells: Cells, status: float | None) ->
 def _to_be_dated(
     project: Project, inputs: Inputs, cells: Cells, plan: Result | None
 ) -> Iterator[Json]:
-    """Accesses with no reading yet, and machines with a delivery time."""
-    tunnel = project.tunnel
-    faces: Sequence[ScheduledFace] = plan.faces if plan else ()
+    """Accesses with no reading yet, and machines with a delivery time that are not yet at work."""
+    tunnel, plan = project.tunnel, plan or Result(status="not_found")
+    read_from = {round(one.from_m, 3) for one in tunnel.progress if not one.pilot}
+    planned = {round(adit.at_m, 3): adit.name for adit in plan.adits}
+    sites = {round(adit.from_m, 3) for adit in tunnel.adits if adit.to_m is None}
 
-    def is_read(at_m: float) -> bool:
-        return any(abs(one.from_m - at_m) <= MILLIMETRE for one in tunnel.progress if not one.pilot)
-
-    def box(table: str, origin: str, name: str, *, is_planned: bool, day: float = 0) -> Json:
+    def box(table: str, origin: str, name: str, *, is_planned: bool) -> Json:
         column = "ordered_day" if table == "modes" else "begun_day"
         where = {"table": table, "row": row_in(origin), "column": column}
-        when = {"planned": cells.day(round(day)), "planned_day": day}
-        return where | when | {"name": name, "is_planned": is_planned}
+        return where | {"name": name, "is_planned": is_planned}
 
-    planned = {adit.at_m: adit for adit in plan.adits} if plan else {}
-    sites = {round(adit.from_m, 3) for adit in tunnel.adits if adit.to_m is None}
     for adit in tunnel.adits:
-        within = [a for at, a in planned.items() if a.name == adit.name and not is_read(at)]
-        if adit.to_m is None and not (adit.is_chamber or is_read(adit.from_m)):
-            here = next(
-                (a for a in planned.values() if abs(a.at_m - adit.from_m) <= MILLIMETRE), None
-            )
-            day = here.start_day if here else 0
-            yield box("adits", adit.origin, adit.name, is_planned=bool(here), day=day)
+        at_m = round(adit.from_m, 3)
+        if adit.to_m is None and not adit.is_chamber and at_m not in read_from:
+            yield box("adits", adit.origin, adit.name, is_planned=at_m in planned)
         # An adit that is begun stands at one site, so it leaves its zone for a row of its own.
-        for one in within if adit.to_m is not None else ():
-            if round(one.at_m, 3) not in sites:
-                name = f"{adit.name} {cells.place(one.at_m)}"
-                zone = inputs.tables["adits"][row_in(adit.origin) or 0]
-                site = filled(zone | {"name": name, "from_m": cells.place(one.at_m), "to_m": ""})
-                own = box("adits", adit.origin, name, is_planned=True, day=one.start_day)
-                yield own | {"row": None, "cells": site}
+        for at_m in planned.keys() - sites - read_from:
+            if adit.to_m is not None and planned[at_m] == adit.name:
+                place, zone = cells.place(at_m), inputs.tables["adits"][row_in(adit.origin) or 0]
+                site = filled(zone | {"name": f"{adit.name} {place}", "from_m": place, "to_m": ""})
+                yield box("adits", "", site["name"], is_planned=True) | {"cells": site}
     for pilot in tunnel.pilots:
         if not any(one.pilot == pilot.name for one in tunnel.progress):
-            is_used = bool(plan) and any(one.name == pilot.name for one in plan.pilots if plan)
+            is_used = any(one.name == pilot.name for one in plan.pilots)
             yield box("pilots", pilot.origin, pilot.name, is_planned=is_used)
-    at_work = {one.mode for one in tunnel.progress}
+    at_work, used = ({one.mode for one in rows} for rows in (tunnel.progress, plan.faces))
     for mode, crew in {c.mode: c for c in reversed(tunnel.crews) if c.delivery_days}.items():
         if mode not in at_work:
-            yield box("modes", crew.origin, mode, is_planned=any(f.mode == mode for f in faces))
+            yield box("modes", crew.origin, mode, is_planned=mode in used)

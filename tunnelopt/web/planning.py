@@ -24,7 +24,7 @@ class Planner:
             kind="replanned" if is_replan else "solved",
             made=now(),
             what_if=keys | ({"learn": True} if is_replan and "learn" not in keys else {}),
-            start=contents.result_of(contents.followed) if is_replan else None,
+            start=contents.under_way if is_replan else None,
         )
         self._solve(identifier, plan)
         return identifier
@@ -45,8 +45,7 @@ class Planner:
             self._solve(identifier, plan)
             return identifier
         is_mending = plan.faces != faces or plan.result is None
-        has_begun = bool({"table:progress", "key:as_of"} & contents.parts.keys())
-        if is_agreed and has_begun and not is_mending:
+        if is_agreed and contents.has_begun and not is_mending:
             identifier, faces = new_identifier(), None
             own = {"name": tidy(copy_name) or plan.name, "made": now(), "kind": "solved"}
             plan = plan.model_copy(update=own)
@@ -58,8 +57,8 @@ class Planner:
             "questions.price",
             lambda answer: self._keep(identifier, plan, answer, undoable=not is_mending),
             inputs=contents.inputs.supposing(plan.what_if),
-            faces=contents.value(faces),
-            result=None if is_mending else contents.value(plan.result),
+            faces=(contents.value(faces) or []) if plan.kind == "edited" else None,
+            result=contents.value(plan.start if plan.kind == "edited" else plan.result),
         )
         return identifier
 
@@ -114,16 +113,23 @@ class Planner:
 
     def trace(self, what_if: Json) -> None:
         keys = {key: typed(key, given) for key, given in what_if.items()} | BEYOND_THE_CURVE
+        start = self._contents.under_way
 
         def keep(answer: Json) -> None:
-            curve = Curve(inputs=self._contents.digests, what_if=keys, **answer)
+            curve = Curve(inputs=self._contents.digests, what_if=keys, start=start, **answer)
             self._project.commit(
                 {"curve": curve.model_dump()}, attached=self._inputs(), undoable=False
             )
 
         inputs = self._contents.inputs.supposing(keys)
         self._workspace.submit(
-            self._project, "curve", "curve", "questions.curve", keep, inputs=inputs
+            self._project,
+            "curve",
+            "curve",
+            "questions.curve",
+            keep,
+            inputs=inputs,
+            start=self._contents.value(start),
         )
 
     def _solve(self, identifier: str, plan: Plan) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import tunnelopt
-from tunnelopt.answers.explain import explain as explained
-from tunnelopt.answers.question import settings_problems
+from tunnelopt.answers.evaluate import evaluated
+from tunnelopt.answers.question import Followed, prepare, settings_problems
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.parallel.node import stoppable, tell
 from tunnelopt.project.reader import Project, ProjectReader
@@ -53,19 +53,26 @@ def price(inputs: Inputs, faces: Sequence[Row] | None, result: Json | None) -> J
     """The typed `faces`, or else those of an earlier `result`, priced on `inputs`."""
     project = opened(inputs)
     with collected() as warnings, stoppable():
-        priced = evaluated(project, faces, result)
-    return _as_a_plan(priced, warnings)
+        found = priced(project, faces, result)
+    return _as_a_plan(found, warnings)
 
 
-def evaluated(project: Project, faces: Sequence[Row] | None, result: Json | None) -> Result:
-    """Faces that cannot be read make a plan that breaks a rule, which can be kept and mended."""
-    plan: Result | str = PLAN_FILE
-    if faces is None and result:
-        plan = result_in(result)
-    else:
-        Path(PLAN_FILE).write_bytes(project_files.table_text("plan", faces or []).encode())
+def priced(project: Project, faces: Sequence[Row] | None, result: Json | None) -> Result:
+    """Price a plan on `project`. Faces that cannot be read break a rule, so they can be mended.
+
+    Args:
+        project: As it is now.
+        faces: Typed faces, if they are not those of `result`.
+        result: The plan itself, or the one that the faces were copied from. It says what was under
+            way when it was made.
+    """
+    question = prepare(project, {"gap": False})
+    plan: Any = Followed.of(result_in(result)) if result else Followed([])
     try:
-        return tunnelopt.evaluate(project, plan, settings={"gap": False})
+        if faces is not None:
+            Path(PLAN_FILE).write_bytes(project_files.table_text("plan", faces).encode())
+            plan = replace(plan, faces=question.given_faces(PLAN_FILE))
+        return evaluated(question, plan)
     except InputError as error:
         return Result(status="infeasible", broken_rules=error.problems)
 
@@ -89,12 +96,15 @@ def forecast(inputs: Inputs, followed: Json | None, baseline: Json | None) -> Js
 def explain(inputs: Inputs, result: Json) -> Json:
     project = opened(inputs)
     with collected() as warnings, stoppable():
-        found = explained(project, result_in(result), on_progress=_report)
+        found = tunnelopt.explain(project, result_in(result), on_progress=_report)
     return stored(found, warnings)
 
 
-def curve(inputs: Inputs) -> Json:
+def curve(inputs: Inputs, start: Json | None) -> Json:
+    """The time-cost curve of `inputs`, with what the plan `start` has under way."""
     project, settings = opened(inputs), {"seconds": CURVE_SECONDS, "gap": False, "refine": False}
+    if start:
+        project = replace(project, tunnel=Followed.of(result_in(start)).on(project.tunnel))
     with stoppable():
         found = tunnelopt.frontier(project, settings=settings)
     points = [(plan.duration_days, plan.cost.total) for plan in found.plans if plan.cost]

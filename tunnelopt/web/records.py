@@ -105,7 +105,7 @@ class Plan(Derived):
     result: Digest | None = None
     figures: Figures = Figures()
     start: Digest | None = None
-    """Of a re-plan: the result that it started from."""
+    """The result that a re-plan started from, or that typed faces were copied from."""
     faces: Digest | None = None
     """Of an edited plan: the typed faces that were priced."""
     explanation: Digest | None = None
@@ -133,6 +133,12 @@ class KeptForecast(Derived):
 class Curve(Derived):
     points: list[tuple[float, float]]
     complete: bool
+    start: Digest | None
+    """Once the works have begun: the result that was being followed."""
+
+    def attachments(self) -> Iterator[str]:
+        yield from super().attachments()
+        yield from filter(None, [self.start])
 
 
 class Import(Record):

@@ -1,5 +1,6 @@
 """The files and sheets that could be tables, and which is which when no project file says."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -104,7 +105,7 @@ def guessed_uses(sources: Sequence[Source], taken: Sequence[str] = ()) -> dict[s
 
 def _fit(source: Source, table: str) -> float:
     if source.file.lower().endswith(".json"):
-        return SAME_NAME if table == "plan" else 0
+        return SAME_NAME if table == "plan" and re.search("plan|result", source.file) else 0
     name = compact(source.sheet or Path(source.file).stem).removesuffix("表")
     words = [compact(word) for word in _names_of(table)]
     namer = Namer(KINDS[table])

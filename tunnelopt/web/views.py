@@ -20,7 +20,7 @@ from tunnelopt.web.cells import Cells
 from tunnelopt.web.controls import flattened
 from tunnelopt.web.documents import revived
 from tunnelopt.web.problems import MOST_PROBLEMS, located, worded
-from tunnelopt.web.questions import evaluated, opened
+from tunnelopt.web.questions import opened, priced
 from tunnelopt.web.records import Inputs, Json, Row
 
 
@@ -58,7 +58,7 @@ def plan(inputs: Inputs, value: Json, faces: list[Row] | None, language: str) ->
 def repriced(inputs: Inputs, value: Json, language: str) -> Json:
     """The faces of the result in `value`, priced on `inputs`."""
     project = opened(inputs, language)
-    return _plan(project, evaluated(project, None, value), [], inputs)
+    return _plan(project, priced(project, None, value), [], inputs)
 
 
 def _plan(project: Project, result: Result, warnings: Sequence[str], typed: Inputs) -> Json:

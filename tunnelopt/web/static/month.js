@@ -21,7 +21,7 @@ import {
 import { valuesIn } from "./settings.js";
 import { grid, marksIn } from "./tables.js";
 import * as widgets from "./widgets.js";
-import { _, dateOf, dayOrDate, figure, keyLabel, listed, tableOf } from "./words.js";
+import { _, dateOf, dayOrDate, figure, keyLabel, tableOf } from "./words.js";
 
 const { badge, button, card, input, notice, problemList, select, waiting } = widgets;
 const IDENTITY = ["tube", "face", "direction"];
@@ -213,43 +213,24 @@ function readings(form, check, dayText) {
   ];
 }
 
-function rowOf(one) {
-  const rows = rowsOf(`table:${one.table}`) ?? [];
-  const at = one.row ?? rows.findIndex((row) => row.name === one.name);
-  return at >= 0 ? [at, rows[at] ?? {}] : [null, one.cells];
-}
-
-function saveDate(one, text) {
-  const [at, row] = rowOf(one);
-  saveCell(one.table, at, { ...row, [one.column]: text });
-}
-
 function begun(form, check) {
+  const rowOf = (one) => {
+    const rows = rowsOf(`table:${one.table}`) ?? [];
+    const at = one.row ?? rows.findIndex((row) => row.name === one.name);
+    return at >= 0 ? [at, rows[at] ?? {}] : [null, one.cells];
+  };
   const line = (one) => {
     const [at, row] = rowOf(one);
     const id = `begun-${one.table}-${one.name.replace(/\s/g, "_")}`;
-    const save = (text) => saveDate(one, text);
-    const mark = marksIn(check, one.table).find(
-      (found) => found.row === at && row[one.column] && found.kind === "bad",
-    );
+    const save = (text) => saveCell(one.table, at, { ...row, [one.column]: text });
+    const mark = row[one.column] && marksIn(check, one.table).find((found) => found.row === at);
+    const { name } = one;
     const label =
-      one.table === "modes"
-        ? _("{name}: ordered on", { name: one.name })
-        : _("{name}: begun on", { name: one.name });
-    return h(
-      "div.dated",
-      { key: id },
-      widgets.field(label, input(id, row[one.column], save, { placeholder: _("not yet") }), {
-        problem: mark?.text,
-        look: "inline",
-      }),
-      one.is_planned &&
-        !row[one.column] &&
-        button(`${id}-planned`, _("As planned"), () => save(one.planned), {
-          look: "quiet",
-          title: one.planned,
-        }),
-    );
+      one.table === "modes" ? _("{name}: ordered on", { name }) : _("{name}: begun on", { name });
+    const box = input(id, row[one.column], save, {
+      placeholder: one.is_planned ? _("as planned") : _("not yet"),
+    });
+    return widgets.field(label, box, { problem: mark?.text, look: "inline dated" });
   };
   const isNear = (one) => one.is_planned || rowOf(one)[1][one.column] || !session.project.followed;
   const others = form.begun.filter((one) => !isNear(one));
@@ -257,7 +238,9 @@ function begun(form, check) {
     h(
       "small",
       {},
-      _("An adit that is being built, or a machine on order, needs only the rest of its time."),
+      _(
+        "With no date, the plan's adits and machines are taken to be on time. If one is early or late, give the day that it began, or will.",
+      ),
     ),
     form.begun.filter(isNear).map(line),
     others.length > 0 &&
@@ -299,9 +282,6 @@ function outlook(form, check, forecast) {
   };
   const run = (id, label) => button(id, label, () => act("forecast"), { look: "primary", off });
   const shown = forecast && forecastView(forecast);
-  const undated = form.begun.filter(
-    (one) => one.is_planned && one.planned_day < form.status?.day && !rowOf(one)[1][one.column],
-  );
   const doubts = marksIn(check, "progress").filter((mark) => mark.kind === "doubt");
   return h(
     "section.card",
@@ -336,18 +316,6 @@ function outlook(form, check, forecast) {
       }),
     ),
     check.count > 0 && notice("bad", problemList(check.problems)),
-    undated.length > 0 &&
-      form.status &&
-      notice(
-        "note",
-        _(
-          "The plan has {names} under way by now, but no date is given. With none, they are taken to begin on the status date.",
-          { names: listed(undated.map((one) => one.name)) },
-        ),
-        button("all-planned", _("They began as planned"), () =>
-          undated.forEach((one) => saveDate(one, one.planned)),
-        ),
-      ),
     doubts.length > 0 && notice("note", problemList(doubts)),
     forecast && widgets.outOfDate(forecast.changes, run("update", _("Bring up to date"))),
     !forecast &&

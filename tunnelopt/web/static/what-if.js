@@ -274,7 +274,7 @@ function curve(tunnel, deadline, against) {
   const wanted = essential(
     trial?.what_if ?? (tunnel.has_begun && session.project.followed ? { learn: true } : {}),
   );
-  const request = JSON.stringify([session.id, wanted, inputDigests()]);
+  const request = JSON.stringify([session.id, session.project.followed, wanted, inputDigests()]);
   if (!kept || !answer.isSame(essential(kept.what_if), wanted)) {
     const isDue = request !== traced;
     if (isDue && !session.unsaved && !session.project.jobs.length) {
