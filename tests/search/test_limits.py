@@ -149,6 +149,7 @@ def test_cpu_seconds_replace_the_default_budget_and_are_not_spent_by_waiting(mon
     def ticking(search):
         with search.evaluator.clocks_paused():
             clock[0] += 100
+            assert search.evaluator.cpu_seconds == 0
         for at in range(1, 50):
             clock[0] += 1
             search.record("progress", search.progress)

@@ -60,6 +60,7 @@ class Evaluator:
         self._front_is_answer = front_is_answer
         self._improved_in = self._improved_at = self._counted_at = self._empty_batches = 0
         self._defers_clocks = False
+        self._paused_at: tuple[float, float] | None = None
         self.start_clocks()
 
     @property
@@ -78,22 +79,26 @@ class Evaluator:
 
     @property
     def seconds(self) -> float:
-        return perf_counter() - self._started
+        paused = self._paused_at
+        return paused[0] if paused else perf_counter() - self._started
 
     @property
     def cpu_seconds(self) -> float:
         """Of this process, and of the tasks that its workers have finished."""
-        return process_time() + self._cpu_elsewhere() - self._cpu_started
+        paused = self._paused_at
+        return paused[1] if paused else process_time() + self._cpu_elsewhere() - self._cpu_started
 
     @contextmanager
     def clocks_paused(self) -> Iterator[None]:
         """For work that a process does once, such as compiling, and that no run should pay for."""
-        wall, cpu = perf_counter(), process_time()
+        outer = self._paused_at
+        self._paused_at = wall, cpu = self.seconds, self.cpu_seconds
         try:
             yield
         finally:
-            self._started += perf_counter() - wall
-            self._cpu_started += process_time() - cpu
+            self._started = perf_counter() - wall
+            self._cpu_started = process_time() + self._cpu_elsewhere() - cpu
+            self._paused_at = outer
 
     @contextmanager
     def clocks_deferred(self) -> Iterator[None]:
