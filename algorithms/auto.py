@@ -12,7 +12,6 @@ from .exact.waiting import lifted
 STARTS_EFFORT = 10
 # So many of them are kept for when the search starts over.
 GOOD_STARTS = 16
-LIMITS_WITH_WAITS = {"evaluations": 200_000, "patience": 120_000}
 # A plan is dear to simulate, and the exact plans are a near start.
 PATIENCE_WITH_A_CONFIDENCE = 6_000
 
@@ -23,12 +22,19 @@ def auto(search: Search, **settings: Any) -> None:
     tunnel, solver = search.tunnel, search.solver
     reason = search.problem.beyond_model
     most = (solver.budget_given and solver.limits.evaluations) or 10**9
-    if reason is None and tunnel.waits and not few_plans(tunnel, most - 1 - len(search.starts)):
-        reason = f"{tunnel.waits}, so that faces wait for each other"
+    if reason is None and tunnel.coupling and not few_plans(tunnel, most - 1 - len(search.starts)):
+        reason = tunnel.coupling
     if reason is None:
         search.notes.append("auto chose exact, because it applies and can prove the optimum.")
         search.default_limits(patience=None, evaluations=None)
         search.run("exact")
+    elif not search.problem.beyond_model:
+        search.algorithm = "anneal"
+        search.notes.append(f"auto chose anneal, because {reason}.")
+        if solver.gap and not search.wants_frontier:
+            _start_from_the_bound(search, 3)
+        if not search.proof.complete:
+            search.run("tunnelopt.anneal")
     elif search.wants_frontier:
         search.algorithm = "nsga2"
         search.notes.append(f"auto chose nsga2, because {reason}.")
@@ -42,9 +48,6 @@ def auto(search: Search, **settings: Any) -> None:
             search.notes.append("It started from the exact plans for tighter deadlines.")
             search.default_limits(patience=PATIENCE_WITH_A_CONFIDENCE * (5 if tunnel.waits else 1))
             _start_from_exact_frontier(search, settings["population"])
-        elif not search.problem.beyond_model:
-            search.default_limits(**LIMITS_WITH_WAITS)
-            _start_from_the_bound(search, settings["population"] // 2)
         if not search.proof.complete:
             search.run("memetic", **settings)
 

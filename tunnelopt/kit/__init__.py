@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tunnelopt.model.goal import Goal
     from tunnelopt.model.timing import face_days
     from tunnelopt.parallel.tasks import Failure
+    from tunnelopt.search.annealing.annealer import Annealer
+    from tunnelopt.search.annealing.moves import Moves
     from tunnelopt.search.evaluator import LimitReached
     from tunnelopt.search.fitness import Problem
     from tunnelopt.search.islands import Islands
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Amount",
+    "Annealer",
     "Batch",
     "Count",
     "Failure",
@@ -31,6 +34,7 @@ __all__ = [
     "Islands",
     "Job",
     "LimitReached",
+    "Moves",
     "PopulationSize",
     "Positive",
     "Problem",
@@ -57,6 +61,8 @@ _HOMES = {
     "model.goal": "Goal",
     "model.timing": "face_days",
     "parallel.tasks": "Failure",
+    "search.annealing.annealer": "Annealer",
+    "search.annealing.moves": "Moves",
     "search.evaluator": "LimitReached",
     "search.fitness": "Problem",
     "search.islands": "Islands",

@@ -1,0 +1,139 @@
+"""The compiled search: population annealing on the common moves."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+from math import exp, inf
+
+from tunnelopt import Plan, Search, strategy
+from tunnelopt.kit import Annealer, Count, Goal, Moves, Positive
+
+# The default number of evaluations grows with the square of the faces, within these limits.
+PER_FACE_SQUARED, LEAST, MOST = 2_000, 100_000, 1_000_000
+THROUGH_THE_EVALUATOR = 30_000
+FIRST_LOOK, GENERATIONS, LARGEST_GENERATION = 4_000, 100, 20_000
+STEPS_PER_FACE, LARGEST_POPULATION = 2_000, 64
+"""Each plan of the population should get so many steps for each of its faces."""
+PRICED_A_SECOND = 300_000
+"""About, for sizing the population of a run that is limited by time."""
+LEAST_PENALTY, MOST_PENALTY = 0.5, 1e3
+BEST_RETURNS = 0.8
+"""The share of a cooling after which the best plan so far joins the population."""
+DEADLINES, FRONTIER_FACTOR, ENDS, POLISH = 14, 3, 0.1, 0.15
+"""A frontier's coolings; its evaluations in solves; the share of each end, and of the last pass."""
+
+
+@strategy(frontier=True, limits={"evaluations": LEAST})
+def anneal(
+    search: Search,
+    *,
+    population: Count | None = None,
+    start_temperature: Positive = 0.03,
+    end_temperature: Positive = 0.001,
+) -> None:
+    """Population annealing in compiled code: the best search where faces wait.
+
+    Parameters:
+        population: The plans that cool together. By default it grows with the budget.
+        start_temperature: A share of the cost of one face.
+        end_temperature: The same, at the end of the run or the stage.
+    """
+    generations, annealer = search.generations(), Annealer.of(search)
+    starts = list(dict.fromkeys(search.starts))
+    look = min(FIRST_LOOK, search.evaluator.remaining.get("evaluations", inf) / 20)
+    look /= 20 if search.problem.beyond_model else 1
+    annealer.walk([*starts[:1], Moves.of(search).fresh()], 1 + int(look / 2), start_temperature)
+
+    faces = len(search.evaluator.best[1])
+    usual = max(LEAST, min(MOST, PER_FACE_SQUARED * faces**2))
+    usual = THROUGH_THE_EVALUATOR if search.problem.beyond_model else usual
+    usual *= FRONTIER_FACTOR if search.wants_frontier else 1
+    search.default_limits(evaluations=usual, patience=None)
+    left = search.evaluator.remaining
+    budgets = [left[name] * PRICED_A_SECOND for name in left.keys() & {"seconds", "cpu_seconds"}]
+    budget = min(budgets + [left.get("evaluations", inf if budgets else usual)])
+    size = min(budget, usual) if search.problem.beyond_model else budget
+    cooling = _Cooling(search, generations, population, start_temperature, end_temperature, size)
+    if search.wants_frontier:
+        _trace_frontier(search, cooling)
+    else:
+        cooling.run(search.goal, starts, inf, lambda: search.evaluator.best[1])
+
+
+@dataclass
+class _Cooling:
+    search: Search
+    generations: Iterator[int]
+    population: int | None
+    hottest: float
+    coldest: float
+    budget: float
+    """About the evaluations of the whole stage."""
+
+    def run(self, goal: Goal, starts: list[Plan], until: float, best: Callable[[], Plan]) -> None:
+        """Cool a population for a goal, until the search's progress is `until`."""
+        search, annealer = self.search, Annealer.of(self.search)
+        begun = search.progress
+        span = max(min(until, 1.0) - begun, 1e-9)
+        budget = self.budget * span
+        size = self.population or _population_for(budget, len(best()))
+        plans = starts[: (size + 1) // 2]
+        plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]
+        steps = 2 + int(min(budget / GENERATIONS, LARGEST_GENERATION) / size)
+        penalty, temperature, has_best = LEAST_PENALTY, self.hottest, False
+        for _ in self.generations:
+            walked = annealer.walk(plans, steps, temperature, penalty=penalty, goals=[goal] * size)
+            search.record("temperature", temperature)
+            search.population = [search.encode(one.plan, one.score) for one in walked]
+            if search.progress >= until:
+                return
+            over = sum(goal.score(0, *one.score[2:4]).violation > 0 for one in walked) / size
+            penalty *= 1.15 if over > 0.5 else 1 / 1.1 if over < 0.2 else 1
+            penalty = max(LEAST_PENALTY, min(MOST_PENALTY, penalty))
+            share = (search.progress - begun) / span
+            colder = self.hottest * (self.coldest / self.hottest) ** share
+            pressure = max(0.0, 1 / colder - 1 / temperature) * len(search.evaluator.best[1])
+            chosen = _resampled([one.energy * pressure for one in walked], search.rng.random())
+            plans, temperature = [walked[index].plan for index in chosen], colder
+            if share > BEST_RETURNS and not has_best:
+                plans[-1], has_best = best(), True
+
+
+def _population_for(evaluations: float, faces: int) -> int:
+    return max(2, min(LARGEST_POPULATION, round(evaluations / (STEPS_PER_FACE * faces))))
+
+
+def _resampled(exponents: list[float], offset: float) -> list[int]:
+    """Systematic resampling, in proportion to the Boltzmann weights."""
+    least, count = min(exponents), len(exponents)
+    ends = list(accumulate(exp(least - exponent) for exponent in exponents))
+    return [bisect_left(ends, (index + offset) / count * ends[-1]) for index in range(count)]
+
+
+def _trace_frontier(search: Search, cooling: _Cooling) -> None:
+    """Cool for each end, then for deadlines between, and last polish every plan at its own."""
+    evaluator = search.evaluator
+
+    def best_by(days: float) -> Plan:
+        points = evaluator.undominated or [evaluator.best]
+        within = [plan for score, plan in points if score.duration_days <= days]
+        return within[-1] if within else points[0][1]
+
+    def cool(goal: Goal, days: float, until: float) -> None:
+        cooling.run(goal, [best_by(days)], until, lambda: best_by(days))
+
+    cool(Goal(), inf, ENDS)
+    cool(Goal(budget=inf), 0.0, 2 * ENDS)
+    for number in range(DEADLINES):
+        points = evaluator.undominated or [evaluator.best]
+        shortest, longest = points[0][0].duration_days, points[-1][0].duration_days
+        # Closer together towards the shortest, where the frontier is steep.
+        days = shortest * (longest / shortest) ** ((1 - (number + 0.5) / DEADLINES) ** 1.5)
+        cool(Goal(days), days, 2 * ENDS + (1 - 2 * ENDS - POLISH) * (number + 1) / DEADLINES)
+    for _ in cooling.generations:
+        points = evaluator.undominated or [evaluator.best]
+        goals = [Goal(score.duration_days) for score, _plan in points]
+        steps = 2 + int(min(cooling.budget / GENERATIONS, LARGEST_GENERATION) / len(points))
+        Annealer.of(search).walk([plan for _score, plan in points], steps, cooling.coldest, goals=goals)
+        search.population = [search.encode(plan, score) for score, plan in points]
