@@ -135,5 +135,7 @@ def _trace_frontier(search: Search, cooling: _Cooling) -> None:
         points = evaluator.undominated or [evaluator.best]
         goals = [Goal(score.duration_days) for score, _plan in points]
         steps = 2 + int(min(cooling.budget / GENERATIONS, LARGEST_GENERATION) / len(points))
-        Annealer.of(search).walk([plan for _score, plan in points], steps, cooling.coldest, goals=goals)
+        Annealer.of(search).walk(
+            [plan for _score, plan in points], steps, cooling.coldest, goals=goals
+        )
         search.population = [search.encode(plan, score) for score, plan in points]

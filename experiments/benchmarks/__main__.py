@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-NAMES = (
+NAMES = ("tuning", "explaining", 
     "loop",
     "peers",
     "exact",

@@ -52,7 +52,9 @@ def without_caches(state: dict[str, Any]) -> dict[str, Any]:
     return {
         key: value
         for key, value in state.items()
-        if not type(value).__module__.startswith("tunnelopt.operators.")
+        if not type(value).__module__.startswith(
+            ("tunnelopt.operators.", "tunnelopt.search.annealing.")
+        )
     }
 
 

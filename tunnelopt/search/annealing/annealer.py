@@ -122,11 +122,15 @@ class Annealer:
     def _through_kernel(self, rows: list[ChainRow], plans: list[Plan]) -> list[Plan]:
         search, left = self._search, sum(row.steps for row in rows)
         table, tally = self._table(ChainRow, rows), self._tally[0]
-        population = Population(table, self._plans([*plans, ()]), self._finds, self._found, self._tally)
+        population = Population(
+            table, self._plans([*plans, ()]), self._finds, self._found, self._tally
+        )
         advance, state = self._engine
         state.seed = search.rng.randrange(1, layout.MODULUS)
         while left:
-            chunk = search.allowance(min(left, COMPILED_CHUNK if self._is_compiled else PLAIN_CHUNK))
+            chunk = search.allowance(
+                min(left, COMPILED_CHUNK if self._is_compiled else PLAIN_CHUNK)
+            )
             advance(population, chunk)
             left -= tally.priced
             finds = self._rows(FindRow, self._finds[: tally.finds])
@@ -145,7 +149,9 @@ class Annealer:
         own = packed(own)
         arguments = tables.packed(), tables.packed_workspace(self._room), own
         with self._search.evaluator.clocks_paused():
-            advance = partial(compiled(chains.advance, layout, edits, joining, balancing, chains), *arguments)
+            advance = partial(
+                compiled(chains.advance, layout, edits, joining, balancing, chains), *arguments
+            )
             none = self._table(ChainRow, [])
             advance(Population(none, self._plans([]), self._finds, self._found, self._tally), 0)
         return advance, _with_attributes(own.state)[0]

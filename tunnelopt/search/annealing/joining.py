@@ -46,7 +46,17 @@ def join(arrays: Arrays, layout: Layout, plan: Any) -> int:
                     return 0
                 may_go_back = place.backward and place.faces > (onward != NONE)
                 count = _cover(
-                    arrays, state, draft, plan, count, low, ahead, may_go_ahead, high, back, may_go_back
+                    arrays,
+                    state,
+                    draft,
+                    plan,
+                    count,
+                    low,
+                    ahead,
+                    may_go_ahead,
+                    high,
+                    back,
+                    may_go_back,
                 )
                 may_go_ahead = place.forward and place.faces > (plan[count - 1][START] == high)
             low, ahead = high, onward

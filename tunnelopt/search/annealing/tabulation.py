@@ -61,7 +61,9 @@ def packed(layout: Layout) -> Layout:
 
 
 def _mark_zones(tunnel: Tunnel, places: Sequence[PlaceRow], usable: Sequence[bool]) -> None:
-    rows = [a.row if a and a.counted and usable[at] else None for at, a in enumerate(tunnel.accesses)]
+    rows = [
+        a.row if a and a.counted and usable[at] else None for at, a in enumerate(tunnel.accesses)
+    ]
     links = [
         at
         for at in range(tunnel.units)
