@@ -44,6 +44,7 @@ restart = {{ after = 100 }}
 [algorithms.memetic]
 [algorithms.sa]
 [algorithms.ils]
+[algorithms.anneal]
 
 [best_known]
 {costs}"""

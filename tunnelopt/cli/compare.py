@@ -132,8 +132,7 @@ def benchmark(
     from tunnelopt.cli.display import say_line, show_table
     from tunnelopt.cli.streams import print_document
     from tunnelopt.common.document import to_json
-    from tunnelopt.report.tables import Table
-    from tunnelopt.report.voice import figure
+    from tunnelopt.report.formatting import Table, figure
 
     suite = import_module("tunnelopt.experiments.suite")
     if case and out:
@@ -186,8 +185,7 @@ def _show_verdict(verdict: Any) -> None:
 
 def _show(comparison: Any) -> None:
     from tunnelopt.cli.display import say_line, show_table
-    from tunnelopt.report.tables import Table
-    from tunnelopt.report.voice import figure
+    from tunnelopt.report.formatting import Table, figure
 
     columns = {title: how for title, how in COLUMNS.items() if how[0] in comparison.summary}
     runs = comparison.runs
