@@ -5,15 +5,21 @@ import html
 import io
 import json
 import re
+import shutil
 import zipfile
 from dataclasses import asdict
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 import tunnelopt
 from tests.cases import FIXED
+from tests.report.hostile import HOSTILE
 from tests.report.plans import FOLDER, PROGRAMMES, entries_of, known_plan, shown, under_way
+from tests.report.test_progress import OLD_PLAN, REPLAN
+from tunnelopt.answers.save import study_of
+from tunnelopt.model.schedule import schedule
 from tunnelopt.report import figures, monthly, spreadsheets, tables
 from tunnelopt.report.diagram import plan_scene, tunnel_scene
 from tunnelopt.report.formatting import Formatter
@@ -173,3 +179,30 @@ def test_an_explanation_is_saved_with_its_tornado(tmp_path):
     changes = [one.held.cost - base for one in explanation.sensitivities if one.held.cost]
     widths = [bar.get_width() for bar in held.patches]
     assert sorted(filter(round, widths)) == pytest.approx(sorted(filter(round, changes)))
+
+
+def test_users_text_stays_text_in_the_programme(tmp_path):
+    case = shutil.copytree(FOLDER / "tiny" / "00", tmp_path / "case")
+    cell = '"' + HOSTILE.replace('"', '""') + '"'
+    (case / "follow_on.csv").write_text(f"name,starts,m_per_day\n{cell},behind_face,5\n")
+    (case / "calendar.csv").write_text(f"from,to,name\n20,30,{cell}\n")
+    keys = {"tables.calendar": "calendar.csv", "deadline_days": 9000, "gap": False}
+    result = tunnelopt.solve(case, settings={"tubes": [HOSTILE, "b"], "evaluations": 300, **keys})
+    tunnelopt.save(case, result, case / "out")
+    assert "<script>" not in (case / "out" / "report.html").read_text("utf-8")
+    assert HOSTILE in ElementTree.parse(case / "out" / "plan.xml").getroot().itertext()
+    assert HOSTILE in ElementTree.parse(case / "out" / "diagram.svg").getroot().itertext()
+    book = openpyxl.load_workbook(case / "out" / "plan.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "d"}
+    again = tunnelopt.evaluate(case, case / "out" / "plan.csv", settings=result.project_settings)
+    assert again.faces == result.faces
+
+
+def test_a_new_plan_is_drawn_at_the_paces_that_it_was_made_with(tmp_path):
+    (tmp_path / "old.csv").write_text(OLD_PLAN)
+    project = tunnelopt.load_project(REPLAN, {"learn": True, "deadline_days": 2000})
+    result = tunnelopt.solve(project, start=tmp_path / "old.csv")
+    study = study_of(project, result, quick=True)
+    assert schedule(study.tunnel, study.plan).cost.total == pytest.approx(
+        result.cost.total, rel=1e-12
+    )

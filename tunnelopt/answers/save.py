@@ -75,7 +75,13 @@ def tunnel_of(project: Project, answer: object) -> Tunnel:
     """The tunnel of `project` in the state that `answer` was worked out from."""
     result = answer.result if isinstance(answer, Explanation) else answer
     if isinstance(result, Result) and (shown := nearest_miss(result) or result).faces:
-        return Followed.of(shown).on(project.tunnel)
+        tunnel = Followed.of(shown).on(project.tunnel)
+        if tunnel.has_learned and shown.baseline:
+            from tunnelopt.model.forecasting.pace import with_learned_paces
+
+            # Its paces were learned against the plan that was followed, not against itself.
+            return with_learned_paces(tunnel, shown.baseline)
+        return tunnel
     return project.tunnel
 
 

@@ -59,7 +59,7 @@ def via_build(
     """The building of the adit that `pilot` starts from, if it has one."""
     named = (adit for adit in adits if adit.name == pilot.via)
     adit = min(named, key=lambda adit: abs(adit.at_m - pilot.from_m), default=None)
-    return adit and adit_build(fmt, adit)
+    return adit_build(fmt, adit) if adit else None
 
 
 def _lag(fmt: Formatter, kind: str, tube: str) -> float:

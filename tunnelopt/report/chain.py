@@ -55,7 +55,7 @@ def chain(fmt: Formatter, result: Result) -> Iterator[Step]:
         dug = leaves = None
     behind: list[Step] = []
     if gangs := [one for one in own if one.work.starts == "behind_face"]:
-        leaves, behind = _through_the_gangs(fmt, dug, gangs)
+        leaves, behind = through_the_gangs(fmt, dug, gangs)
     if leaves:
         order = [last]
         while (before := held_by(faces[order[0]])) is not None:
@@ -72,7 +72,7 @@ def chain(fmt: Formatter, result: Result) -> Iterator[Step]:
     yield Step(_("Finishing"), end_day(result) + fmt.tunnel.finishing_days)
 
 
-def _through_the_gangs(
+def through_the_gangs(
     fmt: Formatter, dug: Path | None, gangs: Sequence[WorkPath]
 ) -> tuple[Point | None, list[Step]]:
     """Where the chain leaves the face, if it is on it at all, and its steps from there.

@@ -7,21 +7,21 @@ import numpy as np
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.messages import _, joined
-from tunnelopt.model.paths import face_paths, follow_on_paths, pilot_path
+from tunnelopt.model.paths import Path, face_paths, follow_on_paths, pilot_path
 from tunnelopt.model.plan import drives_of
 from tunnelopt.model.profiles import face_bands
 from tunnelopt.model.uncertainty.scenarios import Scenarios
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.report import forecast_tables, styles, tables
 from tunnelopt.report.builds import Build, face_build, via_build
-from tunnelopt.report.chain import chain
+from tunnelopt.report.chain import chain, through_the_gangs
 from tunnelopt.report.formatting import Formatter, Table
 from tunnelopt.report.progress_diagram import draw_progress
 from tunnelopt.report.scene import Scene, Style
 from tunnelopt.report.scene_builder import SceneBuilder
 from tunnelopt.report.study import ScheduleVariance, Study, Track
-from tunnelopt.report.styles import DARK_GREY, GREY, PILOT
-from tunnelopt.report.waits import NO_DAYS, arrival_day, done_day, end_day, is_critical
+from tunnelopt.report.styles import DARK_GREY, GREY, INK, PILOT
+from tunnelopt.report.waits import NO_DAYS, arrival_day, done_day, end_day, held_by, is_critical
 
 
 def tunnel_scene(fmt: Formatter) -> Scene:
@@ -42,7 +42,7 @@ def tunnel_scene(fmt: Formatter) -> Scene:
                 zone, name = (adit.from_m, adit.to_m), _("Zone for an adit")
                 builder.box("accesses", tube, zone, days, styles.BAND, name, details=[adit.name])
     for pilot in fmt.tunnel.pilots:
-        line = [pilot.from_m, pilot.to_m], [pilot.ready_days] * 2
+        line = [pilot.from_m, pilot.to_m], (pilot.ready_days, pilot.ready_days)
         tube, name = pilot.tube or fmt.tubes[0], _("Pilot tunnel")
         builder.add("line", "pilots", tube, *line, styles.PILOT_DRIVE, name, details=[pilot.name])
     return builder.scene(None)
@@ -56,10 +56,7 @@ def plan_scene(fmt: Formatter, study: Study) -> Scene:
     for index, path in enumerate(face_paths(study.tunnel, study.plan)):
         face, track = result.faces[index], Track(path.at_m, path.days, path.tube)
         if is_critical(face):
-            line = face.tube, track.at_m, track.days
-            builder.add(
-                "line", "critical", *line, styles.CRITICAL, _("Sets the duration"), face=index
-            )
+            _outline(builder, path, face.start_day, _critical_until(fmt, study, index, path), index)
         _face(builder, index, face.mode, track, details[index])
     draw_progress(builder, study.progress)
     if study.scenarios:
@@ -78,7 +75,8 @@ def plan_scene(fmt: Formatter, study: Study) -> Scene:
         if (first := min(face.finish_day for face in meeting)) < day:
             builder.add("line", "waits", tube, [at_m] * 2, [first, day], Style(GREY, 0.6, "dot"))
     builder.finishing(end_day(result))
-    facts = [(_("Completion"), fmt.on_day(end_day(result) + study.tunnel.finishing_days))]
+    completion = _("Completion, nominal") if result.nominal else _("Completion")
+    facts = [(completion, fmt.on_day(end_day(result) + study.tunnel.finishing_days))]
     if not result.ok:
         facts.append((_("Status"), _("This plan breaks a rule.")))
     return builder.scene(result.deadline_days, facts)
@@ -165,7 +163,11 @@ def _accesses(builder: SceneBuilder, study: Study) -> None:
         build = face_build(fmt, result.adits, face)
         used[build, face.tube] = None
         days = (build.start_day if build else 0.0, done_day(face))
-        builder.worked_from(face.access, face.tube, (face.from_m, face.to_m), days)
+        access = fmt.access_at(face.from_m, face.tube)
+        origin_m = face.from_m + np.copysign(
+            access.driven_m if access else 0, face.from_m - face.to_m
+        )
+        builder.worked_from(face.access, face.tube, (origin_m, face.to_m), days)
     used |= {(via_build(fmt, result.adits, pilot), pilot.tube): None for pilot in result.pilots}
     for build, tube in used:
         if build:
@@ -220,18 +222,34 @@ def _follow_on(builder: SceneBuilder, study: Study) -> None:
             builder.box("follow_on", *block, style, work.name, face=face, details=details)
 
 
+def _critical_until(fmt: Formatter, study: Study, index: int, path: Path) -> float:
+    """Once a gang has fallen behind a face, the rest of its drive does not set the duration."""
+    result = study.result
+    if not result.follow_on or any(is_critical(f) and held_by(f) == index for f in result.faces):
+        return path.days[-1]
+    works = follow_on_paths(study.tunnel, study.plan)
+    gangs = [one for one in works if one.face == index and one.work.starts == "behind_face"]
+    if not gangs:
+        return path.days[-1]
+    leaves = through_the_gangs(fmt, path, gangs)[0]
+    return leaves.day if leaves else path.days[0]
+
+
 def _critical_works(builder: SceneBuilder, study: Study) -> None:
     day = study.tunnel.works.status_day
-    for step in chain(builder.fmt, study.result):
-        if step.work and step.work.work.m_per_day and step.until_day > day + NO_DAYS:
-            path = step.work.path
-            days = [day, *(d for d in path.days if day < d < step.until_day), step.until_day]
-            line = path.tube, np.interp(days, path.days, path.at_m), days
-            style = replace(styles.CRITICAL, width=3.2)
-            builder.add(
-                "line", "critical", *line, style, _("Sets the duration"), face=step.work.face
-            )
-        day = max(day, step.until_day)
+    for _name, until_day, one in chain(builder.fmt, study.result):
+        if one and one.work.m_per_day:
+            _outline(builder, one.path, day, until_day, one.face, 3.2)
+        day = max(day, until_day)
+
+
+def _outline(
+    builder: SceneBuilder, path: Path, first: float, last: float, face: int | None, width: float = 5
+) -> None:
+    if last > first + NO_DAYS:
+        days = [first, *(day for day in path.days if first < day < last), last]
+        line = path.tube, np.interp(days, path.days, path.at_m), days
+        builder.add("line", "critical", *line, Style(INK, width), _("Sets the duration"), face=face)
 
 
 def _crews(builder: SceneBuilder, study: Study) -> None:

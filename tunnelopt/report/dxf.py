@@ -17,6 +17,7 @@ PATTERN_RUNS_ON = 128
 def as_dxf(drawing: Drawing) -> bytes:
     """The file of `drawing`, whose model space is the sheet at full size."""
     from ezdxf import units
+    from ezdxf.colors import RGB
     from ezdxf.enums import TextEntityAlignment
     from ezdxf.filemanagement import new
     from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
@@ -63,7 +64,7 @@ def as_dxf(drawing: Drawing) -> bytes:
             space.add_lwpolyline(points, close=item.closed, dxfattribs=attributes).rgb = colour
         else:
             hatch = space.add_hatch(dxfattribs={"layer": layer})
-            hatch.set_solid_fill(rgb=colour)
+            hatch.set_solid_fill(rgb=RGB(*colour))
             hatch.paths.add_polyline_path(points)
     document.set_modelspace_vport(1.05 * drawing.height, (drawing.width / 2, drawing.height / 2))
     stream = io.StringIO()

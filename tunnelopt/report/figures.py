@@ -41,6 +41,8 @@ def house_style() -> Iterator[None]:
                 "axes.titley": 1.0,
                 "font.size": 9,
                 "text.parse_math": False,
+                # So that text is as wide in a PNG as a sheet's layout takes it to be.
+                "text.hinting": "no_hinting",
                 "svg.fonttype": "none",
                 "svg.hashsalt": "tunnelopt",
                 "axes.grid": True,

@@ -67,7 +67,9 @@ def _ranges(fmt: Formatter, forecast: Forecast) -> Table:
 def _days(fmt: Formatter, days: Range) -> dict[str, object]:
     shares = {name.upper(): day for name, day in vars(days).items()}
     if fmt.config.start_date and all(map(fmt.date, shares.values())):
-        dates = {_("{share} date", share=name): fmt.date(day) for name, day in shares.items()}
+        dates: dict[str, object] = {
+            _("{share} date", share=name): fmt.date(day) for name, day in shares.items()
+        }
         return {_("{share} day", share="P50"): figure(days.p50), **dates}
     return {_("{share} day", share=name): figure(day) for name, day in shares.items()}
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Any
 
 from tunnelopt.common.notation import FOOT_M
 from tunnelopt.common.tolerances import MILLIMETRE
@@ -91,7 +92,7 @@ class Formatter:
     def texts(self, messages: Iterable[str]) -> list[str]:
         return [self.text(message) for message in messages]
 
-    def table(self, title: str, records: Iterable[Mapping[str, object]]) -> Table:
+    def table(self, title: str, records: Iterable[Mapping[Any, object]]) -> Table:
         """`Table.of`, in this language."""
         table = Table.of(title, records)
         return self.grid(title, table.header, table.rows)

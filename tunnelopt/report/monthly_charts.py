@@ -1,6 +1,7 @@
 """The report's pictures of a plan by month: the S-curve of spend, and the work at each site."""
 
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -50,7 +51,7 @@ def resources(fmt: Formatter, plan: Monthly) -> Figure:
             metres.stairs(below + own, edges, baseline=below, fill=True, fc=colour, ec="none")
         )
         below = below + own
-    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 8}
+    beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 8}
     if len(sites) <= MOST_SITES:
         names = [shortened(fmt.site(site), 22 if len(sites) <= 12 else 9) for site in sites]
         metres.legend(keys, names, ncols=1 + (len(sites) > 12), **beside)

@@ -81,7 +81,10 @@ def forecast_html(
     """The report of `forecast`, around its diagram."""
     percentiles, deadline = forecast.duration_percentiles, forecast.deadline_days
     curve = _picture(charts.finishing_curve(fmt, percentiles, (10, 50, 90), deadline))
-    parts = [*forecast_tables.tables_of(fmt, forecast), *([curve] if forecast.faces else [])]
+    parts: list[Part] = [
+        *forecast_tables.tables_of(fmt, forecast),
+        *([curve] if forecast.faces else []),
+    ]
     return _rendered(
         fmt,
         forecast_tables.headline(fmt, forecast),

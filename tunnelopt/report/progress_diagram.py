@@ -31,8 +31,8 @@ def draw_progress(builder: SceneBuilder, progress: ScheduleVariance | None) -> N
         builder.key(_("Pilot tunnel"), "line", "pilots", PILOT_DRIVE)
     for line_m, access in tunnel.origins.items():
         if access:
-            tube, at_m = tunnel.locate(line_m)
-            builder.access(tube, at_m, fmt.origin(at_m, tube, short=True))
+            tube, origin_m = tunnel.locate(line_m)
+            builder.access(tube, origin_m, fmt.origin(origin_m, tube, short=True))
 
 
 def _driven(builder: SceneBuilder, heading: Heading, colour: str | None = None) -> None:

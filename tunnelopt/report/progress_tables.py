@@ -16,8 +16,8 @@ def status_sentence(fmt: Formatter) -> str:
     works, length = tunnel.works, sum(high - low for low, high in map(fmt.ends, fmt.tubes))
     driven = sum(high - low for low, high in works.driven)
     sentence = _(
-        "On the status day, day {day}, {driven} m of {length} m are driven ({share}).",
-        day=fmt.dated(works.status_day, plain(works.status_day, 1)),
+        "On the status day, {day}, {driven} m of {length} m are driven ({share}).",
+        day=fmt.dated(works.status_day, _("day {day}", day=plain(works.status_day, 1))),
         driven=f"{driven:,.0f}",
         length=f"{length:,.0f}",
         share=f"{driven / length:.0%}",

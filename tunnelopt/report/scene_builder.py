@@ -72,8 +72,11 @@ class SceneBuilder:
     ) -> None:
         fmt = self.fmt
         points = tuple(map(float, at_m)), tuple(map(float, days))
-        words = fmt.text(name), face, fmt.text(text), tuple(fmt.texts(details))
-        self._shapes[tube].append(Shape(kind, layer, *points, style, *words))
+        lines = tuple(fmt.texts(details))
+        shape = Shape(
+            kind, layer, points[0], points[1], style, fmt.text(name), face, fmt.text(text), lines
+        )
+        self._shapes[tube].append(shape)
         self.last_day = max(self.last_day, *points[1])
         if name:
             self.key(name, kind, layer, style)

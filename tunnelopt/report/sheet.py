@@ -13,7 +13,7 @@ from tunnelopt.report.styles import ALERT, DARK_GREY, GREY, INK, WHITE
 A3 = (420.0, 297.0)
 TITLE, ACCESSES, STRIP, AXIS, BREAKTHROUGHS = 10.0, 11.0, 4.5, 6.0, 13.0
 AROUND_PLOT = ACCESSES + STRIP + AXIS + BREAKTHROUGHS
-ROW, KEY_WIDTH, BLOCK_WIDTH, BLOCK_HEADINGS = 4.6, 55.0, 105.0, 27.0
+ROW, KEY_WIDTH, BLOCK_WIDTH, BLOCK_HEADINGS = 4.6, 55.0, 105.0, 29.0
 SMALL, USUAL, LARGE = 7.0, 8.0, 12.0
 FRAME, RULE = Style(GREY, 0.7), Style(INK, 0.5)
 GRID, YEAR_GRID = Style("#E6E6E6", 0.5), Style("#C4C4C4", 0.6)
@@ -23,7 +23,7 @@ def report_sheet(scene: Scene) -> Drawing:
     """`scene` at the size for a report, which is wider if it has many faces."""
     crowd = max(len(panel.accesses) + len(panel.breakthroughs) for panel in scene.panels)
     width, margin = min(1000.0, max(280.0, 12.0 * crowd)), 2.0
-    plots = (115.0 if len(scene.panels) == 1 else 95.0) + AROUND_PLOT
+    plots = (115.0 if len(scene.panels) == 1 else 82.0) + AROUND_PLOT
     footer = _footer_height(scene, width - 2 * margin, 0)
     height = 2 * margin + TITLE + plots * len(scene.panels) + footer
     return _Sheet(scene, Drawing(scene.title, width, height), margin, ()).drawn()
@@ -171,7 +171,8 @@ class _Sheet:
                         drawing.text("axes", at, month.text, 6, "right", DARK_GREY)
             drawing.line("grid", [(left, top), (self.right, top)], YEAR_GRID)
             drawing.line("axes", [(left - 18, top), (left, top)], RULE)
-            if (middle := (top + bottom) / 2) > named_to + 3:
+            has_room = bottom - top > 2.6 or len(months) == 12
+            if has_room and (middle := (top + bottom) / 2) > named_to + 3:
                 drawing.text("axes", (left - 13, middle), str(year), USUAL)
                 named_to = middle
 

@@ -23,7 +23,7 @@ from tunnelopt.report.progress_tables import (
 from tunnelopt.report.study import ScheduleVariance, Study
 from tunnelopt.report.styles import COLOURS
 from tunnelopt.report.waits import any_wait
-from tunnelopt.tables.writing import csv_text, workbook_bytes
+from tunnelopt.tables.writing import Rows, csv_text, workbook_bytes
 
 FACE_COLUMNS = ("from_m", "to_m", "mode", "access", "start_day", "finish_day", "float_days")
 TASK_COLUMNS = {
@@ -142,7 +142,9 @@ def plan_workbook(fmt: Formatter, study: Study, entries: Sequence[Entry]) -> byt
     ]
     sheets += [table for table in more if table and table.rows]
     no_adits = [fmt.text(_("No adit is used."))]
-    rows = {table.title: [table.header or no_adits, *table.rows] for table in sheets}
+    rows: dict[str, Rows] = {
+        table.title: [table.header or no_adits, *table.rows] for table in sheets
+    }
     return workbook_bytes(rows, finish=partial(_s_curve, fmt, months))
 
 

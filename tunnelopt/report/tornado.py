@@ -1,7 +1,7 @@
 """The tornado chart of an explanation: what each input does to the cost, or to the duration."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -100,7 +100,7 @@ def _bar(
 ) -> None:
     """A bar with its figure, or the reason that there is none."""
     if size is not None:
-        broken = {} if outcome.ok else {"hatch": "////", "ec": ALERT, "lw": 0}
+        broken: dict[str, Any] = {} if outcome.ok else {"hatch": "////", "ec": ALERT, "lw": 0}
         axes.barh(y, size, 0.38, color=colour, **broken)
         text, ink = f"{size / scale:+z,.{1 if scale > 1 else 0}f}", DARK_GREY
     elif outcome.ok:
