@@ -207,7 +207,7 @@ def programme_tunnel(seed, waits=True, uncertain=False):
         )
         for adit in tunnel.adits
     ]
-    singles = [adit.name for adit in adits if adit.to_m is None]
+    singles = [adit.name for adit in adits if adit.to_m is None and not adit.tube]
     if waits and rng.random() < 0.5:
         at = rng.randrange(first + 15, last - 10, 10)
         adits.append(Adit("C", at, 3, 50, None, "lateral", via="tunnel"))

@@ -77,7 +77,7 @@ def catalogue(language: str) -> dict[str, str]:
     folders = {Path(path) for path in tunnelopt.__path__ if Path(path).is_dir()}
     # In a clone, the plug-in folders stand beside the package.
     folders |= {Path(__file__).parents[1] / name for name in ("operators", "algorithms")}
-    found = {}
+    found: dict[str, str] = {}
     for path in sorted(path for folder in folders for path in folder.rglob(f"{language}.po")):
         with path.open("rb") as file:
             found |= {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}

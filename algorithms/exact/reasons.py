@@ -165,7 +165,7 @@ def _shortest(tunnel: Tunnel) -> float:
 
 
 def _without_each_limit(tunnel: Tunnel) -> Iterator[tuple[str, float]]:
-    """Each limit that the project sets, and the shortest duration without it, if there is a plan."""
+    """Each limit that the project sets, and the shortest duration of any plan without it."""
 
     def lifted(table: str, **cleared: object) -> Tunnel:
         rows = tuple(replace(row, **cleared) for row in getattr(tunnel, table))

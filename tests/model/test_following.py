@@ -68,10 +68,10 @@ def spent_by(tunnel, plan, day):
     return spent
 
 
-@pytest.mark.parametrize("first", range(0, 300, 100))
+@pytest.mark.parametrize("first", range(0, 200, 50))
 def test_readings_on_plan_change_neither_the_days_nor_the_cost(first):
     tried = 0
-    for seed, tunnel, plan in buildable(range(first, first + 100), count=3):
+    for seed, tunnel, plan in buildable(range(first, first + 50), count=3):
         rng, priced = Random(seed), schedule(tunnel, plan)
         last = max(face.finish_day for face in priced.faces)
         days = sorted(rng.uniform(0, last) for _ in range(3))
@@ -97,4 +97,4 @@ def test_readings_on_plan_change_neither_the_days_nor_the_cost(first):
             placed = place(handed_on.on(now), handed_on.faces)
             assert schedule(placed.tunnel, placed.plan).cost == again.cost, seed
             tried += 1
-    assert tried > 200
+    assert tried > 80

@@ -75,7 +75,8 @@ def follow_on_paths(
         for one in tunnel.driven_faces
         if one.heading in tunnel.open_headings
     }
-    found, carried_on = [], []
+    found: list[WorkPath] = []
+    carried_on = []
     for face, turn in zip(plan, taken, strict=True):
         forward, from_m = face[1] > face[0], tunnel.chainages[face[0]]
         path = _worked(tunnel, face, turn)

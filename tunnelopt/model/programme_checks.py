@@ -100,7 +100,7 @@ def follow_on_problems(rows: Sequence[FollowOn]) -> Iterator[str]:
             )
 
 
-def via_problems(adits: Sequence[Adit], pilots: Sequence[Pilot]) -> Iterator[str]:
+def via_problems(line: Line, adits: Sequence[Adit], pilots: Sequence[Pilot]) -> Iterator[str]:
     for adit in adits:
         if adit.via and not adit.is_chamber:
             yield _(
@@ -114,11 +114,12 @@ def via_problems(adits: Sequence[Adit], pilots: Sequence[Pilot]) -> Iterator[str
                 place=adit.origin,
                 name=adit.name,
             )
-    known = {adit.name for adit in adits if not adit.is_chamber}
     for pilot in pilots:
+        tube = line.named(pilot.tube)
+        known = {adit.name for adit in adits if tube.meets(adit) and not adit.is_chamber}
         if pilot.via and pilot.via not in known:
             yield _(
-                "{place}: via is '{via}', which is no adit from the surface. {remedy}",
+                "{place}: via is '{via}', which is no adit from the surface to its tube. {remedy}",
                 place=pilot.origin,
                 via=pilot.via,
                 remedy=suggest(pilot.via, known),

@@ -167,7 +167,8 @@ class Stretch:
         below, above = lead(low, at), lead(high, at)
         found, is_open = 1.0 * (above <= 0), (below < 0) & (above > 0)
         for step in range(MOST_STEPS):
-            at, low, high, below, above = (a[is_open] for a in (at, low, high, below, above))
+            at = at[is_open]
+            low, high, below, above = (a[is_open] for a in (low, high, below, above))
             if not len(at):
                 break
             share = low + (high - low) * (0.5 if step % 2 else below / (below - above))
@@ -181,7 +182,7 @@ class Stretch:
             )
             found[at] = np.where(is_met, share, np.where(reaches > SAME_SIMULATED_DAY, low, high))
             is_open = ~is_met & (high - low > SAME_DAY)
-        return found
+        return np.asarray(found)
 
     def _done(self, face: int, running: Array, begun: Array, work: Array, stop_m: Array) -> Array:
         job, (gang_day, driven_m) = self._job, self._heads[face]
