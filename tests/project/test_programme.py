@@ -39,7 +39,7 @@ def test_a_calendar_typed_in_many_ways(tmp_path, text):
     assert tunnel.calendar == (CalendarPeriod(-9, 9, 0.5, True, ("entrance", "A1"), "Thaw"), CalendarPeriod(30, 40))
 
 
-@pytest.mark.parametrize("days", ["1 Dec,29 Feb", "12月1日,2月29日", "December,February", "2027-12,2028-02"])
+@pytest.mark.parametrize("days", ["1 Dec,29 Feb", "12月1日,2月29日", "December,February", "2027-12,2028-02", "46722,20280229"])
 def test_a_yearly_period_needs_no_year_and_a_month_counts_whole(tmp_path, days):
     (row,) = load(tmp_path, DATED, calendar=f"from,to,yearly\n{days},yes").tunnel.calendar
     assert (row.from_day, row.to_day) == (275, 365)

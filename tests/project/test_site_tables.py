@@ -58,6 +58,8 @@ SAME = [
     weekly("周次,日期,进口", "第{n}周,{d},{c}", above="累计进尺"),
     weekly("Date,This week (m),Cumulative (m),Remarks", "{d},{m},{c},", above="Weekly log: entrance portal"),
     weekly("日期,掌子面里程", "{d},{at}", above="某隧道进口工区掘进台账"),
+    weekly("Date,Face,Advance (m),Chainage", "{d},Entrance,{m},{at}"),
+    weekly("Date,Face,Advance (m),Chainage,Length (m)", "{d},Entrance,{c},{at},5000"),
     weekly("Date,Vortrieb,This week (m)", "{d},Entrance,{m}"),
     "Week commencing,Face,This week (m)\n2027-03-08,Entrance,12\n2027-03-15,Entrance,10.5\n2027-03-22,Entrance,9",
     "Date,Face,This week (m)\nw/c 8 Mar 2027,Entrance,12\nw/e 21 Mar 2027,Entrance,10.5\n2027-W12,Entrance,9",
@@ -119,6 +121,9 @@ ASKED = [
     (weekly("Date,This week (m)", "{d},{m}"), "names no face", "entrance"),
     (weekly("Date,Face,Stand", "{d},Entrance,{c}", above="Metres to date"), "no column", "Stand"),
     (weekly("Date,Face,Advance", "{d},Entrance,{c}"), "could be metres to date", "to date"),
+    (weekly("Date,Face,Day shift,Night shift,Total (m)", "{d},Entrance,{h},{h},{m}"), "could be metres to date", "in the period"),
+    (weekly("Date,Face,This week,To date", "{d},Entrance,{m},{c}", below="2027-04-04,Entrance,,31.5"), "row 5.*no advance or no reading", "no reading"),
+    (weekly("Date,Face,Advance (m),Chainage", "{d},Entrance,{m},{at}").replace(",9,", ",19,"), "differs from the 19 m", "leave out 'Advance (m)'"),
 ]
 
 
@@ -145,6 +150,7 @@ def test_every_remedy_is_taken_and_none_makes_metres_a_chainage(tmp_path, text):
     ("text", "message"),
     [
         (weekly(*PLAIN, below="March total,,41.5"), "row 5.*no run of rows.*41.5 m"),
+        (weekly(*PLAIN, above="Brought forward: 240 m"), "row 1.*from before the first row"),
         (weekly(*PLAIN, above="Concrete lining"), "has nothing else"),
         (weekly("Date,Face,Planned cumulative", "{d},Entrance,{c}"), "no column"),
         ("Date,Face,This month (m),Gesamt\n2027-08-31,Entrance,40,265\n2027-09-30,Entrance,44,309", "'Gesamt' grows by"),
@@ -175,6 +181,10 @@ def test_a_reading_that_is_hard_to_believe_is_queried(tmp_path, last, message, e
     text = f"date,face,driven_m\n2027-03-31,entrance,60\n{last}"
     refusal(tmp_path, message, DATED, progress=text)
     assert readings(settled(tmp_path, "it is right", DATED, progress=text))[-1] == expected
+
+
+def test_periods_alone_that_begin_late_are_announced(tmp_path):
+    assert "Brought forward" in load(tmp_path, progress="Day,Face,This week\n200,exit,9").warnings[0]
 
 
 def test_dates_before_1900(tmp_path):
@@ -235,6 +245,8 @@ def test_an_adit_costs_its_amount_and_not_its_unit_price(tmp_path, text):
 def test_a_unit_price_is_never_offered_or_taken_for_the_whole_cost(tmp_path):
     text = "Adit,Chainage,Laenge,Duration (days),Cost,Betrag\nA1,3000,420,60,20000,8400000"
     assert settled(tmp_path, "Betrag", adits=text).tunnel.adits[0].cost == 8_400_000
+    text = "Adit,Chainage,Duration (days),Cost,Contingency,Total cost\nA1,3000,60,8000000,400000,8400000"
+    assert settled(tmp_path, "Total cost", adits=text).tunnel.adits[0].cost == 8_400_000
     for header in ("Unit cost", "Cost (CNY/m)", "Cost per metre", "延米造价"):
         text = f"Adit,Chainage,Length (m),Duration (days),{header}\nA1,3000,420,60,20000"
         problems = refusal(tmp_path, "cost", adits=text).problems

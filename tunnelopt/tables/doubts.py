@@ -9,7 +9,7 @@ from tunnelopt.errors import Choice, Doubt
 from tunnelopt.messages import _
 from tunnelopt.tables.definition import Column, TableKind, TableSource
 from tunnelopt.tables.layout.headers import Header
-from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, is_remarks
+from tunnelopt.tables.layout.naming import BRACKETS, WEAK, Match, Namer, is_remarks
 from tunnelopt.tables.layout.rows import CHAINAGE, Line
 from tunnelopt.tables.places import either
 from tunnelopt.tables.table import Table
@@ -266,6 +266,8 @@ def unused_columns(
             or WORDS.pattern("headers", "descriptive").search(folded(title))
         ):
             meant = []
+        if figures and (weaker := namer.match(title)) and weaker.rank == WEAK:
+            meant = [weaker.column] if weaker.column.dimension else []
         if any(map(CHAINAGE.search, texts)):
             meant = [column for column in kind.columns if column.kind == "chainage"]
         if meant and not is_remarks(title):

@@ -5,23 +5,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
-from pathlib import PurePath
 from typing import NamedTuple
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
-from tunnelopt.errors import Choice, Doubt, suggest
+from tunnelopt.errors import Choice, Doubt
 from tunnelopt.messages import _
 from tunnelopt.model.inputs import Adit, Advance, Ground, Pilot
 from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.rows import progress_checks as checks
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.face_names import BOTH, FaceNames, Start
+from tunnelopt.project.rows.progress_faces import SIGNS, WAYS, FaceFinder, FaultyError
 from tunnelopt.project.rows.progress_log import (
     MEASURES,
     Labelling,
     counted_rows,
-    face_label,
+    face_key,
     metres_in,
     name_the_metres,
     source_of,
@@ -29,21 +29,14 @@ from tunnelopt.project.rows.progress_log import (
 from tunnelopt.project.rows.progress_sums import shared_out
 from tunnelopt.project.rows.values import day_of
 from tunnelopt.project.tubes import tube_within
-from tunnelopt.project.vocabulary import mentions
+from tunnelopt.project.vocabulary import is_only, mentions
 from tunnelopt.tables.doubts import ignoring
-from tunnelopt.tables.layout.naming import is_remarks
-from tunnelopt.tables.layout.versions import TITLE
-from tunnelopt.tables.places import place_of
+from tunnelopt.tables.layout.naming import bare
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.chainages import Stretch
-from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.values.dates import month_end
 from tunnelopt.tables.values.stoppages import NoAdvance, says_stopped
-from tunnelopt.tables.vocabulary import key
 
-SIGNS = {"forward": 1, "backward": -1}
-WAYS = {"forward": _("forward"), "backward": _("backward")}
-PORTAL_LABELS = {"entrance": _("it is the entrance"), "exit": _("it is the exit")}
 BEFORE_ALL = -1.0
 """The day of metres that are brought forward with no date."""
 
@@ -86,7 +79,9 @@ def progress_rows(
         met = [adit for adit in design.adits if adit.tube in ("", tube)]
         ends = (own[0].from_m, own[-1].to_m)
         names = FaceNames(config.portals, ends, met, design.pilots, design.modes)
-        reader = _Reader(table, labels, alignment, names, design.modes, config.start_date)
+        reader = _Reader(
+            table, labels, FaceFinder(table, alignment, names, design.modes), config.start_date
+        )
         read, sums = reader.readings([r for r in records if r.values.get("tube", "") == tube])
         checks.query_paces(table, read, own, design.rates)
         read += shared_out(table, sums, read, ends, config.portals)
@@ -105,10 +100,6 @@ def _find_tube(record: Record, tubes: Sequence[str], names: FaceNames) -> None:
             record.values.setdefault("tube", found[0])
             if record.values["tube"] == found[0]:
                 record.values[column] = found[1]
-
-
-class _FaultyError(Exception):
-    """With its message, unless that has been given already."""
 
 
 class _Entry(NamedTuple):
@@ -135,15 +126,11 @@ class _Reader:
         self,
         table: Table,
         labels: Labelling,
-        alignment: Alignment,
-        names: FaceNames,
-        modes: Sequence[str],
+        finder: FaceFinder,
         start_date: date | None,
     ) -> None:
         self._table, self._labels, self._source = table, labels, source_of(table)
-        self._alignment, self._names, self._modes = alignment, names, modes
-        self._start_date = start_date
-        self._asked: set[str] = set()
+        self._finder, self._start_date = finder, start_date
 
     def readings(self, records: list[Record]) -> tuple[list[checks.Reading], list[checks.Reading]]:
         """Those of single faces, and those of both portals together, with the sum in `at_m`."""
@@ -172,18 +159,21 @@ class _Reader:
     def _reporting(self) -> Iterator[None]:
         try:
             yield
-        except _FaultyError as error:
+        except FaultyError as error:
             self._table.problems += error.args
-
-    def _once(self, topic: str, problem: str) -> _FaultyError:
-        is_new = topic not in self._asked
-        self._asked.add(topic)
-        return _FaultyError(*[problem] * is_new)
 
     def _dated(self, records: list[Record]) -> list[tuple[float, Record]]:
         table, dated, dashes = self._table, [], []
+        has_periods = any(metres_in(record, "period_m") for record in records)
+        above: dict[tuple[str, ...], object] = {}
         for record in (record for record in records if None not in record.values.values()):
             marks = {c: record.values[c] for c in MEASURES.values() if c in record.values}
+            # In rows prepared for periods to come, a formula repeats the metres to date.
+            place = (marks.get("at_m"), marks.get("driven_m"))
+            is_repeated = has_periods and any(place) and above.get(face_key(record)) == place
+            above[face_key(record)] = place
+            if is_repeated and marks.get("period_m", NoAdvance.DASH) is NoAdvance.DASH:
+                marks = {"period_m": NoAdvance.DASH}
             is_read = "opening_m" in record.values or any(
                 value is not NoAdvance.DASH for value in marks.values()
             )
@@ -200,7 +190,7 @@ class _Reader:
                 Doubt(
                     _(
                         "{place} comes after the last reading, and may mean no advance or no "
-                        "reading yet. Write 0, or leave the cell empty.",
+                        "reading yet. Write 0, or delete the row.",
                         place=table.at(later[0], "period_m"),
                     ),
                     [
@@ -227,24 +217,24 @@ class _Reader:
         return day_of(table, record, column, self._start_date)
 
     def _entry(self, day: float, record: Record) -> tuple[_Entry, str | None]:
-        table, start = self._table, self._start(record)
+        table, start = self._table, self._finder.start(record)
         assert start.from_m is not None
-        way, reached_m = self._direction(record, start), None
+        way, reached_m = self._finder.direction(record, start), None
         if isinstance(record.values.get("at_m"), Stretch):
             if start.from_m == BOTH.from_m:
-                raise _FaultyError(
+                raise FaultyError(
                     _(
                         "{place} is one chainage for two faces. Give the metres that they have "
                         "driven.",
                         place=table.at(record, "at_m"),
                     )
                 )
-            at_m = self._place(record, "at_m")
+            at_m = self._finder.place(record, "at_m")
             reached_m = abs(at_m - start.from_m)
             if reached_m > MILLIMETRE:
                 moved = "forward" if at_m > start.from_m else "backward"
                 if way not in (None, moved):
-                    raise _FaultyError(
+                    raise FaultyError(
                         _(
                             "{place} lies behind the start of a face that drives {way}. Correct "
                             "the reading or the direction.",
@@ -256,7 +246,7 @@ class _Reader:
         elif way is None and any(
             metres_in(record, c) is not None for c in ("driven_m", "period_m")
         ):
-            raise _FaultyError(
+            raise FaultyError(
                 _(
                     "{origin}: a face from '{name}' can drive either way. Add a column direction "
                     "with forward or backward, or call the face '{name} forward'.",
@@ -272,7 +262,10 @@ class _Reader:
         days = [(day, list(rows)) for day, rows in groupby(face.entries, lambda entry: entry.day)]
         period = checks.period_days(table, [day for day, _rows in days if day != BEFORE_ALL])
         if all(self._to_date(entry) is None for entry in face.entries):
-            checks.check_periods_alone(table, [(e.day, e.record) for e in face.entries], period)
+            rows = [(entry.day, entry.record) for entry in face.entries]
+            checks.check_periods_alone(table, rows, period)
+            if face.from_m in (portal.from_m for portal in self._finder.portals):
+                checks.check_first_period(table, rows, period)
         for day, entries in days:
             opening = [entry for entry in entries if "opening_m" in entry.record.values]
             face.driven_m = opening[-1].record.values["opening_m"] if opening else face.driven_m
@@ -281,6 +274,8 @@ class _Reader:
             to_date, entry = (
                 max(stated, key=lambda pair: pair[0]) if stated else (None, entries[-1])
             )
+            if to_date is not None and gain_m is None and len(entries) == 1:
+                gain_m = self._unnamed_gain(entry.record, to_date)
             if to_date is not None and gain_m is not None:
                 # A log may begin late, skip periods, or give the month so far in each row.
                 whole = before is not None and 0.6 * period < day - before < 1.5 * period
@@ -295,6 +290,15 @@ class _Reader:
                 yield self._reading(day, entry, face)
                 before = day
 
+    def _unnamed_gain(self, record: Record, to_date: float) -> float | None:
+        """Beside metres to date, an "Advance" that is not the same again is the period's."""
+        value, headers = record.values.get("metres"), self._table.headers
+        if not isinstance(value, Stretch) or "period_m" in headers:
+            return None
+        is_other = is_only(bare(headers["metres"]), "length")
+        metres = value.ends[-1].metres
+        return None if is_other or abs(metres - to_date) <= OVERLAP_M else metres
+
     def _of_one_day(self, entries: list[_Entry]) -> tuple[list[_Entry], float | None]:
         """Those that count, and the metres in the period, if they give them."""
         places = {self._to_date(entry) for entry in entries}
@@ -305,7 +309,7 @@ class _Reader:
             elif len(places) == 1 and None not in places:
                 return entries, None
             else:
-                raise self._once("shifts", shifts)
+                raise self._finder.once("shifts", shifts)
         gains = [entry.record.values.get("period_m") for entry in entries]
         known = [0.0 if g is NoAdvance.STOPPED else g for g in gains if g is not NoAdvance.DASH]
         figures = [gain for gain in known if gain is not None]
@@ -323,7 +327,7 @@ class _Reader:
                 place=table.at(record, "driven_m"),
                 metres=plain(metres),
             )
-            raise self._once("driven_m", Doubt(problem, [self._without("driven_m")]))
+            raise self._finder.once("driven_m", Doubt(problem, [self._without("driven_m")]))
         if earlier_m is None or "period_m" not in table.headers:
             return metres
         added = earlier_m + (metres_in(record, "period_m") or 0)
@@ -336,12 +340,13 @@ class _Reader:
                 added=plain(added),
                 metres=plain(metres),
             )
-            raise self._once("earlier_m", Doubt(problem, [self._without("earlier_m")]))
+            raise self._finder.once("earlier_m", Doubt(problem, [self._without("earlier_m")]))
         return added if metres is None else metres
 
     def _check_gain(self, entry: _Entry, moved_m: float, gain_m: float, *, exactly: bool) -> None:
         table, record = self._table, entry.record
         if gain_m - moved_m > OVERLAP_M or (exactly and moved_m - gain_m > OVERLAP_M):
+            own = "period_m" if "period_m" in table.headers else "metres"
             column = next(c for c in ("at_m", "driven_m", "earlier_m") if c in record.values)
             problem = _(
                 "{place} moves the face on by {moved_m} m, which differs from the {gain_m} m "
@@ -349,10 +354,12 @@ class _Reader:
                 place=table.at(record, column),
                 moved_m=plain(moved_m),
                 gain_m=plain(gain_m),
-                header=table.headers["period_m"],
+                header=table.headers[own],
             )
-            choices = [self._without(name) for name in ("period_m", column)]
-            raise self._once("period_m", Doubt(problem, choices if not table.is_matrix else []))
+            choices = [self._without(name) for name in (own, column)]
+            raise self._finder.once(
+                "period_m", Doubt(problem, choices if not table.is_matrix else [])
+            )
 
     def _without(self, column: str) -> Choice:
         return ignoring(self._table.kind, self._source, self._table.headers[column])
@@ -360,168 +367,8 @@ class _Reader:
     def _reading(self, day: float, entry: _Entry, face: _Face) -> checks.Reading:
         record, start = entry.record, entry.start
         if not start.pilot:
-            face.mode = self._mode(record, start, face)
+            face.mode = self._finder.mode(record, start, face.mode)
         origin_m = 0 if face.from_m == BOTH.from_m else face.from_m
         at_m = round(origin_m + SIGNS.get(face.way or "", 0) * face.driven_m, 6)
         row = Advance(day, face.from_m, at_m, face.mode, start.pilot, origin=record.origin)
         return checks.Reading(row, record)
-
-    def _start(self, record: Record) -> Start:
-        values, cells = record.values, record.cells
-        columns = [name for name in ("from_m", "face") if name in values]
-        places = [name for name in columns if isinstance(values[name], Stretch)]
-        texts = [
-            cells[name].text if name in places else values[name]
-            for name in columns
-            if name == "face" or name not in places
-        ]
-        pilots = (
-            s for t in (*texts, values.get("mode", "")) if (s := self._names.start(t)) and s.pilot
-        )
-        named = next(pilots, None) or next(filter(None, map(self._names.start, texts)), None)
-        if not (named or places) and all(map(self._names.direction, texts)):
-            named = self._implied(record)
-            named = named._replace(direction=self._names.direction(texts[0])) if texts else named
-        if (
-            named
-            and named.from_m is not None
-            and not (named.pilot and self._is_passage(record, named))
-        ):
-            return named
-        if places and (places[0] == "from_m" or not named):
-            from_m = self._place(record, places[0])
-            known = (s for s in self._names.starts if not s.pilot and s.from_m == from_m)
-            start = next(known, Start(cells[places[0]].text, from_m))
-            return start._replace(direction=named.direction, mode=named.mode) if named else start
-        text = face_label(record)
-        place = self._table.at(record, columns[0]) if columns else record.origin
-        if named:
-            problem = _(
-                "{place} is a zone, or the name of several accesses. Give the chainage where the "
-                "face started in a column from_m, or add the adit as a row of its own.",
-                place=place,
-            )
-            raise self._once(text, problem)
-        hint = suggest(text, [start.name for start in self._names.starts])
-        # A name that holds a known one is that access's, with a word that we do not know.
-        ends = () if self._names.within(text) else ("entrance", "exit")
-        choices = [Choice(PORTAL_LABELS[end], {f"portals.{end}.name": text}) for end in ends]
-        choices += [ignoring(self._table.kind, self._source, text)] * self._table.is_matrix
-        raise self._once(
-            text,
-            Doubt(
-                _("{place} is no portal, adit or pilot. {hint}", place=place, hint=hint), choices
-            ),
-        )
-
-    def _implied(self, record: Record) -> Start:
-        """The face of a row that names none: by an unused cell, a title, or the file's name."""
-        table, names = self._table, self._names
-        if stated := self._source.face:
-            if start := names.start(stated):
-                return start
-            hint = suggest(stated, [start.name for start in names.starts])
-            problem = _(
-                "{where}: face = '{stated}' is no portal, adit or pilot. {hint}",
-                where=table.where,
-                stated=stated,
-                hint=hint,
-            )
-            raise self._once("face", problem)
-        cells = (
-            names.start(text)
-            for title, text in record.labels.items()
-            if title in table.ignored and not is_remarks(title)
-        )
-        place = place_of(record.origin)
-        titles = [record.labels.get(TITLE, "")]
-        if len({r.labels.get(TITLE) for r in (table.records[0], table.records[-1])}) == 1:
-            titles += [text for _origin, text in table.titles[:5] if text not in titles]
-            titles += [place.sheet or "", PurePath(place.file).stem] if place else []
-        if start := next(filter(None, (*cells, *map(names.within, titles))), None):
-            table.notes.append(
-                _(
-                    "{where}: rows that name no face are read as '{name}'.",
-                    where=table.where,
-                    name=start.name,
-                )
-            )
-            return start
-        faces = [
-            start.name if start.only_way or face_label(record) else f"{start.name} {way}"
-            for start in names.starts
-            for way in ([start.only_way] if start.only_way or face_label(record) else SIGNS)
-            if start.from_m is not None
-        ]
-        choices = [
-            table.kind.choice(face, "face", face) for face in (*faces[:2], "both", *faces[2:])
-        ]
-        worded = [t for t, text in record.others.items() if text[0].isalpha() and not is_remarks(t)]
-        if "face" not in table.headers:
-            choices[:0] = [table.kind.choice(title, "columns.face", title) for title in worded]
-        problem = _(
-            "{origin}: the reading names no face. Add a column face with its access.",
-            origin=record.origin,
-        )
-        raise self._once("face", Doubt(problem, choices))
-
-    def _is_passage(self, record: Record, pilot: Start) -> bool:
-        """A face from a passage has its pilot for an access, but a mode and a start of its own."""
-        if record.values.get("mode") and self._names.start(record.values["mode"]):
-            return False
-        is_place = isinstance(record.values.get("from_m"), Stretch)
-        has_mode = bool(record.values.get("mode"))
-        return is_place and has_mode and self._place(record, "from_m") != pilot.from_m
-
-    def _place(self, record: Record, column: str) -> float:
-        stretch: Stretch = record.values[column]
-        end = stretch.ends[-1 if column == "at_m" else 0]
-        place = self._alignment.in_cell(self._table, record, column, end)
-        if place is None:
-            raise _FaultyError
-        return place
-
-    def _direction(self, record: Record, start: Start) -> str | None:
-        table, text = self._table, record.values.get("direction")
-        way = self._names.direction(text) if text and text not in BLANKS else start.direction
-        if text and text not in BLANKS and way is None:
-            raise _FaultyError(
-                Doubt(
-                    _(
-                        "{place} is not known. Write forward, for towards the exit, or backward.",
-                        place=table.at(record, "direction"),
-                    ),
-                    [ignoring(table.kind, table.source, table.headers["direction"])],
-                )
-            )
-        if len({way, start.direction, start.only_way} - {None}) > 1:
-            raise _FaultyError(
-                _(
-                    "{origin}: a face from '{name}' cannot drive {way}. Correct the direction, or "
-                    "the access.",
-                    origin=record.origin,
-                    name=start.name,
-                    way=WAYS[str(way)],
-                )
-            )
-        return way or start.only_way
-
-    def _mode(self, record: Record, start: Start, face: _Face) -> str:
-        label = face_label(record) or start.name
-        stated = {key(name): mode for name, mode in self._source.modes.items()}
-        mode = record.values.get("mode") or start.mode or face.mode
-        mode = mode or stated.get(key(label)) or stated.get(key(start.name))
-        if mode:
-            return next((known for known in self._modes if key(known) == key(mode)), str(mode))
-        if len(self._modes) == 1:
-            return self._modes[0]
-        problem = _(
-            "{origin}: the face '{label}' has no mode, and the project has several. Add a column "
-            "mode, or call the face '{label} ({modes})'.",
-            origin=record.origin,
-            label=label,
-            modes=self._modes[0],
-        )
-        setting = f"modes.{label.replace('.', ' ')}"
-        choices = [self._table.kind.choice(mode, setting, mode) for mode in self._modes]
-        raise self._once(label, Doubt(problem, choices))

@@ -1,5 +1,6 @@
 """Readings that could be read, but are more likely a slip than true."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import pairwise
@@ -16,11 +17,14 @@ from tunnelopt.tables.doubts import Query, ignoring, query
 from tunnelopt.tables.layout.naming import is_remarks
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.numbers import figure_in
+from tunnelopt.tables.vocabulary import WORDS as TABLE_WORDS
+from tunnelopt.tables.vocabulary import folded
 
 # Just under ten, so that a slipped decimal point is caught at a face that is a little slow.
 ABSURD_PACE = 9
 PERIODS = {"day": 1, "week": 7, "month": 30}
 YEAR = 365
+LATE_START_DAYS = 90
 
 
 class Reading(NamedTuple):
@@ -40,6 +44,20 @@ def check_periods_alone(table: Table, rows: Sequence[tuple[float, Record]], peri
     read = [(day, r, m) for day, r in rows if (m := metres_in(r, "period_m")) is not None]
     header = table.headers.get("period_m", "")
     steps = list(pairwise(read))
+    for origin, text in table.titles if "opening_m" not in rows[0][1].values else ():
+        if re.search(
+            rf"(?:{TABLE_WORDS.pattern('rows', 'carried').pattern})\D{{0,9}}[\d.,]+ ?[m米]",
+            folded(text),
+        ):
+            table.problems.append(
+                _(
+                    "{origin}: '{text}' gives metres from before the first row. Put them in a row "
+                    "'Brought forward', under {header}, and delete the note.",
+                    origin=origin,
+                    text=text[:60],
+                    header=header,
+                )
+            )
     if any(mentions(word, header) for word in ("week", "month")):
         gaps = [(b[0] - a[0], b[1]) for a, b in pairwise(rows) if a[0] >= 0]
         if skipped := next((pair for pair in gaps if pair[0] >= 1.8 * period), None):
@@ -84,6 +102,20 @@ def check_periods_alone(table: Table, rows: Sequence[tuple[float, Record]], peri
                     ],
                 )
             )
+
+
+def check_first_period(table: Table, rows: Sequence[tuple[float, Record]], period: float) -> None:
+    """A portal's log of periods alone that begins late may lack the metres before it."""
+    day, first = rows[0]
+    if period > 1 and day > LATE_START_DAYS + period and "opening_m" not in first.values:
+        table.warnings.append(
+            _(
+                "{origin}: the face's first row is on day {day}, and it is taken to have driven "
+                "nothing before that period. If it had, add a row 'Brought forward' above.",
+                origin=first.origin,
+                day=plain(day),
+            )
+        )
 
 
 def _is_a_running_total(title: str, rows: list[tuple[Record, float]]) -> bool:

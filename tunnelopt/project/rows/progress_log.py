@@ -7,16 +7,16 @@ from enum import Enum
 from itertools import islice
 from typing import NamedTuple
 
-from tunnelopt.common.notation import plain
+from tunnelopt.common.notation import Notation, plain
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.project.config import ProgressSource
 from tunnelopt.project.vocabulary import is_not_advance, is_only, mentions
-from tunnelopt.tables.layout.naming import is_remarks
+from tunnelopt.tables.layout.naming import bare, is_remarks
 from tunnelopt.tables.layout.versions import TITLE
 from tunnelopt.tables.table import Record, Table
-from tunnelopt.tables.values.chainages import Stretch
+from tunnelopt.tables.values.chainages import Chainage, Stretch
 from tunnelopt.tables.vocabulary import key
 
 MEASURES = {"chainage": "at_m", "to date": "driven_m", "in the period": "period_m"}
@@ -45,13 +45,14 @@ def face_label(record: Record) -> str:
     )
 
 
-def _face_key(record: Record) -> tuple[str, ...]:
+def face_key(record: Record) -> tuple[str, ...]:
     others = (str(record.values.get(name, "")) for name in ("tube", "direction"))
     return (key(face_label(record)), *others)
 
 
 def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
     """Move the values under a header such as "Advance" to the column that they belong in."""
+    _doubt_a_bare_total(table)
     holding = [r for r in table.records if isinstance(r.values.get("metres"), Stretch)]
     measure = source_of(table).metres or _measure_shown(table, holding)
     if holding and measure is None and table.headers.keys().isdisjoint(("at_m", "driven_m")):
@@ -85,6 +86,22 @@ def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
             )
         )
     return True
+
+
+def _doubt_a_bare_total(table: Table) -> None:
+    """With no period's metres beside it, "Total" may be that of a day's shifts."""
+    is_alone = table.headers.keys().isdisjoint(("period_m", "earlier_m", "metres", "at_m"))
+    is_bare = is_only(bare(table.headers.get("driven_m", "")), "both_faces")
+    if is_alone and is_bare and "driven_m" not in table.source.columns:
+        table.headers["metres"] = table.headers.pop("driven_m")
+        for record in (
+            record for record in table.records if record.values.get("driven_m") is not None
+        ):
+            value, record.cells["metres"] = record.values.pop("driven_m"), record.cells["driven_m"]
+            is_length = isinstance(value, float)
+            record.values["metres"] = (
+                Stretch((Chainage(value, Notation()),)) if is_length else value
+            )
 
 
 def _measure_shown(table: Table, holding: list[Record]) -> str | None:
@@ -266,10 +283,10 @@ def _with_totals(table: Table, rows: list[_Row], counts: Callable[[Record], bool
     """The rows with the totals that say something new. The other totals are checked."""
     merged: list[_Row] = []
     seen: set[tuple[str, ...]] = set()
-    faces = {_face_key(row.record): row.record for row in rows if row.counts}
+    faces = {face_key(row.record): row.record for row in rows if row.counts}
     checks, done = [], 0
     for total in table.totals:
-        seen.update(_face_key(row.record) for row in rows[done : total.end] if row.counts)
+        seen.update(face_key(row.record) for row in rows[done : total.end] if row.counts)
         merged += rows[done : total.end]
         record, done = total.record, total.end
         if record is None or total.kind == "summary" or not counts(record):
@@ -279,9 +296,9 @@ def _with_totals(table: Table, rows: list[_Row], counts: Callable[[Record], bool
             for name in only.values.keys() & {"face", "from_m", "direction", "tube"}:
                 record.values[name] = only.values[name]
                 record.cells.update({name: only.cells[name]} if name in only.cells else {})
-        if total.kind == "carried" and _face_key(record) not in seen:
+        if total.kind == "carried" and face_key(record) not in seen:
             merged += [_Row(opening, True) for opening in _opening(table, record)]
-            seen.add(_face_key(record))
+            seen.add(face_key(record))
         elif len(faces) <= 3 and _is_of_both_portals(record):
             merged.append(_Row(record, True))
         elif stated := metres_in(record, "period_m"):
@@ -335,7 +352,7 @@ def _adds_up(rows: Iterable[_Row], stated: float) -> bool:
     sums: defaultdict[object, float] = defaultdict(float)
     for record, counts in rows:
         metres = metres_in(record, "period_m") or metres_in(record, "opening_m") or 0
-        face = _face_key(record)
+        face = face_key(record)
         for group in (counts, (counts, face), (counts, face[1]), (face, *record.others.values())):
             sums[group] += metres
             if abs(sums[group] - stated) <= ROUNDING_M:

@@ -14,6 +14,7 @@ from tunnelopt.project.rows.breaks import chainages_named
 from tunnelopt.project.rows.values import simple_rows
 from tunnelopt.project.vocabulary import WORDS, mentions
 from tunnelopt.tables.definition import Conventions
+from tunnelopt.tables.layout.naming import bare
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.values.numbers import figure_in
@@ -112,6 +113,26 @@ def _check_not_a_unit_price(table: Table, costs: list[float]) -> None:
                 )
             )
             return
+    for title in titles:
+        is_whole = any(
+            key(word.lstrip("?")) == bare(title) for word in WORDS.section("headers")["whole_cost"]
+        )
+        ratios = [(f or 0) / cost for f, cost in zip(figures[title], costs, strict=True) if cost]
+        if is_whole and any(
+            ratio > 0 and abs(log10(ratio) - round(log10(ratio))) > 1e-3 for ratio in ratios
+        ):
+            table.problems.append(
+                Doubt(
+                    _(
+                        "{where}: '{header}' and '{title}' differ, and either could be the cost. "
+                        "Delete one.",
+                        where=table.where,
+                        header=header,
+                        title=title,
+                    ),
+                    [table.kind.choice(text, "columns.cost", text) for text in (title, header)],
+                )
+            )
     if mentions("unit_price", header):
         is_sure = mentions("per_metre", header) or any(mentions("length", t) for t in titles)
         (table.problems if is_sure else table.warnings).append(

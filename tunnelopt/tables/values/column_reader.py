@@ -167,7 +167,9 @@ class ColumnReader:
                 return cell.day
             self._dates.month_ends = True
         elif cell.fault or (self.column.kind == "day" and NUMBER.fullmatch(normal(cell.text))):
-            if cell.fault or len(re.findall(r"\d+", cell.text)) < 3 or not readings(cell.text):
+            # No works last until day 46,000 or 20,270,301: those are dates that lost their format.
+            is_dated = cell.text.isdigit() or len(re.findall(r"\d+", cell.text)) > 2
+            if cell.fault or not (is_dated and readings(cell.text)):
                 return None
         elif cell.text.isdigit() and len(cell.text) < 5:
             return None
