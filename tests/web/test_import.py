@@ -67,6 +67,22 @@ def test_units_chain_breaks_and_dates_survive_the_import(tmp_path, monkeypatch):
     assert_imports_whole(tmp_path / "project.toml", tmp_path, monkeypatch)
 
 
+@pytest.mark.parametrize("unit", ["ft", "km"])
+def test_chainages_keep_their_own_unit(unit, tmp_path, monkeypatch):
+    first, last = {"ft": (12465, 23710), "km": (1.25, 4.5)}[unit]
+    files = {
+        "ground.csv": f"from ({unit}),to ({unit}),grade\n{first},{last},III\n",
+        "adits.csv": f"name,chainage ({unit}),ready_days,cost\nA,{(first + last) / 2},9,9\n",
+        "progress.csv": f"day,face,chainage ({unit})\n90,entrance,{first * 1.04}\n",
+        "modes.csv": "mode,labour_per_day,equipment_per_day\nd,1,2\n",
+        "rates.csv": "mode,grade,m_per_day,material_per_m\nd,III,3,4\n",
+    }
+    keys = "\n".join(f'tables.{name[:-4]} = "{name}"' for name in files)
+    for name, text in (files | {"project.toml": keys}).items():
+        (tmp_path / name).write_text(text, "utf-8")
+    assert_imports_whole(tmp_path / "project.toml", tmp_path, monkeypatch)
+
+
 def test_loose_files_are_told_apart_and_the_overhead_is_asked_for(server):
     renamed = {f"file {number}.csv": data for number, data in enumerate(LOOSE.values())}
     project = server.imported(renamed)

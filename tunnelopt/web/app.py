@@ -48,9 +48,7 @@ def create_app(workspace: Workspace, token: str, port: int) -> Flask:
 
     @app.get("/static/chinese.otf")
     def font() -> Response:
-        from tunnelopt.report.fonts import whole_font
-
-        return send_file(BytesIO(whole_font() or abort(404)), "font/otf", max_age=FONT_SECONDS)
+        return send_file(BytesIO(_font() or abort(404)), "font/otf", max_age=FONT_SECONDS)
 
     @app.get("/api/words")
     def words() -> Response:
@@ -178,6 +176,13 @@ def _files() -> uploads.Received:
 
 def _attachment(name: str, content: bytes) -> Response:
     return send_file(BytesIO(content), "application/octet-stream", True, name)
+
+
+@cache
+def _font() -> bytes:
+    from tunnelopt.report.fonts import whole_font
+
+    return whole_font()
 
 
 @cache

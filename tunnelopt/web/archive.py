@@ -14,6 +14,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from tunnelopt.common.document import to_json
+from tunnelopt.common.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from tunnelopt.errors import InputError
 from tunnelopt.messages import _
 from tunnelopt.web import project_files
@@ -78,15 +79,42 @@ def exported(project: StoredProject, language: str) -> bytes:
             "tunnelopt forecast ." + " followed.json" * bool(latest.followed),
         )
     top = {name: digest_of(content.hex()) for name, content in files.items() if "/" not in name}
-    files[EVERYTHING] = encoded(
-        {"format": FORMAT, "parts": parts, "attached": attached, "top": top}
-    )
+    rows: dict[bytes, int] = {}
+    data = {"format": FORMAT, "parts": parts, "attached": _pooled(attached, rows), "top": top}
+    files[EVERYTHING] = encoded(data | {"rows": list(map(json.loads, rows))})
 
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
+    if max(len(files[EVERYTHING]), stream.tell()) > MAX_FILE_BYTES:
+        raise InputError(
+            _(
+                "The export would pass the limit of {mb} MB, and could not be opened again. Remove "
+                "some old plans, or copy the project's own file, {file}.",
+                mb=MAX_FILE_BYTES // 10**6,
+                file=str(project.path),
+            )
+        )
     return stream.getvalue()
+
+
+def _pooled(attached: Json, rows: dict[bytes, int]) -> Json:
+    """Each month's answers remember nearly the same readings, so a row is written only once."""
+    return {
+        digest: {"rows": [rows.setdefault(encoded(row), len(rows)) for row in value]}
+        if isinstance(value, list)
+        else value
+        for digest, value in attached.items()
+    }
+
+
+def _unpooled(attached: Json, rows: list[Any]) -> Json:
+    sizes = [len(encoded(row)) for row in rows]
+    pooled = {d: v["rows"] for d, v in attached.items() if isinstance(v, dict) and _is_pooled(v)}
+    if sum(sizes[at] for places in pooled.values() for at in places) > MAX_UNPACKED_BYTES:
+        raise ValueError(EVERYTHING)
+    return attached | {digest: [rows[at] for at in places] for digest, places in pooled.items()}
 
 
 def restored(files: Mapping[str, bytes]) -> tuple[Json, list[Any], bool]:
@@ -94,7 +122,7 @@ def restored(files: Mapping[str, bytes]) -> tuple[Json, list[Any], bool]:
     try:
         data = json.loads(files[EVERYTHING], parse_constant=int)
         check_format(data["format"], EVERYTHING)
-        parts, attached = data["parts"], data["attached"]
+        parts, attached = data["parts"], _unpooled(data["attached"], data["rows"])
         for name, value in parts.items():
             _check_part(name, value)
             record = RECORDS.get(name.partition(":")[0])
@@ -118,6 +146,10 @@ def restored(files: Mapping[str, bytes]) -> tuple[Json, list[Any], bool]:
                 file=EVERYTHING,
             )
         ) from None
+
+
+def _is_pooled(value: Json) -> bool:
+    return value.keys() == {"rows"} and isinstance(value["rows"], list)
 
 
 def _check_part(name: str, value: Any) -> None:

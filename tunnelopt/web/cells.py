@@ -13,7 +13,6 @@ import numpy as np
 from tunnelopt.common.notation import Notation
 from tunnelopt.common.text import unguard
 from tunnelopt.common.tolerances import MILLIMETRE
-from tunnelopt.messages import _, translate
 from tunnelopt.model import inputs
 from tunnelopt.project.model_rows import tables_of
 from tunnelopt.project.plans import TypedFace
@@ -35,10 +34,10 @@ def number(value: float) -> str:
 
 
 class Cells:
-    """Writes the model's rows of `project`, with its own chainages and dates, in `language`."""
+    """Writes the model's rows of `project`, with its own chainages and dates."""
 
-    def __init__(self, project: Project, language: str) -> None:
-        self._project, self._tunnel, self._language = project, project.tunnel, language
+    def __init__(self, project: Project) -> None:
+        self._project, self._tunnel = project, project.tunnel
         self._notation = replace(project.tunnel.notation, decimal_mark=".")
 
     def place(self, chainage_m: float) -> str:
@@ -83,8 +82,8 @@ class Cells:
         ground = [row for row in self._tunnel.ground if row.tube in ("", tube)]
         names = [adit.name for adit in adits]
         places = [
-            (ground[0].from_m, portals.entrance.name or translate(_("entrance"), self._language)),
-            (ground[-1].to_m, portals.exit.name or translate(_("exit"), self._language)),
+            (ground[0].from_m, portals.entrance.name or "entrance"),
+            (ground[-1].to_m, portals.exit.name or "exit"),
             *((a.from_m, a.name) for a in adits if a.to_m is None and names.count(a.name) == 1),
         ]
         return next((name for at, name in places if abs(at - chainage_m) <= MILLIMETRE), None)

@@ -1,6 +1,7 @@
 """A kept project as of one moment: its inputs, its answers, and which of them are out of date."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 from tunnelopt.errors import InputError
@@ -139,19 +140,21 @@ class Contents:
             "curve": curve if is_current else None,
         }
 
-    @cached_property
-    def _readings(self) -> set[frozenset[tuple[str, str]]]:
-        return self._rows(self.parts.get("table:progress"))
-
     def _is_corrected(self, forecast: KeptForecast) -> bool:
-        """Whether a reading that it rested on has been changed, and not only added to."""
-        digest = forecast.inputs.get("table:progress")
-        return (
-            digest != self.parts.get("table:progress") and not self._rows(digest) <= self._readings
-        )
+        then, now = (digests.get("table:progress") for digests in (forecast.inputs, self.parts))
+        return then != now and _has_lost_rows(self.project.path, then, now)
 
-    def _rows(self, digest: str | None) -> set[frozenset[tuple[str, str]]]:
-        return {frozenset(row.items()) for row in self.value(digest) or () if row}
+
+@lru_cache(maxsize=1024)
+def _has_lost_rows(path: Path, then: str | None, now: str | None) -> bool:
+    """Whether a table has been changed between two digests, and not only added to."""
+    return not _rows(path, then) <= _rows(path, now)
+
+
+@lru_cache(maxsize=2)
+def _rows(path: Path, digest: str | None) -> set[frozenset[tuple[str, str]]]:
+    rows = StoredProject(path).value(digest) if digest else ()
+    return {frozenset(row.items()) for row in rows if row}
 
 
 def needs(value: str | None) -> str:

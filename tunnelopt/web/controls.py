@@ -199,10 +199,13 @@ def described(language: str) -> Json:
 
     def column(table: str, one: Column) -> Json:
         words = dict.fromkeys(map(word_for, one.words.values())) if one.kind == "choice" else ()
+        is_access, may_be_barred = one.name in ("face", "access"), "barred" in one.words
+        terms = ["entrance", "exit"] * is_access + ["barred"] * may_be_barred
         if table == "progress" and one.name == "direction":
             words = ("forward", "backward")
         return said(labels.of_column(table, one.name)) | {
             "name": one.name,
+            "terms": [[word, translate(labels.TERMS[word], language)] for word in terms],
             "kind": one.kind,
             "is_usual": is_usual(table, one.name),
             "is_needed": one.required or one.name in NEEDED_TOO.get(table, ()),

@@ -35,9 +35,7 @@ def change_plan(contents: Contents, asked: actions.OnPlan) -> str:
     expected = {part: asked.seen}
     if identifier == TRIAL and asked.do != "remove":
         identifier, changes[part] = new_identifier(), None
-    if asked.name:
-        renamed = plan.model_copy(update={"name": tidy(asked.name)})
-        changes[f"plan:{identifier}"] = renamed.model_dump()
+    changes[f"plan:{identifier}"] = plan.model_dump() | {"name": tidy(asked.name) or plan.name}
     if asked.do == "remove":
         changes = {part: None, f"faces:{identifier}": None}
     elif asked.do == "adopt":

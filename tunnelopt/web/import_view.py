@@ -17,7 +17,7 @@ ROW = re.compile(r", row (\d+)\b(.*)")
 
 def preview(files: Mapping[str, bytes], said: Import, inputs: Inputs, language: str) -> Json:
     """What importing `files` into `inputs` would do. `outcome` is for the server, not the page."""
-    importer = Importer(files, said, inputs, language)
+    importer = Importer(files, said, inputs)
     after, used = importer.inputs, {one.table for one in importer.incoming}
     keys = [k for k in {**inputs.keys, **after.keys} if inputs.keys.get(k) != after.keys.get(k)]
     has_problems = any(one.problems for one in importer.incoming)

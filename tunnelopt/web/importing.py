@@ -62,10 +62,8 @@ class Incoming:
 
 
 class Importer:
-    def __init__(
-        self, files: Mapping[str, bytes], said: Import, current: Inputs, language: str
-    ) -> None:
-        self.said, self.current, self._language = said, current, language
+    def __init__(self, files: Mapping[str, bytes], said: Import, current: Inputs) -> None:
+        self.said, self.current = said, current
         self.problems: list[str] = []
         self.warnings: list[str] = []
         project_files.write(files)
@@ -200,12 +198,12 @@ class Importer:
                 rows = None
                 if project and (not one.adds or one.table == "progress"):
                     remarks = {record.origin: remarks_of(record) for record in one.read.records}
-                    rows = Cells(project, self._language).table(one.table, remarks)
+                    rows = Cells(project).table(one.table, remarks)
                 one.rows = as_parsed(one.read) if rows is None else rows
             if one.read and one.rows is not None and one.adds:
                 old = self.current.tables[one.table]
                 if one.table == "progress" and project and earlier:
-                    cells = Cells(project, self._language)
+                    cells = Cells(project)
                     one.rows = merging.with_readings(old, earlier, project, one.read, cells)
                 else:
                     one.rows = merging.with_rows(one.table, old, one.rows)
@@ -218,7 +216,7 @@ class Importer:
         is_named = plain_name(named.get("file", "")).casefold() == one.source.file.casefold()
         keys = {key: value for key, value in named.items() if is_named and key != "sheet"}
         if one.table == "progress" and earlier:
-            keys["modes"] = merging.modes_by_access(earlier, Cells(earlier, self._language))
+            keys["modes"] = merging.modes_by_access(earlier, Cells(earlier))
         start = f"tables.{one.table}."
         said = {
             k.removeprefix(start): v for k, v in self.said.choices.items() if k.startswith(start)
@@ -264,7 +262,7 @@ class Importer:
         try:
             if project and not one.source.sheet:
                 faces = read_faces(Path(one.source.file), project)
-                one.rows = Cells(project, self._language).faces(faces)
+                one.rows = Cells(project).faces(faces)
             elif config := reader.config:
                 kind, source = with_tubes(PLAN), TableSource(**one.source.keys)
                 with suppress(InputError):

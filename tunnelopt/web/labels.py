@@ -41,6 +41,8 @@ WORDS = {
     "after_face": _("after each face"),
     "after_all": _("after everything above"),
 }
+TERMS = {"entrance": _("entrance"), "exit": _("exit"), "barred": _("barred")}
+"""Words that a cell may hold in place of a name or a number."""
 KEYS = {
     "name": Label(_("Project name")),
     "currency": Label(_("Currency"), _("A label. Nothing is converted.")),

@@ -9,11 +9,13 @@ from datetime import date
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import InputError
+from tunnelopt.messages import translate
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Result
 from tunnelopt.web.cells import Cells, filled
+from tunnelopt.web.labels import TERMS
 from tunnelopt.web.problems import row_in
 from tunnelopt.web.questions import opened, result_in
 from tunnelopt.web.records import Inputs, Json, Row
@@ -28,7 +30,7 @@ def form(inputs: Inputs, followed: Json | None, language: str) -> Json:
     project = _readable(inputs, language)
     if project is None:
         return {}
-    tunnel, cells, plan = project.tunnel, Cells(project, language), followed and result_in(followed)
+    tunnel, cells, plan = project.tunnel, Cells(project), followed and result_in(followed)
     latest = max((reading.day for reading in tunnel.progress), default=None)
     status = _status_day(inputs, project, latest)
     faces = [*_driven(project, cells, status), *_unread(project, cells, plan or None)]
@@ -134,8 +136,9 @@ def _face(project: Project, cells: Cells, start: Advance, forward: bool, mode: s
         a.name for a in project.tunnel.adits if a.from_m <= start.from_m <= (a.to_m or a.from_m)
     )
     is_named = own["face"] != cells.place(start.from_m)
+    name = translate(TERMS.get(own["face"], own["face"]), project.config.language)
     return {
-        "label": own["face"] if is_named else f"{next(zones, '')} {own['face']}".strip(),
+        "label": name if is_named else f"{next(zones, '')} {own['face']}".strip(),
         "cells": filled(own | {"mode": mode}),
         "start": cells.place(start.from_m),
         "order": [bool(start.pilot), start.tube, start.from_m, forward],

@@ -6,6 +6,7 @@ from functools import cache
 
 from tunnelopt.errors import Choice
 from tunnelopt.messages import _, is_message, translate
+from tunnelopt.tables.places import place_of
 from tunnelopt.web import labels
 from tunnelopt.web.controls import KINDS, is_kept, key_controls
 from tunnelopt.web.project_files import PROJECT_FILE
@@ -31,6 +32,8 @@ def worded(message: str, language: str, *, is_of_files: bool = False) -> str:
     text = translate(_without_file_remedy(message), language)
     table = (found := PLACE.search(message)) and found["table"]
 
+    cell = place_of(message)
+
     def name(label: labels.Label) -> str:
         return translate(label.name, language)
 
@@ -39,7 +42,7 @@ def worded(message: str, language: str, *, is_of_files: bool = False) -> str:
         if found["row"]:
             where = translate(_("{table}, row {n}", table=where, n=int(found["row"]) - 1), language)
         if column := found["column"]:
-            is_column = column in _column_names(found["table"]) and _heads(message, column)
+            is_column = column in _column_names(found["table"]) and cell and cell.header == column
             where += found["colon"] + (
                 name(labels.of_column(found["table"], column)) if is_column else column
             )
@@ -86,7 +89,9 @@ def located(message: str, inputs: Inputs, language: str) -> Json:
         problem["table"] = place["table"]
         if 0 <= row < len(rows):
             rest = message[place.end("row") :]
-            problem |= {"row": row, "column": _column_in(rest, place["table"], rows[row])}
+            cell = place_of(message)
+            column = (cell and cell.column) or _column_in(rest, place["table"], rows[row])
+            problem |= {"row": row, "column": column}
     elif message.startswith(PROJECT_FILE):
         words = re.findall(r"[\w.]*\w", message.removeprefix(PROJECT_FILE))
         known = key_controls().keys() | inputs.keys.keys()
@@ -111,18 +116,13 @@ def is_query(choice: Choice) -> bool:
 
 
 def _column_in(rest: str, table: str, row: Row) -> str | None:
-    """The column that a message begins with, or whose text it quotes, or else that it names."""
+    """The column that a message quotes, or else names."""
     names = _column_names(table)
     words = [word for word in re.findall(r"\w+", rest) if word in names]
-    heading = (word for word in words[:1] if _heads(rest, word))
     quoted = (name for name in names if row.get(name) and f"'{row[name]}'" in rest)
     named = (word for word in words if "_" in word)
     reading = ("at_m",) if table == "progress" else ()
-    return next(iter([*heading, *quoted, *named, *reading]), None)
-
-
-def _heads(message: str, column: str) -> bool:
-    return bool(re.search(rf": {column} ('|is |=)", message))
+    return next(iter([*quoted, *named, *reading]), None)
 
 
 @cache

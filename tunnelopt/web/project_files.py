@@ -3,6 +3,7 @@
 The tables' paths are always ours, so nothing that is kept can lead to another file.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ from tunnelopt.web.records import Inputs, Json, Row
 PROJECT_FILE = "project.toml"
 PLAN_FILE = "plan.csv"
 OVERHEAD = "indirect_cost_per_day"
+OTHER_UNIT = re.compile(r"\d ?(ft|km)$")
+UNITLESS = {name: name[:-2] for name in ("from_m", "to_m", "junction_m", "back_m", "ahead_m")}
+UNITLESS["at_m"] = "chainage"
 
 
 def files_of(inputs: Inputs, language: str, heading: Sequence[str] = ()) -> dict[str, bytes]:
@@ -54,7 +58,15 @@ def table_text(table: str, rows: Sequence[Row]) -> str:
     for group in kind.lacking(names):
         names.add(next((name for name in group if is_usual(table, name)), group[0]))
     header = [column.name for column in columns_of(table) if column.name in names]
-    return csv_text([header, *([row.get(name, "") for name in header] for row in rows)])
+    cells = ([row.get(name, "") for name in header] for row in rows)
+    return csv_text([[_header(name, rows) for name in header], *cells])
+
+
+def _header(column: str, rows: Sequence[Row]) -> str:
+    """A column's own name says metres, which a chainage in feet or kilometres would contradict."""
+    written = (OTHER_UNIT.search(row.get(column, "")) for row in rows if column in UNITLESS)
+    unit = next(filter(None, written), None)
+    return f"{UNITLESS[column]} ({unit[1]})" if unit else column
 
 
 def nested(keys: Mapping[str, Any]) -> Json:

@@ -42,7 +42,7 @@ def result_in(value: Json) -> Result:
 def solve(inputs: Inputs, start: Json | None, baseline: Json | None) -> Json:
     """A plan for `inputs`: a re-plan if there is a `start`, shown against the `baseline`."""
     project = opened(inputs)
-    with collected() as warnings, stoppable():
+    with collected(_report_warning) as warnings, stoppable():
         result = tunnelopt.solve(project, start=start and result_in(start), on_progress=_report)
     if baseline and project.tunnel.works.begun:
         result = replace(result, baseline=_as_agreed(baseline).faces)
@@ -52,7 +52,7 @@ def solve(inputs: Inputs, start: Json | None, baseline: Json | None) -> Json:
 def price(inputs: Inputs, faces: Sequence[Row] | None, result: Json | None) -> Json:
     """The typed `faces`, or else those of an earlier `result`, priced on `inputs`."""
     project = opened(inputs)
-    with collected() as warnings, stoppable():
+    with collected(_report_warning) as warnings, stoppable():
         found = priced(project, faces, result)
     return _as_a_plan(found, warnings)
 
@@ -81,12 +81,11 @@ def forecast(inputs: Inputs, followed: Json | None, baseline: Json | None) -> Js
     """The forecast of the `followed` plan, with each face's lag behind the `baseline`."""
     project, plan = opened(inputs), result_in(followed) if followed else None
     agreed = _as_agreed(baseline) if baseline else None
-    with collected() as warnings, stoppable():
-        found = tunnelopt.forecast(project, plan)
-    found = replace(found, baseline=agreed.faces) if agreed else found
+    with collected(_report_warning) as warnings, stoppable():
+        found = tunnelopt.forecast(project, plan, baseline=agreed)
     days = found.duration_days
     return {
-        "value": stored(found, warnings),
+        "value": stored(found, _lasting(warnings)),
         "day": found.as_of_day,
         "days": (days.p10, days.p50, days.p90),
         "chance": found.on_time_probability,
@@ -95,9 +94,9 @@ def forecast(inputs: Inputs, followed: Json | None, baseline: Json | None) -> Js
 
 def explain(inputs: Inputs, result: Json) -> Json:
     project = opened(inputs)
-    with collected() as warnings, stoppable():
+    with collected(_report_warning) as warnings, stoppable():
         found = tunnelopt.explain(project, result_in(result), on_progress=_report)
-    return stored(found, warnings)
+    return stored(found, _lasting(warnings))
 
 
 def curve(inputs: Inputs, start: Json | None) -> Json:
@@ -125,7 +124,16 @@ def _as_a_plan(result: Result, warnings: Sequence[str]) -> Json:
     figures: Json = {"ok": result.ok, "days": result.duration_days, "as_of_day": result.as_of_day}
     figures["cost"] = result.cost.total if result.cost else None
     figures["adits"] = [adit.name for adit in result.adits]
-    return {"value": stored(result, warnings), "figures": figures}
+    return {"value": stored(result, _lasting(warnings)), "figures": figures}
+
+
+def _lasting(warnings: Sequence[str]) -> list[str]:
+    """That the search was being compiled is news while it runs, and nothing to keep."""
+    return [warning for warning in warnings if not warning.startswith("Compiling")]
+
+
+def _report_warning(warning: str) -> None:
+    tell({"note": warning})
 
 
 def _report(progress: Any) -> None:

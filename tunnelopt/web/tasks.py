@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -31,7 +31,7 @@ def warm_up() -> None:
 
 
 @contextmanager
-def collected() -> Iterator[list[str]]:
+def collected(on_warning: Callable[[str], None] = lambda warning: None) -> Iterator[list[str]]:
     """The warnings that are logged inside this, as messages."""
     warnings: list[str] = []
 
@@ -39,6 +39,7 @@ def collected() -> Iterator[list[str]]:
         def emit(self, record: logging.LogRecord) -> None:
             is_whole = isinstance(record.msg, str) and not record.args
             warnings.append(record.msg if is_whole else record.getMessage())
+            on_warning(warnings[-1])
 
     log, handler = logging.getLogger("tunnelopt"), Collector(logging.WARNING)
     log.addHandler(handler)

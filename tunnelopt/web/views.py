@@ -89,7 +89,7 @@ def _plan(project: Project, result: Result, warnings: Sequence[str], typed: Inpu
         "cost": shown.cost.total,
         "is_nearest_miss": nearest is not None,
         "adits": [adit.name for adit in shown.adits],
-        "faces": Cells(project, language).faces(shown.faces),
+        "faces": Cells(project).faces(shown.faces),
         "headline": tables.headline(fmt, shown),
         "sentences": [worded(text, language) for text in standing],
         "gain": progress_tables.gain_sentences(fmt, shown),
@@ -124,7 +124,7 @@ def forecast(inputs: Inputs, value: Json, language: str) -> Json:
 def explanation(inputs: Inputs, value: Json, language: str) -> Json:
     """The explanation in `value`, which is of `inputs`."""
     project, found = opened(inputs, language), revived(Explanation, value)[0]
-    fmt, cells = Formatter(project, language), Cells(project, language)
+    fmt, cells = Formatter(project, language), Cells(project)
 
     def change(outcome: Outcome) -> list[float] | None:
         base = found.base

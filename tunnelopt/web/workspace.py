@@ -11,7 +11,7 @@ from tunnelopt.messages import _
 from tunnelopt.parallel.worker import Stopped, Worker
 from tunnelopt.web.contents import Contents
 from tunnelopt.web.jobs import Job, JobQueue
-from tunnelopt.web.problems import MOST_PROBLEMS, located
+from tunnelopt.web.problems import MOST_PROBLEMS, located, worded
 from tunnelopt.web.records import Inputs, Json
 from tunnelopt.web.store import Store, StoredProject, digest_of
 from tunnelopt.web.tasks import Task, perform, warm_up
@@ -88,7 +88,9 @@ class Workspace:
             if seen is not None and (self.jobs.state(key) or self.curves.state(key)):
                 self._changed.wait(LONGEST_WAIT_SECONDS)
             contents, refusal = Contents(project), self._refusals.get(key)
-            state = {"jobs": self.jobs.state(key), "is_tracing": bool(self.curves.state(key))}
+            state: Json = {"jobs": self.jobs.state(key), "is_tracing": bool(self.curves.state(key))}
+        for job in state["jobs"]:
+            job["note"] = worded(job.get("note", ""), language)
         state["version"] = contents.snapshot.version
         state["refusal"] = refusal and {"target": refusal[0]} | as_refused(refusal[1], language)
         return state if seen == state["version"] else state | contents.state()

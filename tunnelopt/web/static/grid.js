@@ -20,6 +20,9 @@ const MOVES = {
 };
 const isNumeric = (column) => !["text", "choice"].includes(column.kind) && column.name !== "face";
 
+/** The words that a cell may hold, each with its label in the planner's language. */
+export const wordsOf = ({ options = [], terms = [] }) => [...options, ...terms];
+
 /** Tab-separated text as Excel copies it: a cell with a line break or a tab is in quotes. */
 export function cellsIn(text) {
   const rows = [[]];
@@ -68,7 +71,7 @@ class Grid extends Component {
   text(row, at) {
     const column = this.props.columns[at];
     const text = this.props.rows[row]?.[column.name] ?? "";
-    return column.options?.find(([word]) => word === text)?.[1] ?? text;
+    return wordsOf(column).find(([word]) => word === text)?.[1] ?? text;
   }
 
   // Long fractions come of converted units. The whole figure is kept, and shown when it is edited.
@@ -89,8 +92,9 @@ class Grid extends Component {
       while (rows.length <= top + down) rows.push({});
       const row = (rows[top + down] = { ...rows[top + down] });
       texts.slice(0, columns.length - left).forEach((text, across) => {
-        const { name, options } = columns[left + across];
-        const word = options?.find(([, label]) => label === text)?.[0] ?? text;
+        const { name } = columns[left + across];
+        const word =
+          wordsOf(columns[left + across]).find(([, label]) => label === text)?.[0] ?? text;
         isChanged ||= word !== (row[name] ?? "");
         if (word) row[name] = word;
         else delete row[name];

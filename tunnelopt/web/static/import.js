@@ -1,6 +1,7 @@
 // Files on their way in: which table each is, its doubts, and what will change.
 
 import { h } from "./dom.js";
+import { wordsOf } from "./grid.js";
 import { act, go, inputDigests, route, session, upload, view } from "./session.js";
 import { grouped } from "./settings.js";
 import {
@@ -260,7 +261,7 @@ function changedRows({ table: name, change }) {
     h(
       "td",
       {},
-      column.options?.find(([word]) => word === row[column.name])?.[1] ??
+      wordsOf(column).find(([word]) => word === row[column.name])?.[1] ??
         row[column.name]?.replace(/(\.\d{4})\d+$/, "$1…"),
     );
   const line = ([look, sign, row]) =>

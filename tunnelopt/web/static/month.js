@@ -39,7 +39,7 @@ export function monthScreen() {
   const forecast = forecasts.find((one) => one.day === day);
   const step = (number, title, ...content) =>
     h("section.card.step", {}, h("h2", {}, h("b", {}, number), title), content);
-  const dayText = form.isOld ? keys.as_of : form.status?.text;
+  const dayText = (form.isOld && keys.as_of) || form.status?.text;
   return h(
     "div.columns.month",
     {},
@@ -121,7 +121,8 @@ function readings(form, check, dayText) {
     const typed = rows.findIndex(
       (row) => row.day === dayText && IDENTITY.every((name) => row[name] === face.cells[name]),
     );
-    const at = typed >= 0 ? typed : form.isOld || !rows[face.row]?.at_m ? null : face.row;
+    const at =
+      typed >= 0 ? typed : form.status?.text !== dayText || !rows[face.row]?.at_m ? null : face.row;
     const row = rows[at] ?? { ...face.cells, day: dayText };
     const mark = at != null && !check.isOld && marks.find((one) => one.row === at);
     const id = `reading-${face.order.join("-").replace(/[^\w-]/g, "_")}`;

@@ -130,6 +130,7 @@ function alerts(screen) {
         _(
           "tunnelopt does not answer, so nothing more can be saved. Start it again and use the address that it prints. Your work until now is kept.",
         ),
+        button("retry", _("Try again"), () => (session.id ? line.poll() : line.loadHome())),
       ),
     complaints.length > 0 &&
       notice(
@@ -163,6 +164,7 @@ function jobBar(job) {
   };
   const details = [
     _("{seconds} s", { seconds: figure(job.seconds) }),
+    job.note,
     job.best_cost && _("best so far {cost}", { cost: rough(job.best_cost) }),
   ];
   const label = job.best_cost ? _("Stop and keep the best") : _("Stop");

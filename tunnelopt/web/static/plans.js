@@ -133,6 +133,12 @@ function detail(plan, tab) {
     )
       actOnPlan("baseline", plan.id);
   };
+  const remove = async () => {
+    const title = _("Remove the contract baseline?");
+    const text = _("Until you choose another, the next plan that is made takes its place.");
+    if (plan.id !== baseline || (await ask({ title, text, yes: _("Remove"), look: "danger" })))
+      actOnPlan("remove", plan.id);
+  };
   // The faces of a solved plan, and those of the baseline, are edited in a copy.
   const isOwn = plan.kind === "edited" && (plan.id !== baseline || tab === "faces" || !hasFaces);
   const edit = () =>
@@ -176,7 +182,7 @@ function detail(plan, tab) {
             title: _("Forecasts and re-plans will start from this plan."),
           }),
         button("rename", _("Rename"), rename, { look }),
-        button("remove", _("Remove"), () => actOnPlan("remove", plan.id), { look }),
+        button("remove", _("Remove"), remove, { look }),
       ),
       h(
         "div.tabs",

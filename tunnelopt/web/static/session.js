@@ -40,6 +40,7 @@ export function complain(...texts) {
 async function exchange(path, body) {
   try {
     const response = await send(path, body);
+    if (session.isLost) session.redraw();
     session.isLost = false;
     if (response.headers.has("Content-Disposition")) return response;
     const answer = await response.json();
@@ -49,6 +50,12 @@ async function exchange(path, body) {
     if (/^(400|413)$/.test(error.message))
       complain(_("That is too long or too large. Shorten it."));
     else if (error.message === "500") complain(_("That failed. The terminal says why."));
+    else if (body instanceof FormData)
+      complain(
+        _(
+          "That could not be sent. Choose files, not folders, and check that tunnelopt is still running.",
+        ),
+      );
     else if (!session.isLost) ((session.isLost = true), session.redraw());
   }
 }
