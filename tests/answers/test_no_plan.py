@@ -7,6 +7,7 @@ import pytest
 import tunnelopt
 from tests.cases import DATA, FIXED, IMPOSSIBLE, PLUGINS, UNCERTAIN, example, real_tunnel
 from tunnelopt import constraint
+from tunnelopt.answers.refine import ANNEALING
 
 SHORTEST, TWO_MACHINES = DATA / "shortest-is-not-shortest", DATA / "extra-crew-dearer"
 FEW_CREWS, PROGRAMMES = example("few-crews"), DATA / "programmes"
@@ -36,14 +37,15 @@ def test_the_shortest_duration_is_given_on_the_grid_and_off_it(case, deadline, o
         ([TWO_MACHINES, "--deadline", 700], 1),
         ([FIXED, "--budget", 1e9], 1),
         ([FIXED, "--deadline", 925, "--algorithm", "ga", "--evaluations", 50], 1),
+        ([PROGRAMMES / "tiny" / "01", "--deadline", 100], 2),
+        ([PROGRAMMES / "seasons", "--deadline", 900], 2),
         ([FEW_CREWS, "--deadline", 900, "--evaluations", 500], 2),
-        ([FEW_CREWS, "--deadline", 1050, "--evaluations", 500], 2),
         ([UNCERTAIN, "--deadline", 400, "--evaluations", 200, *SMALL_RISK], 1),
     ],
 )
 def test_every_remedy_gives_a_plan(command, arguments, count, monkeypatch):
     monkeypatch.setattr("tunnelopt.answers.refine.FINE_UNITS", 300)
-    monkeypatch.setattr("tunnelopt.answers.refine.ZOOM_EVALUATIONS", 100)
+    monkeypatch.setitem(ANNEALING, "evaluations", 3000)
     ended = command("solve", *arguments)
     remedies = re.findall(r"There is a plan with (.*)\.", ended.out)
     assert (ended.status, len(remedies)) == (1, count)

@@ -7,7 +7,7 @@ from typing import Any
 
 from tunnelopt.answers import variants
 from tunnelopt.answers.alternatives import alternatives
-from tunnelopt.answers.evaluate import evaluated, rejected, verdict
+from tunnelopt.answers.evaluate import evaluate, rejected, verdict
 from tunnelopt.answers.no_plan import is_searched
 from tunnelopt.answers.question import (
     OnProgress,
@@ -48,8 +48,7 @@ from tunnelopt.search.search import INTERRUPTED, Progress
 
 # The variants' searches together get this many times the evaluations of one whole search.
 # Under a confidence, choosing and pricing each plan takes as long again.
-SOLVES, LEAST_EVALUATIONS = 6, 5_000
-SIMULATED_SOLVES, LEAST_SIMULATIONS = 2, 300
+SOLVES, SIMULATED_SOLVES = 6, 2
 CONTROL_RUNS = 4
 BASE_SHARE = 0.2
 """Of the progress bar."""
@@ -83,27 +82,29 @@ def explain(
     """
     started = perf_counter()
     question = prepare(project, settings, seed=seed)
-    scenarios = _scenarios(question, settings, seed)
+    question = question if plan is None else question.following(plan)
+    scenarios = _scenarios(question, settings)
     if plan is None:
         report = _within(on_progress, 0.0, BASE_SHARE)
         base = solve(question.project, seed=seed, settings=settings, on_progress=report)
     else:
-        base = evaluated(question, plan)
+        base = evaluate(question.project, plan, settings={**(settings or {}), "seed": question.solver.seed})
     study = _Study(question, base, scenarios)
     if base.stopped != INTERRUPTED:
         study.run(plan is None, workers, _within(on_progress, BASE_SHARE, 1.0))
     return replace(study.explanation(), seconds=perf_counter() - started)
 
 
-def _scenarios(question: Question, settings: Settings, seed: int | None) -> dict[str, Question]:
+def _scenarios(question: Question, settings: Settings) -> dict[str, Question]:
     """All are read before any is planned, so that a slip in the last costs no time."""
     found, for_solver = {}, split_settings(settings or {})[1]
     for name, keys in question.project.config.scenarios.items():
         of_project, of_solver = split_settings(keys)
         try:
             changed = question.project.with_settings(of_project)
-            given = {"seed": question.solver.seed} | for_solver | of_solver
-            found[name] = prepare(changed, given, seed=of_solver.get("seed", seed))
+            given = for_solver | of_solver
+            one = prepare(changed, given)
+            found[name] = one.following(question.followed) if question.followed else one
         except InputError as error:
             raise InputError(
                 *(_("Scenario '{name}': {text}", name=name, text=text) for text in error.problems)
@@ -154,12 +155,12 @@ class _Study:
         problem = self.question.problem
         problems = {key: variant for key, variant in self.variants.items() if variant}
         searches = sum(map(is_searched, problems.values()))
-        solves, least = SOLVES, LEAST_EVALUATIONS
-        if problem.confidence is not None:
-            solves, least = SIMULATED_SOLVES, LEAST_SIMULATIONS
-        evaluations = max(least, solves * whole.evaluations // (searches + CONTROL_RUNS))
+        solves = SOLVES if problem.confidence is None else SIMULATED_SOLVES
+        evaluations = solves * whole.evaluations // (searches + CONTROL_RUNS)
         starts = [*placed_plan(problem, whole), *placed_plan(problem, self.base)]
         settings = variants.short_search(problem, whole.algorithm, evaluations)
+        if not is_searched(problem):
+            settings = {}  # So few variants are searched that each can have a whole search.
         ruled_out = {("adit", name) for name in self.used}
         tasks = [
             replace(

@@ -16,7 +16,6 @@ from tunnelopt.search.search import INTERRUPTED, Search, searched
 
 # Of the run's evaluations, for each number of crews that is tried.
 EFFORT_SHARE = 0.04
-LEAST_EVALUATIONS = 500
 
 
 def notes_on_fewer_crews(search: Search, result: Result) -> Iterator[str]:
@@ -76,7 +75,7 @@ def _cheapest_with_fewer(
 
 def _searched_from(search: Search, problem: Problem, given: Placed) -> Plan:
     start = Repair(problem.tunnel)(moved(given.plan, given.tunnel, problem.tunnel))
-    evaluations = max(LEAST_EVALUATIONS, round(EFFORT_SHARE * search.evaluator.evaluations))
+    evaluations = round(EFFORT_SHARE * search.evaluator.evaluations)
     settings = short_search(problem, search.algorithm, evaluations)
     short = searched(problem, starts=[start], seed=search.solver.seed, **settings)
     if short.stopped == INTERRUPTED:

@@ -104,7 +104,7 @@ def frontier_of(search: Search) -> Frontier:
             for _, plan in evaluator.undominated
         )
     share = 1.0 if complete and plans else None
-    if plans and wants_proof(search) and not search.tunnel.waits:
+    if plans and wants_proof(search) and not search.tunnel.coupling:
         exact = exact_search(search.problem, 3 * effort_after(evaluator.evaluations), frontier=True)
         share = hypervolume_share(points, front_points(exact)) if exact.proof.complete else None
     return Frontier(

@@ -41,7 +41,7 @@ def driven_until_they_meet(given: Placed) -> Placed:
     ground even if it starts too late to meet.
     """
     tunnel, plan, pairs = given.tunnel, given.plan, _meeting_pairs(given.plan)
-    step_m = max(b - a for a, b in pairwise(tunnel.chainages))
+    step_m = tunnel.unit_length_m
     while True:
         for _sweep in range(SWEEPS_WITH_WAITS if tunnel.waits else 1):
             for pair in pairs:

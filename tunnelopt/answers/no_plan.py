@@ -25,7 +25,7 @@ from tunnelopt.search.search import INTERRUPTED, Search, searched
 
 QUICKEST = Goal(budget=1e30)
 # In place of a limit on time, with which a run could not be repeated.
-EVALUATIONS_FOR_SECONDS = 10_000
+EVALUATIONS_FOR_SECONDS, SLOW_EVALUATIONS_FOR_SECONDS = 100_000, 3_000
 
 
 class Fallback(NamedTuple):
@@ -38,7 +38,7 @@ class Fallback(NamedTuple):
 
 def is_searched(problem: Problem) -> bool:
     """Whether `problem` is beyond the method that proves an optimum quickly."""
-    return bool(problem.tunnel.waits or problem.beyond_model)
+    return bool(problem.tunnel.coupling or problem.beyond_model)
 
 
 def with_remedies(search: Search, result: Result) -> Result:
@@ -116,11 +116,12 @@ def _fallbacks(search: Search) -> Iterator[Fallback]:
 def _beside(search: Search, goal: Goal, starts: tuple[Placed, ...] = ()) -> Search:
     """A run for another goal, with the limits on effort that the user gave."""
     problem, given = replace(search.problem, goal=goal), search.solver.given
-    settings: dict[str, Any] = {"algorithm": "auto", "seed": search.solver.seed}
+    settings: dict[str, Any] = {"algorithm": "auto", "seed": search.solver.seed, "gap": False}
     if is_searched(problem):
         settings |= given.model_dump(include={"evaluations", "patience"}, exclude_none=True)
         if search.solver.budget_given and not given.evaluations:
-            settings["evaluations"] = EVALUATIONS_FOR_SECONDS
+            is_slow = problem.beyond_model
+            settings["evaluations"] = SLOW_EVALUATIONS_FOR_SECONDS if is_slow else EVALUATIONS_FOR_SECONDS
     elif goal == QUICKEST:
         settings |= {"algorithm": "exact", **QUICKEST_ONLY}
     side = searched(problem, starts=[one.plan for one in starts], **settings)

@@ -26,6 +26,14 @@ FINE_UNITS = 2_000
 # Each round's step is this much shorter, and it looks two of the last steps to either side.
 ZOOM, FINEST_STEP_M = 6, 0.01
 WHOLE_EFFORT, ZOOM_EFFORT, ZOOM_EVALUATIONS = 3.0, 0.1, 3_000
+# Cold, so that it moves the breakthroughs and keeps the layout.
+ANNEALING = {
+    "algorithm": "anneal",
+    "evaluations": 30_000,
+    "population": 1,
+    "start_temperature": 1e-3,
+    "end_temperature": 1e-6,
+}
 QUICKEST_ONLY: dict[str, Any] = {"effort": 1e-6, "bound_only": True}
 
 
@@ -80,6 +88,8 @@ def off_grid(
             settings |= QUICKEST_ONLY
         elif by_proof:
             settings |= {"effort": WHOLE_EFFORT if everywhere else ZOOM_EFFORT}
+        elif not problem.beyond_model:
+            settings = ANNEALING
         else:
             settings = {"algorithm": "memetic", "evaluations": ZOOM_EVALUATIONS, "population": 2}
         starts = [moved(plan, tunnel, finer)] if plan else []

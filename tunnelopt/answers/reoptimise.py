@@ -30,6 +30,8 @@ from tunnelopt.search.workers import pool_with
 # Workers take about a second to start.
 WORTH_WORKERS_SECONDS = 3.0
 MOST_WORKERS = 8
+# For a scenario that adds a confidence or a term, and so prices far more slowly than the base.
+SCENARIO_EVALUATIONS = 2_000
 # Under a confidence, a variant's plan is chosen on no more scenarios. It is priced on all.
 SCREEN_SAMPLES = 20_000
 
@@ -49,13 +51,15 @@ def task_of(problem: Problem, starts: Sequence[Placed], seed: int, **settings: A
         return Task(problem, (), {"algorithm": "auto", "seed": seed})
     repair = Repair(problem.tunnel)
     plans = tuple(repair(plan) for plan in _on_grid(starts, problem.tunnel))
+    if problem.beyond_model and settings.get("algorithm") == "anneal":
+        settings = settings | {"algorithm": "auto", "evaluations": SCENARIO_EVALUATIONS}
     return Task(problem, plans, {"algorithm": "auto", "seed": seed, "gap": False} | settings)
 
 
 def run_task(task: Task) -> Result:
     """The result of `task`. Ctrl-C is raised, since half a search would mislead."""
     problem, search = task.problem, None
-    if problem.tunnel.waits and not problem.beyond_model:
+    if problem.tunnel.coupling and not problem.beyond_model:
         # What cannot be done even if no face waits is quick to prove, and needs no search.
         search = searched(problem, "exact", **QUICKEST_ONLY)
     if not (search and (search.proof.complete or search.stopped == INTERRUPTED)):

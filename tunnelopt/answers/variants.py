@@ -14,6 +14,9 @@ from tunnelopt.search.fitness import Problem
 SHARE = 0.1
 DELAY_DAYS = 90.0
 MONTH_DAYS = 30.0
+# Plans with a plug-in's term or under a confidence are not priced in compiled code.
+LEAST_EVALUATIONS, LEAST_SLOW_EVALUATIONS = 8_000, 300
+SET_BY_KEYS = ("adits", "pilots", "calendar", "required", "delay_days", "max_adits")
 
 Variant = Problem | None
 """None where the change leaves no valid project, as ruling out an adit that is begun does."""
@@ -25,6 +28,7 @@ def short_search(problem: Problem, chosen: str | None, evaluations: int) -> dict
     It runs the search that `auto` has `chosen`, but not the bound that takes `auto` longer.
     """
     is_direct = chosen not in (None, "exact") and problem.confidence is None
+    evaluations = max(evaluations, LEAST_SLOW_EVALUATIONS if problem.beyond_model else LEAST_EVALUATIONS)
     return {"algorithm": chosen if is_direct else "auto", "gap": False, "evaluations": evaluations}
 
 
@@ -43,7 +47,11 @@ def adits_used(question: Question, result: Result) -> tuple[str, ...]:
 
 def with_adit(question: Question, name: str, *, required: bool) -> Variant:
     """The problem of `question` with the adit `name` required, or else ruled out."""
-    config = question.project.config
+    config, tunnel = question.project.config, question.problem.tunnel
+    pilots = {pilot.name for pilot in tunnel.under_way.pilots}
+    begun = {access.name for access in tunnel.under_way.accesses}
+    if not required and name in begun | {p.via for p in tunnel.pilots if p.name in pilots}:
+        return None
     changes = {
         "required": [other for other in config.required if other != name],
         "ruled_out": [other for other in config.ruled_out if other != name],
@@ -133,13 +141,10 @@ def _with_fields(problem: Problem, **changes: Any) -> Variant:
 
 
 def _with_keys(question: Question, changes: Mapping[str, Any]) -> Variant:
-    """The paces that were learned are kept: these keys say nothing of the past."""
+    """Only what the keys change is taken over, so learned paces and work under way are kept."""
     try:
-        project = question.project.with_settings({**changes, "learn": False})
-        problem = problem_of(project, question.problem.goal)
+        changed = question.project.with_settings({**changes, "learn": False}).tunnel
     except InputError:
         return None
-    tunnel = question.problem.tunnel
-    if not tunnel.has_learned:
-        return problem
-    return _with_fields(problem, paces=tunnel.paces, other_pace=tunnel.other_pace)
+    values = {name: getattr(changed, name) for name in SET_BY_KEYS}
+    return _with_fields(question.problem, **values)

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from tunnelopt.answers.question import split_settings
-from tunnelopt.answers.save import save
+from tunnelopt.answers.save import save, tunnel_of
 from tunnelopt.cli.display import progress_bar, say_line, warn
 from tunnelopt.cli.language import set_language
 from tunnelopt.cli.options import load_plugins
@@ -87,7 +87,7 @@ def finish(
         if as_json:
             print_document(answer.to_json())
         else:
-            show(Formatter(project), answer)
+            show(Formatter(project, tunnel=tunnel_of(project, answer)), answer)
     finally:
         # Even if the reader of a pipe has gone.
         with redirect_stdout(sys.stderr):
