@@ -43,7 +43,7 @@ class _AsRead(NamedTuple):
 
 @dataclass(frozen=True)
 class Project:
-    """`path`, `tunnel` and `warnings` are public; the rest may change."""
+    """`path`, `tunnel`, `warnings` and `with_settings` are public; the rest may change."""
 
     path: Path
     tunnel: Tunnel
@@ -76,7 +76,15 @@ class Project:
 
 
 def load_project(path: str | PathLike[str], settings: Mapping[str, Any] | None = None) -> Project:
-    """Read a TOML project, a workbook, or a folder that holds one. `settings` override its keys."""
+    """Read a project and its tables. InputError lists all of their problems.
+
+    Args:
+        path: A TOML project, a workbook, or a folder that holds one.
+        settings: Dotted keys, as `--set` takes them, which override the project's own.
+
+    Returns:
+        The project, with its `tunnel` and its `warnings`.
+    """
     return ProjectReader(path, settings or {}).read()
 
 
