@@ -187,14 +187,19 @@ def test_users_text_stays_text_in_the_programme(tmp_path):
     (case / "follow_on.csv").write_text(f"name,starts,m_per_day\n{cell},behind_face,5\n")
     (case / "calendar.csv").write_text(f"from,to,name\n20,30,{cell}\n")
     keys = {"tables.calendar": "calendar.csv", "deadline_days": 9000, "gap": False}
-    result = tunnelopt.solve(case, settings={"tubes": [HOSTILE, "b"], "evaluations": 300, **keys})
+    plan = [
+        face | {"tube": tube} for tube in (HOSTILE, "b") for face in known_plan(FOLDER / "tiny/00")
+    ]
+    result = tunnelopt.evaluate(case, plan, settings={"tubes": [HOSTILE, "b"], **keys})
     tunnelopt.save(case, result, case / "out")
     assert "<script>" not in (case / "out" / "report.html").read_text("utf-8")
     assert HOSTILE in ElementTree.parse(case / "out" / "plan.xml").getroot().itertext()
     assert HOSTILE in ElementTree.parse(case / "out" / "diagram.svg").getroot().itertext()
     book = openpyxl.load_workbook(case / "out" / "plan.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "d"}
-    again = tunnelopt.evaluate(case, case / "out" / "plan.csv", settings=result.project_settings)
+    again = tunnelopt.evaluate(
+        case, case / "out" / "plan.csv", settings={"tubes": [HOSTILE, "b"], **keys}
+    )
     assert again.faces == result.faces
 
 

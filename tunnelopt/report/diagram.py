@@ -196,7 +196,8 @@ def _pilots(builder: SceneBuilder, study: Study) -> None:
     for pilot in study.result.pilots:
         tube = pilot.tube
         path = pilot_path(tunnel, drives[pilot.name], tunnel.on_line(tube, pilot.to_m))
-        line = path.at_m, path.days
+        line, days = (path.at_m, path.days), (pilot.start_day, pilot.finish_day)
+        builder.worked_from(pilot.name, tube, (pilot.from_m, pilot.to_m), days)
         builder.add("line", "pilots", tube, *line, styles.PILOT_DRIVE, name, details=[pilot.name])
         if len(path.at_m) > 1:
             day = (path.days[0] + path.days[-1]) / 2

@@ -18,7 +18,6 @@ from matplotlib.transforms import Affine2D
 
 from tunnelopt.report.drawing import DASHES, POINT_MM, Drawing, Lettering, Stroke
 from tunnelopt.report.fonts import CARRIED_FONT, chinese_font, font_face
-from tunnelopt.report.styles import ALERT, INK, PILOT, mode_colours  # noqa: F401
 from tunnelopt.report.styles import COLOURS as COLOURS
 
 # Ours is first: as a fallback, Chromium draws boxes before it has loaded the font.

@@ -5,7 +5,6 @@ from itertools import groupby
 from tunnelopt.common.notation import plain
 from tunnelopt.messages import _
 from tunnelopt.model.progress import Heading
-from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.scene import Style
 from tunnelopt.report.scene_builder import SceneBuilder
 from tunnelopt.report.study import ScheduleVariance
@@ -59,8 +58,3 @@ def _driven(builder: SceneBuilder, heading: Heading, colour: str | None = None) 
         style = Style(colour or builder.colours[mode], 3, marker="dot")
         builder.add("line", "progress", tube, *line, style, name, details=details)
         before = readings[-1]
-
-
-def modes_shown(fmt: Formatter, planned: list[str]) -> list[str]:
-    tunnel = fmt.tunnel
-    return [*planned, *(tunnel.mode_read(r) for one in tunnel.works.headings for r in one.readings)]

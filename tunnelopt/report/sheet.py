@@ -36,6 +36,12 @@ def a3_sheet(scene: Scene, signatures: Sequence[str]) -> Drawing:
     return _Sheet(scene, drawing, 10.0, signatures).drawn()
 
 
+def _squeezed(text: str, size: float, room: float) -> tuple[str, float]:
+    """`text` and a size at which it fits: smaller first, and only then cut short."""
+    size = max(5.5, min(size, room / (text_width(text, 1) or 1) - 0.01))
+    return fitted(text, size, room), size
+
+
 def _legend_columns(width: float) -> int:
     return int((width - BLOCK_WIDTH - 4) // KEY_WIDTH)
 
@@ -100,8 +106,8 @@ class _Sheet:
             at = self.x(hazard.at_m), strip + 1.5
             drawing.mark("ground", at, Style(ALERT, marker="triangle"))
         if panel.tube:
-            name = fitted(panel.tube, 10, self.left - self.margin - 1)
-            drawing.text("labels", (self.left, strip + 1.6), name, 10, "right")
+            name, size = _squeezed(panel.tube, 10, self.left - self.margin - 1)
+            drawing.text("labels", (self.left, strip + 1.6), name, size, "right")
         self._callouts("accesses", panel.accesses, strip, -1)
         self._callouts("breakthroughs", panel.breakthroughs, bottom + AXIS - 0.6, 1)
 
@@ -220,8 +226,8 @@ class _Sheet:
             column, row = divmod(index, rows)
             x, y = self.margin + 4 + column * KEY_WIDTH, self.footer_top + 2 + ROW * (row + 0.5)
             self._sample(key, x, y)
-            name = fitted(key.name, SMALL + 0.5, KEY_WIDTH - 10)
-            self.drawing.text("legend", (x + 8.5, y), name, SMALL + 0.5, "left")
+            name, size = _squeezed(key.name, SMALL + 0.5, KEY_WIDTH - 10)
+            self.drawing.text("legend", (x + 8.5, y), name, size, "left")
 
     def _sample(self, key: Key, x: float, y: float) -> None:
         line = [(x, y), (x + 3.5, y), (x + 7, y)]
@@ -239,9 +245,12 @@ class _Sheet:
         y = top = bottom - ROW * (len(self.scene.title_block) + (2 if self.signatures else 0))
         for heading, value in self.scene.title_block:
             drawing.text(layer, (left + 1.5, y + ROW / 2), heading, SMALL, "left", DARK_GREY)
-            room = right - split - 3
-            size = max(5.5, min(USUAL, room / (text_width(value, 1) or 1) - 0.01))
-            drawing.text(layer, (split + 1.5, y + ROW / 2), fitted(value, size, room), size, "left")
+            drawing.text(
+                layer,
+                (split + 1.5, y + ROW / 2),
+                *_squeezed(value, USUAL, right - split - 3),
+                "left",
+            )
             y += ROW
             drawing.line(layer, [(left, y), (right, y)], RULE)
         drawing.line(layer, [(split, top), (split, y)], RULE)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tunnelopt.model.paths import face_paths
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.uncertainty.scenarios import Scenarios
@@ -57,7 +56,3 @@ class Study:
     progress: ScheduleVariance | None = None
     is_nearest_miss: bool = False
     explanation: Explanation | None = None
-
-
-def tracks_of(tunnel: Tunnel, plan: Plan) -> list[Track]:
-    return [Track(path.at_m, path.days, path.tube) for path in face_paths(tunnel, plan)]

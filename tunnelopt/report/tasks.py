@@ -44,6 +44,10 @@ def straight_legs(path: Path, cuts_m: Sequence[float] = ()) -> list[tuple[float,
     return cut
 
 
+def _in_tube(name: str, tube: str) -> str:
+    return _("{text} ({note})", text=name, note=tube) if tube else name
+
+
 class _Programme:
     def __init__(self, fmt: Formatter, study: Study) -> None:
         self.fmt, self.tunnel, self.plan = fmt, study.tunnel, study.plan
@@ -68,9 +72,6 @@ class _Programme:
         yield from ends
         yield from (task for task in works if task.group[0] is WHOLE)
         yield from self._closing([*ends, *works])
-
-    def _named(self, name: str, tube: str) -> str:
-        return _("{text} ({note})", text=name, note=tube) if tube else name
 
     def _legs(
         self,
@@ -125,7 +126,7 @@ class _Programme:
             name = fmt.access(build.name, at_m, build.tube) if build.kind != "adit" else build.name
             yield Task(
                 (build,),
-                self._named(_("Build {name}", name=name), build.tube),
+                _in_tube(_("Build {name}", name=name), build.tube),
                 build.kind.upper(),
                 (fmt.site(build.name),),
                 start,
@@ -191,7 +192,7 @@ class _Programme:
         name = _("Face {face}: {access}, {mode}", face=index + 1, access=access, mode=face.mode)
         drive = Task(
             (("face", index),),
-            self._named(name, face.tube),
+            _in_tube(name, face.tube),
             f"DRIVE-{face.mode}",
             (fmt.site(face.access),),
             face.start_day,
@@ -255,7 +256,7 @@ class _Programme:
             spot = last.finish_day, last.finish_day, last.to_m, last.to_m, last.tube
             links = tuple(Link(("face", index)) for index in meeting)
             keys, group = (("breakthrough", *meeting),), (WHOLE, _("Breakthroughs"))
-            yield Task(keys, self._named(name, last.tube), "BREAKTHROUGH", group, *spot, links)
+            yield Task(keys, _in_tube(name, last.tube), "BREAKTHROUGH", group, *spot, links)
 
     def _works(self) -> Iterator[Task]:
         """Each follows the row above on its own ground or, after all, whatever is still open."""
@@ -295,7 +296,7 @@ class _Programme:
             lag = start - max((end for _other, _begun, end in before), default=start)
             links = [Link(other, lag) for other, _begun, _end in before]
         span = start, path.days[-1], path.at_m[0], path.at_m[-1], path.tube, tuple(links)
-        whole = Task((key,), self._named(name, path.tube), f"WORK-{work.name}", (site,), *span)
+        whole = Task((key,), _in_tube(name, path.tube), f"WORK-{work.name}", (site,), *span)
         legs = self._legs(
             whole, path, work.name, [0, abs(whole.to_m - whole.from_m)], [0, one.cost]
         )
