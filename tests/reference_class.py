@@ -13,9 +13,9 @@ from tunnelopt.experiments.benchmarks.common import print_table
 from tunnelopt.model.forecasting import priors
 
 GRID = {
-    "learning": (0, 0.3, 0.6, 0.9),
-    "drift": (0.1, 0.25, 0.4, 0.55),
-    "surprise": (0.14, 0.28, 0.42),
+    "learning": (0, 0.25, 0.5, 0.75),
+    "drift": (0.2, 0.3, 0.4, 0.5),
+    "surprise": (0.15, 0.25, 0.35),
 }
 
 

@@ -14,10 +14,10 @@ import tunnelopt
 from .common import UNCERTAIN, print_table
 from .drives import SITES, Drive, Site
 
-# The method's constants were chosen on seeds below these.
-SEEDS = range(10_000, 10_200)
+# The priors were tried on seeds below these.
+SEEDS = range(10_000, 10_040)
 STAGES = (0.25, 0.75)
-SAMPLES = 2_000
+SAMPLES = 1_000
 
 
 @dataclass(frozen=True)

@@ -277,3 +277,97 @@ def test_a_reading_that_shows_no_pace_leaves_the_planned_rates(site, reading):
     assert (found.faces[0].from_m, found.faces[0].pace) == (reading[2], 1)
     assert found.duration_days.p50 == pytest.approx(reading[0] + (6000 - reading[2]) / 5, rel=0.1)
     assert any("planned rates alone" in note for note in found.notes)
+
+
+def spread(found):
+    days, today = found.duration_days, found.as_of_day
+    return (days.p90 - today) / (days.p10 - today)
+
+
+def test_dense_readings_earn_a_narrower_band_than_three(site):
+    metres = np.cumsum(28 * np.random.default_rng(1).gamma(16, 1 / 16, 60))
+    dense = [(7 * week + 7, 0, round(m)) for week, m in enumerate(metres)]
+    assert spread(forecast(site(dense))) < 0.85 * spread(forecast(site(dense[19::20])))
+
+
+def test_one_reading_of_a_young_face_expects_it_to_speed_up(site):
+    (face,) = forecast(site([(150, 0, 750)])).faces
+    assert face.pace_so_far == pytest.approx(1)
+    assert 1.05 < face.pace < 1.25
+
+
+def test_one_long_stoppage_is_not_expected_again(site):
+    (face,) = forecast(site([(100, 0, 500), (800, 0, 500), (900, 0, 700), (1000, 0, 1200)])).faces
+    assert face.pace_so_far == pytest.approx(0.24)
+    assert face.pace > 0.75
+
+
+MODES = "mode,labour_per_day,equipment_per_day,"
+
+
+@pytest.mark.parametrize(
+    ("readings", "modes", "held", "planned_days"),
+    [
+        ([(540, 0, 100), (540, 6000, 5900)], "delivery_days,setup_days\ncrew,1,1,420,100", 0, 1120),
+        ([(320, 0, 100), (320, 6000, 5900)], "delivery_days,ordered_day\ncrew,1,1,99,201", 0, 900),
+        ([(320, 0, 100), (320, 6000, 5900)], "crews\ncrew,1,1,2", 300, 900),
+        (
+            [*weekly(0, 5, 595), (630, 0, 3000), (630, 6000, 5950)],
+            "crews,move_days\ncrew,1,1,1,20",
+            0,
+            1220,
+        ),
+    ],
+    ids=["delivery", "late order", "held back", "crew"],
+)
+def test_a_wait_is_not_slow_driving(site, readings, modes, held, planned_days):
+    folder = site(readings, modes=MODES + modes)
+    plan = [face | {"not_before_day": held} for face in HALVES]
+    found, learned = (
+        forecast(folder, plan),
+        tunnelopt.evaluate(folder, plan, settings={"learn": True}),
+    )
+    assert found.duration_days.p50 == pytest.approx(planned_days, rel=0.1)
+    assert learned.duration_days == pytest.approx(found.duration_days.p50, rel=0.02)
+
+
+def test_a_stop_in_the_calendar_is_no_stoppage_and_no_slow_pace(site):
+    calendar = "from,to,yearly\n140,209,yes"
+    readings = weekly(0, 5, 140) + weekly(0, 0, 210, 140, 700) + weekly(0, 5, 350, 210, 700)
+    folder = site(readings, calendar=calendar)
+    found = forecast(folder)
+    (face,) = found.faces
+    assert (found.stoppages, face.pace_so_far, face.days_ahead) == ((), 1, 0)
+    # 920 working days are left, with three more stops among them.
+    assert found.duration_days.p50 == pytest.approx(350 + 920 + 3 * 70, abs=30)
+    assert forecast(folder, as_of=200).faces[0].standing_days == 0
+
+
+def test_the_cost_to_complete_has_a_range_about_that_of_learn(site):
+    folder = site(BOTH, "indirect_cost_per_day = 50")
+    cost = forecast(folder, HALVES).cost_to_complete
+    learned = tunnelopt.evaluate(folder, HALVES, settings={"learn": True}).cost.total
+    assert cost.p50 == pytest.approx(learned, rel=0.02)
+    assert cost.p10 < 0.9 * learned < 1.1 * learned < cost.p90
+
+
+def test_the_final_breakthrough_is_reported_with_the_opening_day(site):
+    readings = [*BOTH, (700, 0, 3100), (700, 6000, 3100), (730, 0, 3100)]
+    folder = site(
+        readings, "indirect_cost_per_day = 2", follow_on="name,starts,days\nx,after_all,90"
+    )
+    found = forecast(folder)
+    (meeting,) = found.breakthroughs
+    assert (meeting.at_m.p50, meeting.day.p90, found.excavation_days.p10) == (3100, 700, 700)
+    assert (found.duration_days.p10, found.duration_days.p90) == (790, 790)
+    assert (found.faces, found.on_time_probability, found.cost_to_complete.p50) == ((), 1, 120)
+
+
+def test_another_plan_may_be_the_baseline(site):
+    folder = site(BOTH)
+    late = [face | {"not_before_day": 56} for face in HALVES]
+    contract = tunnelopt.evaluate(folder, late, settings={"as_of": 0})
+    found = forecast(folder, HALVES, baseline=contract)
+    assert found.baseline == contract.faces
+    assert [face.days_ahead for face in found.faces] == pytest.approx([0, 0])
+    assert found.duration_days == forecast(folder, HALVES).duration_days

@@ -1,12 +1,12 @@
 """Faces of a 1,000 m tunnel that are planned at 5 m a day."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import pytest
 
 from tests.cases import plain_tunnel
 from tunnelopt.answers.variance import variance_of
-from tunnelopt.model.inputs import Advance
+from tunnelopt.model.inputs import Advance, CalendarPeriod
 from tunnelopt.model.schedule import ScheduledFace
 
 
@@ -30,10 +30,10 @@ def planned(from_m, to_m, start_day):
         ([(20, 0, 60), (50, 0, 150)], [planned(150, 1000, 50)], (-100, -20, 3, 0.6)),
     ],
 )
-def test_a_face_s_standing(readings, baseline, ahead_m_and_days_pace_share):
+def test_a_face_s_variance(readings, baseline, ahead_m_and_days_pace_share):
     tunnel = plain_tunnel(progress=tuple(Advance(*reading) for reading in readings))
-    (standing,) = variance_of(tunnel, baseline).faces
-    assert astuple(standing)[-5:-1] == pytest.approx(ahead_m_and_days_pace_share)
+    (variance,) = variance_of(tunnel, baseline).faces
+    assert astuple(variance)[-5:-1] == pytest.approx(ahead_m_and_days_pace_share)
 
 
 def test_a_face_that_is_through_loses_no_more_time():
@@ -48,3 +48,20 @@ def test_the_baseline_keeps_its_days():
     one, other = variance_of(tunnel, [planned(0, 430, 7), planned(1000, 430, 0)]).baseline
     assert (one.at_m, one.days) == ([0, 430], pytest.approx([7, 93]))
     assert (other.at_m[:2], other.days[-1]) == ([1000, 430], pytest.approx(114))
+
+
+def test_a_stop_in_the_calendar_puts_no_face_behind():
+    stop = (CalendarPeriod(20, 49),)
+    tunnel = plain_tunnel(calendar=stop, progress=(Advance(10, 0, 50), Advance(40, 0, 100)))
+    variance = variance_of(tunnel, [replace(planned(0, 1000, 0), finish_day=230)])
+    assert astuple(variance.faces[0])[6:10] == pytest.approx((0, 0, 5, 1))
+    (track,) = variance.baseline
+    assert (track.at_m, track.days) == ([0, 100, 100, 1000], [0, 20, 50, 230])
+
+
+def test_each_tube_is_read_in_its_own_chainage():
+    readings = (Advance(50, 0, 150, tube="left"), Advance(50, 0, 200, tube="right"))
+    tunnel = plain_tunnel(tubes=("left", "right"), tube_lag_days=10, progress=readings)
+    faces = variance_of(tunnel, ()).faces
+    assert [(one.tube, one.head_m) for one in faces] == [("left", 150), ("right", 200)]
+    assert [one.ahead_days for one in faces] == pytest.approx([-20, 0])

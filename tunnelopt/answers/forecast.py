@@ -14,6 +14,7 @@ from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.errors import InputError
 from tunnelopt.messages import _
+from tunnelopt.model.crews import finished_at
 from tunnelopt.model.drive import Array
 from tunnelopt.model.forecasting.active_faces import carrying_on, with_overruns
 from tunnelopt.model.forecasting.pace import Paces, learn
@@ -138,7 +139,7 @@ def _finished(question: Question, paces: Paces, baseline: tuple[ScheduledFace, .
     cost = tunnel.job.follow_on_cost + max(tunnel.overhead(days), 0.0)
     note = _(
         "The whole tunnel is driven. The day of each breakthrough is that of the reading which "
-        "shows it."
+        "shows it, or the plan's if the readings allow that."
     )
     return replace(
         _summary(question, paces, np.array([days]), np.array([cost])),
@@ -151,6 +152,11 @@ def _finished(question: Question, paces: Paces, baseline: tuple[ScheduledFace, .
 
 def _past_breakthroughs(tunnel: Tunnel) -> Iterator[BreakthroughForecast]:
     headings = [heading for heading in tunnel.works.headings if heading.driven_m]
+    planned = (finished_at(one, tunnel.under_way, tunnel.line) for one in headings)
+    days = [
+        face.finish_day if face else one.arrived_day
+        for one, face in zip(headings, planned, strict=True)
+    ]
     met = {
         index
         for index, (one, other) in enumerate(pairwise(headings))
@@ -159,7 +165,7 @@ def _past_breakthroughs(tunnel: Tunnel) -> Iterator[BreakthroughForecast]:
     }
     for index, heading in enumerate(headings):
         if index - 1 not in met:
-            day = max(one.arrived_day for one in headings[index : index + 1 + (index in met)])
+            day = max(days[index : index + 1 + (index in met)])
             tube, at_m = tunnel.locate(heading.head_m)
             yield BreakthroughForecast((), Range(at_m, at_m, at_m), Range(day, day, day), tube)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.model.forecasting.planned import (
-    Starts,
+    FaceDates,
     clock_of,
     origin_of,
     planned_profile,
@@ -42,9 +42,9 @@ def variance_of(tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> ScheduleVa
     ):
         # A plan made from today's heads cannot be ahead or behind.
         baseline = ()
-    starts = Starts(tunnel, baseline)
+    dates = FaceDates(tunnel, baseline)
     return ScheduleVariance(
-        [_face_variance(tunnel, heading, baseline, starts) for heading in headings],
+        [_face_variance(tunnel, heading, baseline, dates) for heading in headings],
         [_track(tunnel, face) for face in baseline],
     )
 
@@ -93,7 +93,7 @@ def _track(tunnel: Tunnel, face: ScheduledFace) -> Track:
 
 
 def _face_variance(
-    tunnel: Tunnel, heading: Heading, baseline: Sequence[ScheduledFace], starts: Starts
+    tunnel: Tunnel, heading: Heading, baseline: Sequence[ScheduledFace], dates: FaceDates
 ) -> FaceVariance:
     own = (face for face in baseline if _is_on(tunnel, face, heading))
     planned = min(own, key=lambda face: abs(_from_m(tunnel, face) - heading.from_m), default=None)
@@ -101,7 +101,7 @@ def _face_variance(
     mode = planned.mode if planned and is_known else tunnel.mode_read(heading.readings[0])
     origin, clock = origin_of(tunnel, heading), clock_of(tunnel, heading)
     metres, work = planned_profile(tunnel, origin, heading.from_m, heading.forward, mode)
-    least_m, most_m, start_day = 0.0, metres[-1], starts.earliest_day(heading)
+    least_m, most_m, start_day = 0.0, metres[-1], dates.earliest_day(heading)
     if planned:
         least_m, start_day = abs(_from_m(tunnel, planned) - heading.from_m), planned.start_day
         most_m = least_m + planned.length_m
@@ -123,7 +123,7 @@ def _face_variance(
     due_m = np.clip(np.interp(now - begun, work, metres), least_m, most_m)
     # Readings before its first metres show a wait, and no pace.
     readings = [r for r in readings if abs(r.at_m - heading.from_m) > MILLIMETRE]
-    if len(readings) == 1 and (first_day := starts.known_day(heading)) is not None:
+    if len(readings) == 1 and (first_day := dates.start_day(heading)) is not None:
         readings.insert(0, Advance(first_day, heading.from_m, heading.from_m))
     (tube, from_m), (_, head_m) = tunnel.locate(heading.from_m), tunnel.locate(heading.head_m)
     return FaceVariance(

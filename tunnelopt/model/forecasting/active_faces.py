@@ -148,6 +148,7 @@ def with_overruns(placed: Placed, faces: Sequence[GivenFace], paces: Paces) -> P
             other = legs[index + step] if 0 <= index + step < len(legs) else None
             ends = sorted((leg.from_m, leg.to_m))
             is_done = low - MILLIMETRE <= ends[0] and ends[1] <= high + MILLIMETRE
+            is_done &= abs(leg.to_m - heading.head_m) > MILLIMETRE
             if other and is_done and _forward(leg) == heading.forward != _forward(other):
                 tried, meeting = legs.copy(), heading.head_m + step * 0.01
                 tried[index] = replace(leg, to_m=meeting)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.model.checks import STALE_DAYS
 from tunnelopt.model.drive import Array, Indices
-from tunnelopt.model.forecasting.planned import Starts, clock_of, planned_work
+from tunnelopt.model.forecasting.planned import FaceDates, clock_of, planned_work
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.progress import Heading
 from tunnelopt.model.tunnel import Tunnel
@@ -67,13 +67,13 @@ class History:
     m_per_day_so_far: float | None = None
 
 
-def history_of(tunnel: Tunnel, heading: Heading, starts: Starts) -> History:
+def history_of(tunnel: Tunnel, heading: Heading, dates: FaceDates) -> History:
     """Divide a heading's readings into periods.
 
     Args:
         tunnel: The tunnel at its planned rates.
         heading: A face or a pilot that has readings.
-        starts: When the tunnel's headings began.
+        dates: When the tunnel's headings began.
 
     Returns:
         The heading's history, with no period if its readings show no pace.
@@ -82,8 +82,9 @@ def history_of(tunnel: Tunnel, heading: Heading, starts: Starts) -> History:
     if not moved:
         return History(heading)
     is_open = bool(moved[0].pilot) or heading in tunnel.open_headings
+    is_open &= not dates.is_at_planned_stop(heading)
     arrived = next(i for i, r in enumerate(moved) if abs(r.at_m - heading.head_m) <= MILLIMETRE)
-    start_day, clock = starts.known_day(heading), clock_of(tunnel, heading)
+    start_day, clock = dates.start_day(heading), clock_of(tunnel, heading)
     start_day = moved[0].day if start_day is None else min(start_day, moved[0].day)
     readings = [Advance(start_day, heading.from_m, heading.from_m), *_weekly(moved[: arrived + 1])]
     day = [reading.day for reading in readings]
@@ -140,8 +141,8 @@ def _usable(
     usable[1:] &= np.array(
         [tunnel.mode_read(a) == tunnel.mode_read(b) for a, b in pairwise(readings[1:])], dtype=bool
     )
-    if not is_open and len(days) > 2:
-        # It broke through some time before this reading.
+    if not is_open:
+        # It got to its end some time before this reading.
         usable[-1] = False
     # A first interval that is far from the plan and from the rest shows a wrong start day.
     later = np.flatnonzero(usable[1:] & (earned[1:] > 0)) + 1

@@ -8,7 +8,7 @@ import numpy as np
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.model.forecasting import priors
 from tunnelopt.model.forecasting.history import History, history_of
-from tunnelopt.model.forecasting.planned import Starts, at_planned_rates, metres_by_row
+from tunnelopt.model.forecasting.planned import FaceDates, at_planned_rates, metres_by_row
 from tunnelopt.model.forecasting.regression import Regression, Span
 from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.model.tunnel import Tunnel
@@ -77,8 +77,8 @@ def learn(tunnel: Tunnel, baseline: Sequence[ScheduledFace] = ()) -> Paces:
         The paces, with the histories and the regression that they come from.
     """
     tunnel = at_planned_rates(tunnel)
-    works, at, starts = tunnel.works, tunnel.chainages, Starts(tunnel, baseline)
-    histories = tuple(history_of(tunnel, h, starts) for h in (*works.headings, *works.pilots))
+    works, at, dates = tunnel.works, tunnel.chainages, FaceDates(tunnel, baseline)
+    histories = tuple(history_of(tunnel, h, dates) for h in (*works.headings, *works.pilots))
     regression = Regression(tunnel, histories, priors.PRIORS)
     left = [(at[first], at[last]) for first, last in tunnel.open_stretches]
     expected = {NOT_BEGUN: _expected(tunnel, regression, NOT_BEGUN, 0.0, left)}

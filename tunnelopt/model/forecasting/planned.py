@@ -78,8 +78,8 @@ def clock_of(tunnel: Tunnel, heading: Heading) -> Clock:
     return tunnel.clock(name_of(tunnel, heading))
 
 
-class Starts:
-    """When the driven faces began, as far as the tables, the plan and the readings say."""
+class FaceDates:
+    """When the driven faces began and ended, by the tables, the plan and the readings."""
 
     def __init__(self, tunnel: Tunnel, baseline: Sequence[ScheduledFace]) -> None:
         self._tunnel, self._baseline, state = tunnel, baseline, tunnel.under_way
@@ -95,7 +95,7 @@ class Starts:
         assert access
         return max(access.ready_days, mode.delivery_day) + mode.setup_days
 
-    def known_day(self, heading: Heading) -> float | None:
+    def start_day(self, heading: Heading) -> float | None:
         """The day that a heading began. None if it may have waited for an unknown time."""
         tunnel, first = self._tunnel, _first_moved(heading)
         if not first.pilot and self._may_have_waited(heading):
@@ -117,6 +117,14 @@ class Starts:
         if days or self._is_dated(heading):
             return max([self.earliest_day(heading), *days])
         return None
+
+    def is_at_planned_stop(self, heading: Heading) -> bool:
+        """Whether a face stands where the plan has it end, so that its standing is no stoppage."""
+        return not heading.readings[0].pilot and any(
+            abs(self._tunnel.on_line(face.tube, face.to_m) - heading.head_m) <= MILLIMETRE
+            and (face.to_m > face.from_m) == heading.forward
+            for face in self._baseline
+        )
 
     def _is_dated(self, heading: Heading) -> bool:
         """Whether the day is known on which work on its access began."""

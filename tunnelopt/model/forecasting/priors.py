@@ -17,11 +17,11 @@ class Priors:
     """The shortfall falls by 1/e in this time."""
     weeks: float = 0.5
     weeks_days: float = 10.0
-    drift: float = 0.4
+    drift: float = 0.5
     drift_days: float = 180.0
     volatility: float = 0.45
     """Of the log of a site's own factor on `weeks` and `drift`."""
-    surprise: float = 0.28
+    surprise: float = 0.22
     """Of a change to come, which no reading can rule out."""
     shared: float = 0.5
     """The share of the variance of weeks, drift and surprise that all faces have in common."""
