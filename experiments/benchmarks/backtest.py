@@ -160,7 +160,7 @@ def draw(tried: Sequence[Trial], bands: Sequence[Band], path: Path) -> None:
     axes.set_xticks([mean(own) for own in places.values()], places, rotation=40, ha="right")
     axes.minorticks_off()
     axes.grid(axis="y", alpha=0.25)
-    axes.legend(shown.values(), shown)
+    axes.legend(shown.values(), shown, loc="lower left")
     figure.savefig(path)
 
 
