@@ -101,3 +101,17 @@ def test_json_keeps_its_fields(name, ask):
 
     stored = json.loads((DATA / "format-1" / f"{name}.json").read_text())
     assert paths(stored) <= paths(json.loads(ask(DATA / "format-1" / "project").to_json()))
+
+
+RUNS = json.loads((DATA / "release-2" / "runs.json").read_text())
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_a_seed_gives_its_run_with_crews_pilots_and_progress_too(run):
+    case, algorithm = run.split()
+    settings = {"gap": False, "evaluations": 1500, "seed": 3}
+    result = tunnelopt.solve(example(case), algorithm=algorithm, settings=settings)
+    assert [step.evaluations for step in result.history] == RUNS[run]["evaluations"]
+    assert [step.cost for step in result.history] == pytest.approx(RUNS[run]["costs"], rel=1e-12)
+    faces = (result.nearest or result).faces
+    assert [[face.from_m, face.to_m, face.mode] for face in faces] == RUNS[run]["faces"]

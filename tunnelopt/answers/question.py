@@ -13,7 +13,8 @@ from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.messages import _
-from tunnelopt.model.following import as_made, assumptions, following, is_partial
+from tunnelopt.model.assumptions import assumptions
+from tunnelopt.model.following import as_made, following, is_partial
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import Placed, place
 from tunnelopt.model.plan import broken_rules, layout_problems

@@ -5,14 +5,16 @@ reading or a table says otherwise. The plan is played through as it was made, ea
 what it waited for there, but with the days that the readings show.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 
-from tunnelopt.common.notation import plain
+import numpy as np
+
 from tunnelopt.common.tolerances import MILLIMETRE, SAME_DAY
-from tunnelopt.messages import _, joined
 from tunnelopt.model.accesses import Access
+from tunnelopt.model.calendars import Clock
 from tunnelopt.model.drive import Face
 from tunnelopt.model.placing import GivenFace, Placed, place
 from tunnelopt.model.plan import uncovered
@@ -142,10 +144,26 @@ def _heading_of(tunnel: Tunnel, line_m: float, forward: bool) -> Heading | None:
     return min(own, key=lambda heading: abs(heading.from_m - line_m), default=None)
 
 
-def _as_read(heading: Heading, line_m: float, planned_day: float) -> float:
-    """When it got there: the planned day if the readings allow it, or else when it was seen."""
-    short, there = heading.days_around(line_m)
-    return planned_day if short - SAME_DAY <= planned_day <= there else there
+def _arrival(
+    heading: Heading,
+    line_m: float,
+    start: tuple[float, float],
+    clock: Clock,
+    work: Callable[[float], float],
+) -> float:
+    """When it got there: at the planned rates from its last reading, but no later than it was seen.
+
+    `start` is its planned place and day, and `work` gives planned working days up to a place.
+    """
+    short, seen = heading.days_around(line_m)
+    last = next((reading for reading in heading.readings if reading.day == short), None)
+    has_moved = (
+        last and abs(last.at_m - heading.from_m) > abs(start[0] - heading.from_m) + MILLIMETRE
+    )
+    from_m, day = (last.at_m, short) if last and has_moved else (start[0], max(start[1], short))
+    if seen == inf or day == inf:
+        return seen
+    return float(min(seen, clock.after(day, abs(work(line_m) - work(from_m)))))
 
 
 @dataclass
@@ -213,26 +231,17 @@ class _Replay:
         start_day = free + turn.start_day - turn.free_day
         heading = self._heading(face)
         if not self._has_ground_left(face):
-            planned = old.drives.clock(start).after(
-                min(start_day, self.status), old.drives.work_days(face)
-            )
-            finish = (
-                _as_read(heading, heading.head_m, planned) if heading else min(free, self.status)
-            )
-            self.finish_days[turn.face] = finish
+            self.finish_days[turn.face] = min(free, self.status)
+            if heading:
+                own, clock = old.drives.start(start, forward, mode), old.drives.clock(start)
+                work = partial(np.interp, xp=old.chainages, fp=np.divide(own.days, own.rate_factor))
+                finish = _arrival(heading, heading.head_m, (at_m, start_day), clock, work)
+                self.finish_days[turn.face] = finish
             return
         self.finish_days[turn.face] = inf
-        if heading:
-            crew_mode = now.mode_read(heading.readings[-1])
-            start_day = (
-                start_day if turn.goes_on and abs(heading.head_m - at_m) <= MILLIMETRE else 0
-            )
-            is_new_crew = crew_mode != rules.name and abs(heading.head_m - at_m) <= MILLIMETRE
-            if not is_new_crew and (turn.goes_on or abs(heading.head_m - at_m) > MILLIMETRE):
-                self._man(crew_mode, heading.head_m, forward, start_day)
-                return
-            start_day = free + turn.start_day - turn.free_day
-        if (free < self.status - SAME_DAY or turn.goes_on) and not now.is_closed(at_m):
+        if heading and abs(heading.head_m - at_m) > MILLIMETRE:
+            self._man(now.mode_read(heading.readings[-1]), heading.head_m, forward, self.status)
+        elif (free < self.status - SAME_DAY or turn.goes_on) and not now.is_closed(at_m):
             self._man(rules.name, at_m, forward, start_day)
 
     def _man(self, mode: str, line_m: float, forward: bool, start_day: float) -> None:
@@ -265,7 +274,9 @@ class _Replay:
                 ready = clock.after(begins, access.chamber_days) + access.delay_days
         elif access.pilot is not None and begins >= old.works.status_day:
             if heading := self.now.works.pilot_heading(access.name):
-                begins = _as_read(heading, line_m, begins)
+                drive = old.pilot_drives[access.pilot]
+                planned = (drive.start_m, drive.start_day)
+                begins = _arrival(heading, line_m, planned, clock, drive.work_to)
             if begins < inf:
                 ready = clock.after(begins, old.pilots[access.pilot].passage_days)
         self._begin(access, line_m, begins)
@@ -322,76 +333,3 @@ class _Replay:
                 ends = [drive.start_m, *filter(drive.is_ahead, used)]
                 at_m = drive.place_on(self.status, max(ends, key=lambda m: abs(m - drive.start_m)))
                 yield BegunPilot(name, old.locate(at_m)[1], max(self.status, drive.start_day))
-
-
-def assumptions(tunnel: Tunnel) -> str | None:
-    """A note on what is taken from the plan being followed and still bears on the days."""
-    state, status, found = tunnel.under_way, tunnel.works.status_day, []
-    for begun in state.accesses:
-        line_m = tunnel.on_line(begun.tube, begun.at_m)
-        if not tunnel.works.was_read_from(line_m):
-            place_, day = tunnel.format(line_m), plain(begun.begun_day, 1)
-            found.append(
-                _(
-                    "'{name}' at {place} was begun on day {day}",
-                    name=begun.name,
-                    place=place_,
-                    day=day,
-                )
-            )
-    for pilot in state.pilots:
-        tube = next((row.tube for row in tunnel.pilots if row.name == pilot.name), "")
-        place_ = tunnel.format(round(tunnel.on_line(tube, pilot.at_m)))
-        found.append(
-            _(
-                "'{name}' goes on from {place} on day {day}",
-                name=pilot.name,
-                place=place_,
-                day=plain(pilot.day, 1),
-            )
-        )
-    for order in state.orders:
-        rows = [row for row in tunnel.crews if row.mode == order.mode]
-        is_read = any(
-            tunnel.mode_read(r) == order.mode for h in tunnel.works.headings for r in h.readings
-        )
-        if (
-            any(row.delivery_days for row in rows)
-            and not is_read
-            and all(row.ordered_day is None for row in rows)
-        ):
-            found.append(
-                _(
-                    "mode '{mode}' was ordered on day {day}",
-                    mode=order.mode,
-                    day=plain(order.ordered_day, 1),
-                )
-            )
-    heads = [heading.head_m for heading in tunnel.works.headings]
-    for crew in state.manned:
-        line_m = tunnel.on_line(crew.tube, crew.at_m)
-        if crew.start_day > status or all(abs(line_m - head_m) > MILLIMETRE for head_m in heads):
-            found.append(
-                _(
-                    "a crew of mode '{mode}' is at {place}, and drives from day {day}",
-                    mode=crew.mode,
-                    place=tunnel.format(line_m),
-                    day=plain(crew.start_day, 1),
-                )
-            )
-    for face in state.finished:
-        if face.crew_left and any(c.free_day == face.finish_day for c in tunnel.crews_on_site):
-            found.append(
-                _(
-                    "the crew at {place} finished on day {day}, and is on its way",
-                    place=tunnel.format(tunnel.on_line(face.tube, face.at_m)),
-                    day=plain(face.finish_day, 1),
-                )
-            )
-    if not found:
-        return None
-    return _(
-        "Taken from the plan being followed, as no reading or table says otherwise: {list}. To "
-        "correct this, add a reading, a begun_day or an ordered_day.",
-        list=joined(_("; "), found),
-    )

@@ -57,9 +57,11 @@ class PilotDrive:
                 cost = (last - first) * rate.cost_per_m
                 yield self.rows[index], last if forward else first, days, cost
 
+    def work_to(self, chainage_m: float) -> float:
+        return sum(days for _, _, days, _ in self.legs(chainage_m))
+
     def day_at(self, chainage_m: float) -> float:
-        work = sum(days for _, _, days, _ in self.legs(chainage_m))
-        return float(self.clock.after(self.start_day, work))
+        return float(self.clock.after(self.start_day, self.work_to(chainage_m)))
 
     def place_on(self, day: float, to_m: float) -> float:
         """Where it is on that day, on its way to `to_m`."""
