@@ -67,7 +67,7 @@ def report_html(fmt: Formatter, study: Study, diagram_svg: str) -> str:
         tables.standing(fmt, result, nearest=study.is_nearest_miss),
         not result.ok,
         [*_opening(fmt, diagram_svg, study.progress), *_plan_sections(fmt, study, by_month)],
-        result.notes,
+        [*result.notes, *(study.explanation.notes if study.explanation else ())],
         [
             *([_months(fmt, by_month)] if by_month else []),
             Section("search", search[0].title, [*search, *_convergence(fmt, study)]),

@@ -55,7 +55,8 @@ def tornado(fmt: Formatter, explanation: Explanation, measure: Measure) -> Figur
     )
     height, width = BELOW + ROW * len(rows) + ABOVE, (WIDTH - LEFT - 2 * GAP) / 2
     figure = new_figure(WIDTH, height, arranged=False)
-    for column, title in enumerate((_("With the plan held"), _("Planned again"))):
+    again = _("Planned again") if explanation.proven else _("Planned again: found, not proven")
+    for column, title in enumerate((_("With the plan held"), again)):
         left = (LEFT + column * (width + GAP)) / WIDTH
         axes = figure.add_axes((left, BELOW / height, width / WIDTH, ROW * len(rows) / height))
         axes.set(xlim=(low - margin, high + margin), ylim=(len(rows) - 0.5, -0.5), yticks=[])
@@ -78,7 +79,7 @@ def tornado(fmt: Formatter, explanation: Explanation, measure: Measure) -> Figur
     )
     figure.axes[0].set_yticks(range(len(rows)), fmt.texts(names), size=8)
     figure.axes[0].grid(False, axis="y")
-    keys = [Patch(color=LOWER), Patch(color=HIGHER), Patch(fc="white", ec=ALERT, hatch="////")]
+    keys = [Patch(color=LOWER), Patch(color=HIGHER), Patch(fc=DARK_GREY, ec="white", hatch="////")]
     labels = fmt.texts([_("Input lower"), _("Input higher"), _("The held plan breaks a limit")])
     figure.legend(keys, labels, loc="lower center", ncols=3, fontsize=8, borderaxespad=0)
     return figure
@@ -100,7 +101,7 @@ def _bar(
 ) -> None:
     """A bar with its figure, or the reason that there is none."""
     if size is not None:
-        broken: dict[str, Any] = {} if outcome.ok else {"hatch": "////", "ec": ALERT, "lw": 0}
+        broken: dict[str, Any] = {} if outcome.ok else {"hatch": "////", "ec": "white", "lw": 0}
         axes.barh(y, size, 0.38, color=colour, **broken)
         text, ink = f"{size / scale:+z,.{1 if scale > 1 else 0}f}", DARK_GREY
     elif outcome.ok:
