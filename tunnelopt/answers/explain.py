@@ -48,8 +48,8 @@ from tunnelopt.search.search import INTERRUPTED, Progress
 
 # The variants' searches together get this many times the evaluations of one whole search.
 # Under a confidence, choosing and pricing each plan takes as long again.
-SOLVES, SIMULATED_SOLVES = 6, 2
-CONTROL_RUNS = 4
+SOLVES, SIMULATED_SOLVES = 10, 2
+CONTROL_RUNS = 6
 BASE_SHARE = 0.2
 """Of the progress bar."""
 UNCHANGED, FEWER_ADITS = "unchanged", "fewer adits"
@@ -176,10 +176,19 @@ class _Study:
             self.results |= {k: r for k, r in zip(problems, runner(tasks), strict=True) if r}
             repeats = [r for r in runner(self._controls(settings)[:controls]) if r]
         self.interrupted = runner.interrupted
+        runs = [*self.results.items(), *((UNCHANGED, result) for result in repeats)]
         self._share_plans(problems | {UNCHANGED: problem}, repeats)
-        if costs := [_total(result) for result in (whole, *repeats) if result.ok]:
-            shortfall = max(costs) - _total(self.results[UNCHANGED])
-            self.noise = shortfall if shortfall > max(costs) * SAME_OBJECTIVE else 0.0
+        self.noise = self._greatest_shortfall(runs)
+
+    def _greatest_shortfall(self, runs: list[tuple[Hashable, Result]]) -> float:
+        """Of a run from the best plan known for its variant, where adits alone are decided."""
+        shortfalls = (
+            _total(result) - _total(self.results[key])
+            for key, result in runs
+            if (key == UNCHANGED or self._restricts(key)) and result.ok
+            if _total(result) > _total(self.results[key]) * SAME
+        )
+        return max(shortfalls, default=0.0)
 
     def _unchanged(self, is_solved: bool) -> Result:
         """The project planned on its grid by `auto`, which the base may be already."""
@@ -196,7 +205,7 @@ class _Study:
         How far it falls short there, where the answer is best known, measures its noise.
         """
         problem = self.question.problem
-        keys = [("adit", name) for name in sorted(self.used)]
+        keys: list[Hashable] = [("adit", name) for name in sorted(self.used)]
         keys += [("input", key) for key in self.inputs if key[0].startswith(("rates", "crews"))]
         starts = [
             placed_plan(variant, self.results[key])

@@ -284,7 +284,7 @@ def _method(fmt: Formatter, explanation: Explanation) -> Iterator[str]:
     yield _("A figure marked 'found' comes from a search, and is not proven to be the best.")
     if explanation.noise:
         yield _(
-            "In control runs that search fell short by up to {noise}, so a smaller difference is "
+            "Where it could be checked, it fell short by up to {noise}. A smaller difference is "
             "noise, and is not shown.",
             noise=fmt.money(explanation.noise),
         )
