@@ -4,72 +4,67 @@ from typing import Any
 
 from tunnelopt import Plan, Search, strategy
 from tunnelopt.kit import Goal, Problem, searched
+from tunnelopt.kit import message as _
 
 from .exact.enumeration import few_plans
-from .exact.waiting import lifted
 
 # Nominal seconds for the exact plans that a search starts from.
 STARTS_EFFORT = 10
 # So many of them are kept for when the search starts over.
 GOOD_STARTS = 16
-# A plan is dear to simulate, and the exact plans are a near start.
+# A plan is expensive to simulate, and the starts are near the best.
 PATIENCE_WITH_A_CONFIDENCE = 6_000
 
 
 @strategy(frontier=True, settings_of="memetic")
 def auto(search: Search, **settings: Any) -> None:
-    """exact where it applies; otherwise memetic, or nsga2 for a frontier."""
-    tunnel, solver = search.tunnel, search.solver
-    reason = search.problem.beyond_model
+    """exact where it applies, and anneal where faces wait; otherwise memetic or nsga2."""
+    tunnel, solver, beyond_model = search.tunnel, search.solver, search.problem.beyond_model
     most = (solver.budget_given and solver.limits.evaluations) or 10**9
-    if reason is None and tunnel.coupling and not few_plans(tunnel, most - 1 - len(search.starts)):
-        reason = tunnel.coupling
-    if reason is None:
-        search.notes.append("auto chose exact, because it applies and can prove the optimum.")
+    if not beyond_model and (
+        not tunnel.coupling or few_plans(tunnel, most - 1 - len(search.starts))
+    ):
+        search.notes.append(_("auto chose exact, because it applies and can prove the optimum."))
         search.default_limits(patience=None, evaluations=None)
-        search.run("exact")
-    elif not search.problem.beyond_model:
-        search.algorithm = "anneal"
-        search.notes.append(f"auto chose anneal, because {reason}.")
-        if solver.gap and not search.wants_frontier:
-            _start_from_the_bound(search, 3)
-        if not search.proof.complete:
-            search.run("tunnelopt.anneal")
-    elif search.wants_frontier:
-        search.algorithm = "nsga2"
-        search.notes.append(f"auto chose nsga2, because {reason}.")
-        if tunnel.waits:
-            _start_from_exact_frontier(search, 50)
-        search.run("nsga2")
+        search.run("tunnelopt.exact")
+        return
+    if beyond_model:
+        name = "nsga2" if search.wants_frontier else "memetic"
     else:
-        search.algorithm = "memetic"
-        search.notes.append(f"auto chose memetic, because {reason}.")
-        if search.problem.confidence is not None:
-            search.notes.append("It started from the exact plans for tighter deadlines.")
-            search.default_limits(patience=PATIENCE_WITH_A_CONFIDENCE * (5 if tunnel.waits else 1))
-            _start_from_exact_frontier(search, settings["population"])
-        if not search.proof.complete:
-            search.run("memetic", **settings)
+        name = "memetic" if solver.has_own_settings and not search.wants_frontier else "anneal"
+    search.algorithm, reason = name, beyond_model or tunnel.coupling
+    search.notes.append(_("auto chose {name}, because {reason}.", name=name, reason=reason))
+    if search.problem.confidence is not None:
+        search.notes.append(_("It started from the best plans for tighter deadlines."))
+        search.default_limits(patience=PATIENCE_WITH_A_CONFIDENCE)
+        _start_from_the_frontier(search, settings["population"])
+    elif beyond_model:
+        if tunnel.coupling:
+            _start_from_the_frontier(search, 50 if name == "nsga2" else settings["population"] // 2)
+    elif not search.wants_frontier and (solver.gap or not search.starts):
+        side = _beside(search, search.problem, "exact", effort=STARTS_EFFORT, bound_only=True)
+        _start_from(search, side, side.starts, GOOD_STARTS if name == "anneal" else 3)
+        search.proof = side.proof
+    if not search.proof.complete:
+        search.run(f"tunnelopt.{name}", **settings if name == "memetic" else {})
 
 
-def _start_from_exact_frontier(search: Search, count: int) -> None:
-    """It holds the best plan for every padded deadline."""
-    certain = Problem(lifted(search.tunnel), Goal())
-    side = _exact_beside(search, certain, frontier=True)
-    _start_from(search, side, [plan for _, plan in side.evaluator.undominated], count)
+def _start_from_the_frontier(search: Search, count: int) -> None:
+    """That of the model alone. It holds the best plan for every padded deadline."""
+    certain = Problem(search.tunnel, Goal())
+    if search.tunnel.coupling:
+        side = _beside(search, certain, "anneal", frontier=True, seed=search.solver.seed)
+    else:
+        side = _beside(search, certain, "exact", frontier=True, effort=STARTS_EFFORT)
+    _start_from(search, side, [plan for _score, plan in side.evaluator.undominated], count)
 
 
-def _start_from_the_bound(search: Search, count: int) -> None:
-    """The plans that the bound rests on are good ones, but for their waits."""
-    side = _exact_beside(search, search.problem, frontier=False)
-    _start_from(search, side, list(dict.fromkeys(side.starts)), count)
-    search.proof = side.proof
-
-
-def _exact_beside(search: Search, problem: Problem, *, frontier: bool) -> Search:
-    seconds = search.solver.limits.seconds
-    limits: dict[str, Any] = {"effort": STARTS_EFFORT, "seconds": seconds and seconds / 3}
-    return searched(problem, "exact", frontier=frontier, bound_only=True, **limits)
+def _beside(search: Search, problem: Problem, algorithm: str, **settings: Any) -> Search:
+    """A run of its own, with a third of the time."""
+    for name in ("seconds", "cpu_seconds"):
+        if left := search.evaluator.remaining.get(name):
+            settings[name] = max(left, 1e-6) / 3
+    return searched(problem, f"tunnelopt.{algorithm}", **settings)
 
 
 def _start_from(search: Search, side: Search, plans: list[Plan], count: int) -> None:
@@ -77,6 +72,7 @@ def _start_from(search: Search, side: Search, plans: list[Plan], count: int) -> 
     search.score(best)
     if side.stopped == "interrupted":
         raise KeyboardInterrupt
-    ranked = sorted(zip(search.score(plans), plans, strict=True))
-    search.starts += [plan for _, plan in ranked[:count]]
-    search.state["good_starts"] = [plan for _, plan in ranked[:GOOD_STARTS]]
+    plans = list(dict.fromkeys(plans))
+    ranked = [plan for _score, plan in sorted(zip(search.score(plans), plans, strict=True))]
+    search.starts += ranked[:count]
+    search.state["good_starts"] = ranked[:GOOD_STARTS]

@@ -3,8 +3,7 @@
 from math import floor
 
 from tunnelopt import Individual, Search, operator
-
-from .moves import Moves
+from tunnelopt.kit import Moves
 
 Genes = list[int]
 

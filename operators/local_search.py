@@ -3,9 +3,7 @@
 from collections.abc import Callable
 
 from tunnelopt import Individual, Score, Search, operator
-from tunnelopt.kit import Count
-
-from .moves import Moves
+from tunnelopt.kit import Amount, Annealer, Count, Goal, Moves
 
 Population = list[Individual]
 
@@ -41,6 +39,29 @@ def climb_frontier(search: Search, population: Population, *, steps: Count = 15)
         return new.cost <= old.cost and new.duration_days <= first.duration_days
 
     return _climb(search, population, steps, better, free=True)
+
+
+@operator("local_search")
+def anneal(
+    search: Search, population: Population, *, steps: Count = 500, temperature: Amount = 0.001
+) -> Population:
+    """The same moves in compiled code. Each individual keeps where it ends, if that is no worse.
+
+    Parameters:
+        steps: The plans priced for each individual.
+        temperature: A share of the cost of one face. With 0, no step is for the worse.
+    """
+    if not population:
+        return population
+    search.evaluate(population)
+    # On a frontier, each looks for a cheaper plan that takes no longer than itself.
+    goals = [Goal(one.score.duration_days) for one in population if search.wants_frontier]
+    plans = [search.decode(one) for one in population]
+    walked = Annealer.of(search).walk(plans, steps, temperature, goals=goals)
+    return [
+        search.encode(new.plan, new.score) if new.score <= old.score else old
+        for old, new in zip(population, walked, strict=True)
+    ]
 
 
 def _climb(

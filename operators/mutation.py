@@ -6,8 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from tunnelopt import Individual, Search, operator
-
-from .moves import Moves
+from tunnelopt.kit import Moves
 
 
 @operator("mutation")

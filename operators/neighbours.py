@@ -1,8 +1,7 @@
 """The common moves as operators on plans, for single-solution searches."""
 
 from tunnelopt import Plan, Score, Search, operator
-
-from .moves import Moves
+from tunnelopt.kit import Moves
 
 
 @operator("move")

@@ -1,9 +1,8 @@
 """Renewing a population that has stopped improving."""
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Count, Share
+from tunnelopt.kit import Count, Moves, Share
 
-from .moves import Moves
 from .replacement import elitist
 
 Population = list[Individual]

@@ -1,9 +1,7 @@
 """The first population."""
 
 from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Count
-
-from .moves import Moves
+from tunnelopt.kit import Count, Moves
 
 
 @operator("start")

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,17 @@ from tunnelopt.kit import Proof, searched
 from tunnelopt.kit import message as _
 
 from .faces import Array
-from .paths import Paths, Tier, tiers_of
-from .quickest import duration_of
+from .paths import Path, Paths, Tier, tiers_of
+from .quickest import SAME_DURATION, duration_of
+from .simplex import maximised
 
 MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 200, 5, 12
-# Of the bound: a range is left alone, or split, when less than this is to be gained.
-CLOSE = 1e-4
+# The work ends when less is to be gained than a share of the bound, and a share of the gap.
+CLOSE, CLOSE_IN_THE_GAP = 3e-4, 0.05
+NARROWEST = 1e-5
 SAME_COST = 1e-10
 MOST_REQUIRED = 4
-WORK_PER_PROGRAM = 8e-3
+WORK_PER_PROGRAM = 4e-4
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,6 @@ class Pool:
     opens_day: float
     move_days: float = 0.0
 
-    def days_by(self, last_day: float) -> float:
-        """Every face counts a move, and the last on each round makes none."""
-        return self.size * max(0.0, last_day - self.opens_day + self.move_days)
-
 
 @dataclass(frozen=True, order=True)
 class Range:
@@ -50,6 +49,19 @@ class Range:
     high: float
     tier: Tier = field(compare=False)
     day_prices: Array = field(compare=False)
+
+
+class _Found(NamedTuple):
+    """A path, with what it costs at any prices."""
+
+    days: float
+    """Its duration with no waits."""
+    starts: Any
+    work: Array
+    rest: float
+    """Material and accesses."""
+    used: Array
+    """Of each pool's days."""
 
 
 def relaxed(tunnel: Tunnel) -> Tunnel:
@@ -134,8 +146,10 @@ class _Pricing:
         self._members = np.array([pool.members for pool in self._pools]).reshape(shape)
         moves = np.array([[pool.move_days] for pool in self._pools]).reshape(-1, 1)
         self._idle = self._members * (table.earliest_day - table.free_day + moves)
-        self._found: dict[Tier, list[tuple[float, list[int], Array, float]]] = {}
-        """Paths: duration with no waits, starts, days of work, and material and access cost."""
+        self._sizes = np.array([pool.size for pool in self._pools])
+        # Every face counts a move, and the last on each round makes none.
+        self._opens = np.array([pool.opens_day - pool.move_days for pool in self._pools])
+        self._found: dict[Tier, dict[Plan, _Found]] = {}
         self._paths_left = MOST_PATHS
         job = self._tunnel.job
         self._after_driving = job.finishing_days + job.final_days + job.face_days
@@ -151,23 +165,33 @@ class _Pricing:
             best = search.evaluator.best[0]
             if not best.violation and ranges[0].bound >= best.cost * (1 - SAME_COST):
                 break
-            span = self._tightened(heappop(ranges))
+            span, is_settled = self._tightened(heappop(ranges))
+            is_settled &= not ranges or span.bound <= ranges[0].bound + self._close(span.bound)
             if span.bound < inf:
                 for part in self._split(span):
                     heappush(ranges, part)
             if ranges:
                 search.proof = replace(search.proof, bound=ranges[0].bound)
+            if is_settled:
+                break
         if not ranges:
             reason = _("No plan meets the deadline, because {cause}.", cause=search.tunnel.waits)
             search.proof = Proof(True, None, search.proof.shortest_days, reason)
 
     def _split(self, span: Range) -> list[Range]:
-        if span.high - span.low < span.low * CLOSE:
+        if span.high - span.low < span.low * NARROWEST:
             return [span]
         middle = min((span.low + span.high) / 2, 2 * span.low)
         return [replace(span, high=middle), replace(span, low=middle)]
 
-    def _tightened(self, span: Range) -> Range:
+    def _close(self, bound: float) -> float:
+        """A gain that is not worth working for."""
+        best = self._search.evaluator.best[0]
+        gap = inf if best.violation else best.cost - bound
+        return min(CLOSE * bound, CLOSE_IN_THE_GAP * gap)
+
+    def _tightened(self, span: Range) -> tuple[Range, bool]:
+        """With a higher bound, and whether no prices and no split would raise it much further."""
         tunnel, day_prices = self._tunnel, span.day_prices
         per_day, fee = self._prices(span)
         if span.high == inf or not self._pools:
@@ -179,26 +203,35 @@ class _Pricing:
             prices = (per_day + day_prices @ self._members, fee + day_prices @ self._idle)
             path = self._paths.cheapest(span.tier, span.high, prices)
             if path.plan is None:
-                return replace(span, bound=inf)
+                return replace(span, bound=inf), False
             # Concave in the duration, so the least lies at an end of the range.
             ends = [span.low] if rounds == 1 else [span.low, span.high]
             bound = path.cost + min(tunnel.overhead(d) - day_prices @ self._room(d) for d in ends)
             if bound > span.bound:
                 span = replace(span, bound=float(bound), day_prices=day_prices)
-            self._search.score([path.plan])
-            self._search.starts.append(path.plan)
-            work = np.array([tunnel.drives.work_days(face) for face in path.plan])
-            rest = path.cost - work @ prices[0][path.starts] - prices[1][path.starts].sum()
-            days = duration_of(tunnel, path.plan)
-            self._found.setdefault(span.tier, []).append((days, path.starts, work, rest))
-            if rounds > 1:
-                day_prices, hope = self._best_day_prices(span, per_day, fee)
-                if hope < span.bound * (1 + CLOSE):
-                    break
-        return span
+            self._remember(span.tier, path.plan, path, prices)
+            best = self._search.evaluator.best[0]
+            if rounds == 1 or (not best.violation and span.bound >= best.cost):
+                break
+            day_prices, hope = self._best_day_prices(span, ends, per_day, fee)
+            if hope < span.bound + self._close(span.bound) / 2:
+                hope = self._best_day_prices(span, [span.high], per_day, fee)[1]
+                return span, hope < span.bound + self._close(span.bound)
+        return span, False
+
+    def _remember(self, tier: Tier, plan: Plan, path: Path, prices: tuple[Array, Array]) -> None:
+        if plan not in (found := self._found.setdefault(tier, {})):
+            self._search.score([plan])
+            self._search.starts.append(plan)
+            work = np.array([self._tunnel.drives.work_days(face) for face in plan])
+            starts = np.array(path.starts)
+            rest = path.cost - work @ prices[0][starts] - prices[1][starts].sum()
+            used = self._members[:, starts] @ work + self._idle[:, starts].sum(axis=1)
+            found[plan] = _Found(duration_of(self._tunnel, plan), starts, work, rest, used)
 
     def _room(self, duration: float) -> Array:
-        return np.array([pool.days_by(duration - self._after_driving) for pool in self._pools])
+        room: Array = self._sizes * np.maximum(0.0, duration - self._after_driving - self._opens)
+        return room
 
     def _prices(self, span: Range) -> tuple[Array, Array]:
         """Every face pays a move at most. The rest of a mobilisation is spread over the days."""
@@ -216,22 +249,20 @@ class _Pricing:
                 fee[own] += a_day * (mode.setup_days + mode.move_days)
         return per_day, fee
 
-    def _best_day_prices(self, span: Range, per_day: Array, fee: Array) -> tuple[Array, float]:
+    def _best_day_prices(
+        self, span: Range, durations: list[float], per_day: Array, fee: Array
+    ) -> tuple[Array, float]:
         """The prices that the paths found so far would give the highest bound, and that bound."""
-        from scipy.optimize import linprog
-
         self._paths.spend(WORK_PER_PROGRAM)
-        scale, rows, limits = max(span.bound, 1.0), [], []
-        for days, starts, work, rest in self._found[span.tier]:
-            if days <= span.high * (1 + SAME_COST):
-                used = self._members[:, starts] @ work + self._idle[:, starts].sum(axis=1)
-                cost = rest + work @ per_day[starts] + fee[starts].sum()
-                for duration in (span.low, span.high):
-                    rows.append([1.0, *(self._room(duration) - used) / span.high])
-                    limits.append((cost + self._tunnel.overhead(duration)) / scale)
+        scale, paths = max(span.bound, 1.0), self._found[span.tier].values()
+        if not (within := [one for one in paths if one.days <= span.high * (1 + SAME_DURATION)]):
+            return span.day_prices, inf
+        used = np.array([one.used for one in within])
+        costs = np.array(
+            [p.rest + p.work @ per_day[p.starts] + fee[p.starts].sum() for p in within]
+        )
+        slopes = np.concatenate([used - self._room(days) for days in durations]) / span.high
+        heights = np.concatenate([costs + self._tunnel.overhead(days) for days in durations])
         # The cap keeps the first rounds, which know few paths, from wild prices.
-        bounds = [(None, None), *[(0, 0.25)] * len(self._pools)]
-        found = linprog([-1.0] + [0.0] * len(self._pools), rows, limits, bounds=bounds)
-        if not found.success:
-            return span.day_prices, -inf
-        return np.maximum(found.x[1:], 0) * scale / span.high, float(found.x[0]) * scale
+        prices, hope = maximised(heights / scale, slopes, 0.25)
+        return prices * scale / span.high, hope * scale

@@ -3,7 +3,9 @@
 import argparse
 from importlib import import_module
 
-NAMES = ("tuning", "explaining", 
+NAMES = (
+    "tuning",
+    "explaining",
     "loop",
     "peers",
     "exact",

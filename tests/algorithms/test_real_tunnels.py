@@ -85,7 +85,7 @@ def test_where_faces_wait_the_bound_is_true_and_no_weaker_than_the_simple_one(mo
     assert tighter > 20
 
 
-@pytest.mark.parametrize("name", ["ga", "iga", "pso", "memetic", "nsga2"])
+@pytest.mark.parametrize("name", ["ga", "iga", "pso", "memetic", "nsga2", "anneal"])
 def test_every_search_gives_buildable_and_truly_priced_plans(name):
     found = 0
     for seed in range(30):
@@ -103,7 +103,7 @@ def test_auto_searches_where_faces_wait_and_states_a_true_gap():
     result, known = tunnelopt.solve(case, evaluations=6000), expected(case)
     assert (result.status, result.algorithm, result.bound_is_optimum) == (
         "feasible",
-        "memetic",
+        "anneal",
         False,
     )
     assert (

@@ -9,7 +9,7 @@ from tests.cases import DATA, FIXED, IMPOSSIBLE, example
 CHINESE = re.compile("[\u4e00-\u9fff]")
 # Three English words running are a sentence that was not translated.
 ENGLISH = re.compile(r"(?<![\w./-])[A-Za-z]{2,} [a-z]{2,} [a-z]{2,}\b")
-UNNAMED = ["--set", "name=T", "--set", "algorithm=exact"]
+UNNAMED = ["--set", "name=T"]
 
 
 @pytest.mark.parametrize(

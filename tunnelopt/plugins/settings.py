@@ -75,6 +75,11 @@ class Solver:
     def budget_given(self) -> bool:
         return any(getattr(self.given, name) for name in BUDGETS)
 
+    @property
+    def has_own_settings(self) -> bool:
+        """Whether a parameter or an operator is not the algorithm's default."""
+        return self.settings != resolve({"algorithm": self.algorithm}).settings
+
     def with_default_limits(self, defaults: Mapping[str, float | None]) -> "Solver":
         """They apply where the user set no budget, and never override a rule of the user's."""
         checked = validated(Limits, defaults, f"The default limits of '{self.algorithm}'")

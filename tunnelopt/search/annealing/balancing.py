@@ -13,6 +13,8 @@ from tunnelopt.search.annealing.layout import MODE, START, STOP, Layout, copy, u
 
 FAILURES = 4
 """So many slides in a row that gain nothing end the balancing."""
+NOISE = 0.02
+"""Of the last day. Neighbours that end within so much of each other take turns."""
 
 
 def find_slack(arrays: Arrays, space: Workspace, layout: Layout, plan: Any, count: int) -> float:
@@ -23,7 +25,7 @@ def find_slack(arrays: Arrays, space: Workspace, layout: Layout, plan: Any, coun
             end_day = turns[face].done_day
         else:
             end_day = _days(arrays, plan[face][START], plan[face][STOP], plan[face][MODE])
-        slack[face].sequence, slack[face].end_day = face, end_day
+        slack[face].sequence, slack[face].end_day, slack[face].handed = face, end_day, 0
         last = max(last, end_day)
     for place in range(count - 1 if arrays.job[0].timed else 0, 0, -1):
         face = space.order[place]
@@ -41,36 +43,49 @@ def find_slack(arrays: Arrays, space: Workspace, layout: Layout, plan: Any, coun
     return last
 
 
-def balance(arrays: Arrays, layout: Layout, plan: Any, count: int, day: float) -> float:
-    """Bring the plan's last day towards `day`. Returns the last day that is expected."""
+def balance(
+    arrays: Arrays, layout: Layout, plan: Any, count: int, day: float, passes_on: bool
+) -> float:
+    """Bring the plan's last day towards `day`. Returns the last day that is expected.
+
+    A late face hands over until it ends with its neighbour or, with `passes_on`, all its excess,
+    which then travels along the tunnel until a face has room for it.
+    """
     state, slack, trial = layout.state[0], layout.slack, layout.draft
     copy(plan, trial, count)
-    best, failures, barred = inf, 0, NONE
+    best, failures = inf, 0
     for _slide in range(4 * count):
-        late = slack[0].sequence
+        late, last = NONE, -inf
         for face in range(count):
-            if slack[face].sequence == face and slack[face].end_day > slack[late].end_day:
-                late = face
+            if slack[face].end_day > last and slack[face].sequence == face:
+                late, last = face, slack[face].end_day
         failures += 1
-        if slack[late].end_day < best - SAME_DAY:
+        if last < best - SAME_DAY:
             if best < inf:
                 copy(trial, plan, count)
-            best, failures = slack[late].end_day, 0
-        if best <= day or failures > FAILURES:
+            best, failures = last, 0
+        if best <= day or late == NONE or (failures > FAILURES and not passes_on):
             break
-        giver, taker, soonest = NONE, NONE, inf
-        for joint in range(1, count):
-            left, right = slack[joint - 1].sequence, slack[joint].sequence
-            if (left == late) != (right == late):
-                one, other = (joint - 1, joint) if left == late else (joint, joint - 1)
-                end_day = slack[slack[other].sequence].end_day
-                end_day += 1e9 if joint == barred else 0.02 * abs(day) * uniform(state)
-                if end_day < soonest and _room(arrays, layout, one, other) > 0:
-                    giver, taker, soonest = one, other, end_day
+        giver, taker, room, soonest = NONE, NONE, 0, inf
+        for one in range(count):
+            if slack[one].sequence != late:
+                continue
+            for other in range(one - 1, one + 2, 2):
+                if 0 <= other < count and slack[other].sequence != late:
+                    handed = slack[max(one, other)].handed
+                    is_undone = handed * (other - one) < 0
+                    end_day = slack[slack[other].sequence].end_day
+                    end_day += 1e9 if is_undone else NOISE * last * uniform(state)
+                    if end_day < soonest and not (is_undone and abs(handed) > 1):
+                        units = _room(arrays, layout, one, other)
+                        if units > 0:
+                            giver, taker, room, soonest = one, other, units, end_day
         if giver == NONE:
             break
-        _slide_between(arrays, layout, giver, taker, day)
-        barred = max(giver, taker)
+        _slide_between(arrays, layout, giver, taker, room, day, passes_on)
+        joint, way = slack[max(giver, taker)], taker - giver
+        if joint.handed * way <= 0:
+            joint.handed = 2 * way if joint.handed else way
     return best
 
 
@@ -78,9 +93,12 @@ def _days(arrays: Arrays, start: int, stop: int, mode: int) -> float:
     """About when a face is done, if it waits for no other."""
     job = arrays.job[0]
     own = arrays.starts[start_number(job, start, stop, mode)]
-    length_m: float = abs(arrays.running[stop] - arrays.running[start])
-    days = max(work_days(arrays, own, start, stop), length_m * job.gang_days_per_m)
-    return float(own.earliest_day + days + length_m * job.face_days_per_m)
+    days = work_days(arrays, own, start, stop)
+    if job.timed:
+        length_m = abs(arrays.running[stop] - arrays.running[start])
+        days = max(days, length_m * job.gang_days_per_m) + length_m * job.face_days_per_m
+    day: float = own.earliest_day + days
+    return day
 
 
 def _room(arrays: Arrays, layout: Layout, giver: int, taker: int) -> int:
@@ -103,27 +121,33 @@ def _room(arrays: Arrays, layout: Layout, giver: int, taker: int) -> int:
     return room
 
 
-def _slide_between(arrays: Arrays, layout: Layout, giver: int, taker: int, day: float) -> None:
-    """Until the giver ends by the day, or with the taker. By one unit at least."""
+def _slide_between(
+    arrays: Arrays, layout: Layout, giver: int, taker: int, room: int, day: float, passes_on: bool
+) -> None:
+    """By one unit at least."""
     one, other, slack = layout.draft[giver], layout.draft[taker], layout.slack
     late, early = slack[slack[giver].sequence], slack[slack[taker].sequence]
     step = 1 if taker < giver else -1
     at = min(one[START], one[STOP]) if taker < giver else max(one[START], one[STOP])
-    late_rest = late.end_day - _days_to(arrays, one, at, at)
-    early_rest = early.end_day - _days_to(arrays, other, at, at)
-    near, far = 1, _room(arrays, layout, giver, taker)
+    late_rest = late.end_day - _days(arrays, one[START], one[STOP], one[MODE])
+    early_rest = early.end_day - _days(arrays, other[START], other[STOP], other[MODE])
+    near, far = 1, room
     while near < far:
-        units = (near + far) // 2
+        # Most slides are short.
+        units = min(2 * near - 1, (near + far) // 2)
         end_day = late_rest + _days_to(arrays, one, at, at + step * units)
-        if end_day <= max(day, early_rest + _days_to(arrays, other, at, at + step * (units + 1))):
+        if end_day <= day or (
+            not passes_on
+            and end_day <= early_rest + _days_to(arrays, other, at, at + step * (units + 1))
+        ):
             far = units
         else:
             near = units + 1
     new = at + step * near
-    late.end_day = late_rest + _days_to(arrays, one, at, new)
-    early.end_day = early_rest + _days_to(arrays, other, at, new)
     one[START if one[START] == at else STOP] = new
     other[START if other[START] == at else STOP] = new
+    late.end_day = late_rest + _days(arrays, one[START], one[STOP], one[MODE])
+    early.end_day = early_rest + _days(arrays, other[START], other[STOP], other[MODE])
 
 
 def _days_to(arrays: Arrays, face: Any, old: int, new: int) -> float:

@@ -14,7 +14,7 @@ from tunnelopt.search.annealing.layout import Layout, below, copy, is_same, unif
 
 UNBUILDABLE = 1e6
 """An energy above that of any plan that can be built."""
-SPLICED, BALANCINGS, TRIES = 0.03, 2, 20
+SPLICED, PASSING_ON, BALANCINGS, TRIES = 0.03, 0.5, 2, 20
 
 
 @dataclass(slots=True)
@@ -120,7 +120,8 @@ def _step(
         if wanted < chain.duration * (1 - 1.0 / count):
             return
         last = find_slack(arrays, space, layout, candidate, count)
-        duration += balance(arrays, layout, candidate, count, last + wanted - duration) - last
+        day, passes_on = last + wanted - duration, uniform(state) < PASSING_ON
+        duration += balance(arrays, layout, candidate, count, day, passes_on) - last
         if energy(chain, 0.0, direct + overhead * duration, duration) > threshold:
             return
 

@@ -44,20 +44,15 @@ def join(arrays: Arrays, layout: Layout, plan: Any) -> int:
             if low < high:
                 if count + 2 > len(plan):
                     return 0
-                may_go_back = place.backward and place.faces > (onward != NONE)
-                count = _cover(
-                    arrays,
-                    state,
-                    draft,
-                    plan,
-                    count,
-                    low,
-                    ahead,
-                    may_go_ahead,
-                    high,
-                    back,
-                    may_go_back,
-                )
+                if ahead != NONE and back != NONE and _meet(arrays, draft[ahead], draft[back]):
+                    at = draft[ahead][STOP]
+                    put(plan, count, low, at, draft[ahead][MODE])
+                    put(plan, count + 1, high, at, draft[back][MODE])
+                    count += 2
+                else:
+                    ends = (low, ahead, high, back)
+                    may_go = (may_go_ahead, place.backward and place.faces > (onward != NONE))
+                    count = _cover(arrays, state, draft, plan, count, ends, may_go)
                 may_go_ahead = place.forward and place.faces > (plan[count - 1][START] == high)
             low, ahead = high, onward
     return count
@@ -80,20 +75,26 @@ def _sort(layout: Layout) -> int:
     return kept
 
 
+def _meet(arrays: Arrays, ahead: Any, back: Any) -> bool:
+    """Whether two opposite faces can stay as they are, as most do."""
+    low, at, high = ahead[START], ahead[STOP], back[START]
+    return bool(
+        at == back[STOP]
+        and _limit(arrays, high, at, back[MODE]) <= at <= _limit(arrays, low, at, ahead[MODE])
+    )
+
+
 def _cover(
     arrays: Arrays,
     state: StateRow,
     draft: Any,
     plan: Any,
     count: int,
-    low: int,
-    ahead: int,
-    may_go_ahead: bool,
-    high: int,
-    back: int,
-    may_go_back: bool,
+    ends: tuple[int, int, int, int],
+    may_go: tuple[bool, bool],
 ) -> int:
-    """Add the faces between two boundaries. `ahead` and `back` are rows of the draft, or NONE."""
+    """Add the faces between two boundaries, each of which comes with its draft's row or NONE."""
+    (low, ahead, high, back), (may_go_ahead, may_go_back) = ends, may_go
     modes = arrays.job[0].modes
     low_mode, low_stop = (NONE, low) if ahead == NONE else (draft[ahead][MODE], draft[ahead][STOP])
     high_mode, high_stop = (NONE, low) if back == NONE else (draft[back][MODE], draft[back][STOP])

@@ -33,6 +33,8 @@ class SlackRow:
 
     sequence: int = 0
     end_day: float = 0.0
+    handed: int = 0
+    """Which way ground last went between it and the face before: 1 or -1, doubled once undone."""
 
 
 @dataclass(slots=True)

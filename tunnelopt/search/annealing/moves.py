@@ -21,6 +21,7 @@ TRIES, REMEMBERED_PLANS = 8, 256
 UNBALANCED, UNBALANCED_IF_UNCERTAIN = 0.1, 0.4
 INSISTING = 0.1
 """The share of hasty moves that are priced although they end late."""
+BISECTIONS, WITHIN_REACH = 3, 0.2
 
 
 class Moves:
@@ -36,9 +37,9 @@ class Moves:
         Returns:
             The moves. Their random numbers come from `search.rng`.
         """
-        if "common_moves" not in search.state:
-            search.state["common_moves"] = cls(search)
-        moves: Moves = search.state["common_moves"]
+        if "moves" not in search.state:
+            search.state["moves"] = cls(search)
+        moves: Moves = search.state["moves"]
         return moves
 
     def __init__(self, search: "Search") -> None:
@@ -86,7 +87,7 @@ class Moves:
         self._reseed()
         scatter(self.layout, len(self._tunnel.modes), self._tunnel.most_faces // 2 + 1)
         plan = self._joined() or ((0, self._tunnel.units, 0),)
-        return self._balanced(plan, 0.0)[0]
+        return self._balanced(plan, 0.0, insist=True)[0]
 
     def splice(self, left: Plan, right: Plan, score: Score) -> Plan:
         """Cross two plans.
@@ -103,7 +104,7 @@ class Moves:
         splice(self.layout, left, len(left), right, len(right))
         if score.breach or not (child := self._joined()):
             return left
-        return self._balanced(child, self._target(left, score, False))[0]
+        return self._balanced(child, self._target(left, score, False), insist=True)[0]
 
     def _neighbour(self, plan: Plan, score: Score, least: float, free: bool, hasty: bool) -> Plan:
         draw, faces = self._rng.random, min(len(plan), len(self._plan))
@@ -113,9 +114,9 @@ class Moves:
             changed = self._joined()
             if changed and not score.breach and draw() > self._unbalanced:
                 target = self._target(plan, score, free)
-                changed, day = self._balanced(changed, target)
-                is_late = day > max(target, self._last_day(plan))
-                if hasty and is_late and not score.violation and draw() > INSISTING:
+                insist = not hasty or score.violation > 0 or draw() < INSISTING
+                changed, day = self._balanced(changed, target, insist=insist)
+                if day > target and not insist:
                     continue
             if changed and changed != plan:
                 return changed
@@ -143,9 +144,17 @@ class Moves:
             dispatch(self._arrays, self._space, plan, len(plan))
         return find_slack(self._arrays, self._space, self.layout, plan, len(plan))
 
-    def _balanced(self, plan: Plan, day: float) -> tuple[Plan, float]:
+    def _balanced(self, plan: Plan, day: float, *, insist: bool) -> tuple[Plan, float]:
+        """With its last day. If `day` cannot be met, `insist` looks for the nearest that can."""
         if (last := self._timed(plan)) <= day:
             return plan, last
-        copy(plan, self._plan, len(plan))
-        last = balance(self._arrays, self.layout, self._plan, len(plan), day)
-        return self._repair(plan_of(self._plan, len(plan))), last
+        count, bisections = len(plan), BISECTIONS if insist else 0
+        copy(plan, self._plan, count)
+        last = balance(self._arrays, self.layout, self._plan, count, day, day > 0)
+        low = max(day, (1 - WITHIN_REACH) * last)
+        while last > day and bisections:
+            aim, bisections = (low + last) / 2, bisections - 1
+            self._timed(plan_of(self._plan, count))
+            last = balance(self._arrays, self.layout, self._plan, count, aim, True)
+            low = aim if last > aim else low
+        return plan_of(self._plan, count), last
