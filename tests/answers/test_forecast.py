@@ -371,3 +371,11 @@ def test_another_plan_may_be_the_baseline(site):
     assert found.baseline == contract.faces
     assert [face.days_ahead for face in found.faces] == pytest.approx([0, 0])
     assert found.duration_days == forecast(folder, HALVES).duration_days
+
+
+def test_a_note_says_why_several_breakthroughs_put_p50_after_the_plan():
+    case = project(UNCERTAIN)
+    plan = tunnelopt.solve(case, settings={"algorithm": "exact", "risk.confidence": None})
+    found = forecast(case, plan, samples=2000)
+    assert found.duration_days.p50 > 1.05 * plan.duration_days
+    assert any(f"end on day {plan.duration_days:.0f}. P50 is later" in n for n in found.notes)

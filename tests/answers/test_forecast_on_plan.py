@@ -11,16 +11,22 @@ from tests.cases import DATA
 from tunnelopt.model.forecasting.pace import with_learned_paces
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.placing import place
-from tunnelopt.report.study import tracks_of
+from tunnelopt.model.profiles import unit_schedule
 
 CASES = sorted(path.parent for path in (DATA / "programmes").rglob("expected.json"))
 
 
 def on_plan(project, planned, days):
     placed, readings = place(project.tunnel, planned.faces), []
-    for face, track in zip(planned.faces, tracks_of(placed.tunnel, placed.plan), strict=True):
-        worked = project.tunnel.clock(face.access).worked_by
-        places = np.interp(worked(days), worked(np.array(track.days)), track.at_m).tolist()
+    units = unit_schedule(placed.tunnel, placed.plan)
+    for index, face in enumerate(planned.faces):
+        own, worked = (
+            [u for u in units if u.face == index],
+            placed.tunnel.clock(face.access).worked_by,
+        )
+        reached = np.array([face.start_day, *(unit.finish_day for unit in own)])
+        edges = [face.from_m, *(unit.to_m for unit in own)]
+        places = np.interp(worked(days), worked(reached), edges).tolist()
         readings += [
             Advance(day, face.from_m, at_m, face.mode, tube=face.tube)
             for day, at_m in zip(days.tolist(), places, strict=True)
@@ -52,6 +58,6 @@ def test_the_forecast_keeps_to_the_plan(case):
     again = tunnelopt.evaluate(learned, planned, settings={"gap": False})
     assert again.duration_days == pytest.approx(planned.duration_days, rel=0.03)
 
-    ended = tunnelopt.forecast(on_plan(project, planned, days + 1), planned)
+    ended = tunnelopt.forecast(on_plan(project, planned, days), planned)
     assert ended.excavation_days.p50 == pytest.approx(through)
     assert ended.duration_days.p50 == pytest.approx(planned.duration_days, abs=1e-3)

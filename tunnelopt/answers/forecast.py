@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from tunnelopt.answers.forecast_notes import notes_of
+from tunnelopt.answers.forecast_notes import merge_bias, notes_of
 from tunnelopt.answers.question import PlanLike, ProjectLike, Question, Settings, prepare
 from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_DAY
 from tunnelopt.errors import InputError
 from tunnelopt.messages import _
-from tunnelopt.model.crews import finished_at
 from tunnelopt.model.drive import Array
 from tunnelopt.model.forecasting.active_faces import carrying_on, with_overruns
 from tunnelopt.model.forecasting.pace import Paces, learn
@@ -96,8 +95,12 @@ def forecast(
     is_set = "samples" in question.project.config.risk.model_fields_set
     sampler = Sampler(placed, paces, question.solver.seed)
     found = sampler.run(question.problem.samples if is_set else SAMPLES)
-    extra = Terms(question.problem.terms).costs(schedule(placed.tunnel, placed.plan))
-    notes = notes_of(placed, paces, sampler.faces, has_plan=plan is not None)
+    expected = schedule(placed.tunnel, placed.plan)
+    extra = Terms(question.problem.terms).costs(expected)
+    notes = [
+        *notes_of(placed, paces, sampler.faces, has_plan=plan is not None),
+        *merge_bias(placed, expected.duration_days, float(np.median(found.duration))),
+    ]
     return replace(
         _summary(question, paces, found.duration, found.cost + sum(extra.values())),
         excavation_days=_range(found.finish.max(axis=0)),
@@ -139,7 +142,7 @@ def _finished(question: Question, paces: Paces, baseline: tuple[ScheduledFace, .
     cost = tunnel.job.follow_on_cost + max(tunnel.overhead(days), 0.0)
     note = _(
         "The whole tunnel is driven. The day of each breakthrough is that of the reading which "
-        "shows it, or the plan's if the readings allow that."
+        "shows it."
     )
     return replace(
         _summary(question, paces, np.array([days]), np.array([cost])),
@@ -152,11 +155,7 @@ def _finished(question: Question, paces: Paces, baseline: tuple[ScheduledFace, .
 
 def _past_breakthroughs(tunnel: Tunnel) -> Iterator[BreakthroughForecast]:
     headings = [heading for heading in tunnel.works.headings if heading.driven_m]
-    planned = (finished_at(one, tunnel.under_way, tunnel.line) for one in headings)
-    days = [
-        face.finish_day if face else one.arrived_day
-        for one, face in zip(headings, planned, strict=True)
-    ]
+    days = [heading.arrived_day for heading in headings]
     met = {
         index
         for index, (one, other) in enumerate(pairwise(headings))

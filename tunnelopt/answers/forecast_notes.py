@@ -8,8 +8,11 @@ from tunnelopt.model.forecasting.history import WEEKEND_DAYS
 from tunnelopt.model.forecasting.pace import Paces
 from tunnelopt.model.forecasting.sampling import PlannedFace
 from tunnelopt.model.placing import Placed
+from tunnelopt.model.plan import drives_of
 
 FEW_DAYS = 60
+# As a share of the time left.
+NOTABLY_LATER = 0.05
 
 
 def notes_of(
@@ -69,6 +72,28 @@ def notes_of(
                 **where,
             )
     yield from _unused_accesses(placed, has_plan=has_plan)
+
+
+def merge_bias(placed: Placed, expected_days: float, median_days: float) -> Iterator[str]:
+    """Explain a P50 that is later than the same plan at the expected paces.
+
+    Args:
+        placed: The faces that were driven, on their tunnel.
+        expected_days: The plan's duration at the expected paces.
+        median_days: The forecast's P50.
+
+    Yields:
+        A message, if several breakthroughs make P50 notably later.
+    """
+    tunnel, drives = placed.tunnel, len(drives_of(placed.plan))
+    days_left = expected_days - tunnel.works.status_day
+    if drives > 1 and median_days - expected_days > NOTABLY_LATER * days_left:
+        yield _(
+            "At exactly the expected paces the works end on day {day}. P50 is later, because a "
+            "delay to any of {count} breakthroughs can delay the end.",
+            day=plain(expected_days, 0),
+            count=drives,
+        )
 
 
 def _unused_accesses(placed: Placed, *, has_plan: bool) -> Iterator[str]:
