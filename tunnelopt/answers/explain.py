@@ -336,6 +336,14 @@ class _Study:
 
     def _notes(self) -> Iterator[str]:
         yield from self.question.notes
+        for name, one in self.scenarios.items():
+            factors = {q.project.config.rate_factor for q in (one, self.question)}
+            if one.problem.tunnel.has_learned and len(factors) > 1:
+                yield _(
+                    "Scenario '{name}' learns its paces again, which undoes most of its "
+                    "rate_factor. The sensitivity to all rates keeps the paces.",
+                    name=name,
+                )
         if self.interrupted:
             yield _("Interrupted: the variants that were not yet planned are left out.")
         if self.question.solver.refine or any(s.solver.refine for s in self.scenarios.values()):
