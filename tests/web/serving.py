@@ -13,7 +13,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from tests.cases import ROOT
 
-PATIENCE = int(os.environ.get("P", 120))
+PATIENCE = 120
 DATA = ROOT / "tests" / "data" / "page"
 
 

@@ -241,6 +241,8 @@ def test_three_months_with_a_restart_between_each(page, tmp_path):
                 page.click("#look-back-0")
                 page.sees("You are looking back")
                 page.sees("Out of date")
+                page.click("#update")
+                page.sees("was made after this date")
             page.driver.get("about:blank")
         finally:
             server.close(kill=True)

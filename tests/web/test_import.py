@@ -139,6 +139,13 @@ def test_an_unused_column_can_be_named_and_brings_its_unit(server):
     assert project.make_import().rows("table:modes")[0]["mobilisation"] == "3500000"
 
 
+def test_a_warning_about_a_file_is_shown_before_it_ends_with_the_import(server):
+    rates = LOOSE["rates.csv"].replace(b"portal_m_per_day", b"portal rate")
+    found = server.example("fixed-sites").add({"rates.csv": rates})
+    assert "no unit of time" in source(found, "rates.csv")["warnings"][0]
+    assert (found["is_ready"], found["is_plain"]) == (True, False)
+
+
 def test_a_faulty_cell_can_be_imported_and_is_then_marked(server):
     project = server.example("fixed-sites")
     one = source(project.add({"adits.csv": ADITS.format("cost", "tbc").encode()}), "adits.csv")

@@ -58,8 +58,12 @@ def test_a_forecast_and_a_re_plan_share_their_paces(project):
     replan = project.plan(project.do("replan", name="Again"))
     carrying_on = project.view("alike", project.state["baseline"], basis={"learn": True})
     assert replan["what_if"] == {"learn": True}
-    early, _, late = project.state["forecasts"][0]["days"]
-    assert project.state["plans"][0]["figures"]["days"] < early < carrying_on["days"] < late
+    planned, likely = (
+        project.state["plans"][0]["figures"]["days"],
+        project.state["forecasts"][0]["days"][1],
+    )
+    # The forecast ends with the latest of several uncertain faces, so its median is later still.
+    assert 1.1 * planned < carrying_on["days"] < likely
     assert replan["figures"]["cost"] <= carrying_on["cost"]
 
 

@@ -101,6 +101,18 @@ def test_a_refused_value_is_marked_in_the_planners_words(project):
     assert "_" not in chinese + key["text"]
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "text"),
+    [("adits", "from_m", "99"), ("ground", "from_m", "133400"), ("modes", "crews", "1.5")],
+)
+def test_a_problem_is_marked_at_its_own_cell(project, table, column, text):
+    rows = project.rows(f"table:{table}")
+    rows[2][column] = text
+    project.edit(**{table: rows})
+    problem = project.view("check")["problems"][0]
+    assert (problem["table"], problem["row"], problem["column"]) == (table, 2, column)
+
+
 def test_a_deadline_out_of_reach_offers_one_that_works(project):
     remedy = project.view("plan", project.solve("", deadline_days=700)["id"])["remedies"][-1]
     assert project.solve("", **{"deadline_days": 700} | remedy)["figures"]["ok"]

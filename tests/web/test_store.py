@@ -139,3 +139,26 @@ def test_a_project_zip_of_release_2_opens_with_its_plans(server):
     assert plans["plan.csv"]["figures"]["cost"] == pytest.approx(2_071_065_035.41)
     assert len(project.rows("table:progress")) == 2
     project.do("forecast")
+
+
+@pytest.mark.parametrize("form", ["store", "export"])
+def test_format_1_opens_whole(server, form):
+    if form == "store":
+        shutil.copyfile(DATA / "format-1.sqlite", server.home / "projects" / f"{'1' * 12}.sqlite")
+        project = Kept(server, "1" * 12)
+        assert project.state["undo"]
+    else:
+        project = server.dropped({"a.zip": (DATA / "format-1.zip").read_bytes()})
+    state = project.state
+    plans = {plan["name"]: plan for plan in state["plans"]}
+    assert list(plans) == ["Contract", "Edited", "第一个月", ""]
+    assert (state["baseline"], state["followed"]) == (
+        plans["Contract"]["id"],
+        plans["第一个月"]["id"],
+    )
+    assert [bool(plan["changes"]) for plan in plans.values()] == [True, True, False, False]
+    assert project.view("plan", plans["Contract"]["id"])["cost"] == pytest.approx(2_138_594_672)
+    assert all(project.view("plan", plan["id"], "zh")["scene"] for plan in plans.values())
+    assert project.view("explanation", plans["Contract"]["id"])["bars"]
+    assert project.view("forecast", state["forecasts"][0]["part"])["scene"]
+    assert project.view("check")["count"] == 0

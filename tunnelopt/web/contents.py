@@ -82,6 +82,14 @@ class Contents:
         plan = self.plans.get(identifier or "")
         return plan.result if plan and plan.figures.cost is not None else None
 
+    def lineage(self, result: str | None) -> list[str]:
+        """The digest `result`, that of the result that it started from, and so on."""
+        starts, found = {plan.result: plan.start for plan in self.plans.values()}, []
+        while result and result not in found:
+            found.append(result)
+            result = starts.get(result)
+        return found
+
     def value(self, digest: str | None) -> Any:
         return None if digest is None else self.project.value(digest)
 

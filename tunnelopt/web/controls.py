@@ -95,7 +95,7 @@ def is_kept(key: str) -> bool:
 
 def flattened(data: Mapping[str, Any], prefix: str = "") -> Json:
     """A project file's `data` by the controls' dotted keys. An unknown key stays, to be refused."""
-    controls, keys = key_controls(), {}
+    controls, keys = key_controls(), Json()
     for name, value in data.items():
         key = prefix + name
         inner = {k.removeprefix(f"{key}.") for k in controls if k.startswith(f"{key}.")}
@@ -198,11 +198,11 @@ def described(language: str) -> Json:
         return {"label": translate(label.name, language), "help": translate(label.help, language)}
 
     def column(table: str, one: Column) -> Json:
-        words = dict.fromkeys(map(word_for, one.words.values())) if one.kind == "choice" else ()
+        words = [*dict.fromkeys(map(word_for, one.words.values()))] * (one.kind == "choice")
         is_access, may_be_barred = one.name in ("face", "access"), "barred" in one.words
         terms = ["entrance", "exit"] * is_access + ["barred"] * may_be_barred
         if table == "progress" and one.name == "direction":
-            words = ("forward", "backward")
+            words = ["forward", "backward"]
         return said(labels.of_column(table, one.name)) | {
             "name": one.name,
             "terms": [[word, translate(labels.TERMS[word], language)] for word in terms],

@@ -4,11 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from tunnelopt.errors import Choice
 from tunnelopt.messages import translate
 from tunnelopt.web.controls import KINDS, shown
 from tunnelopt.web.importing import Importer, Incoming
-from tunnelopt.web.problems import MOST_PROBLEMS, choices_of, is_query, worded
+from tunnelopt.web.problems import MOST_PROBLEMS, choices_of, is_query, worded_of_file
 from tunnelopt.web.records import Import, Inputs, Json, Row
 
 MOST_ROWS, MOST_CELLS, LONGEST_CELL, LOWEST_HEADER = 8, 12, 60, 50
@@ -21,15 +20,17 @@ def preview(files: Mapping[str, bytes], said: Import, inputs: Inputs, language: 
     after, used = importer.inputs, {one.table for one in importer.incoming}
     keys = [k for k in {**inputs.keys, **after.keys} if inputs.keys.get(k) != after.keys.get(k)]
     has_problems = any(one.problems for one in importer.incoming)
+    is_warned = any(one.warnings for one in importer.incoming)
     unused = [one for one in importer.incoming if not one.table and not one.source.sheet]
     return {
         "project_file": importer.main and importer.main.name,
         "is_whole": importer.is_whole,
         "is_ready": importer.is_ready,
-        "is_plain": importer.is_ready and not (has_problems or unused or said.unreadable),
+        "is_plain": importer.is_ready
+        and not (has_problems or is_warned or unused or said.unreadable),
         "has_problems": has_problems,
-        "problems": [worded(one, language, is_of_files=True) for one in importer.problems],
-        "warnings": [worded(one, language, is_of_files=True) for one in importer.warnings],
+        "problems": [worded_of_file(one, language) for one in importer.problems],
+        "warnings": [worded_of_file(one, language) for one in importer.warnings],
         "unreadable": said.unreadable,
         "sources": [_source(one, inputs, language) for one in importer.incoming],
         "emptied": [name for name in inputs.tables if importer.is_whole and name not in used],
@@ -39,14 +40,23 @@ def preview(files: Mapping[str, bytes], said: Import, inputs: Inputs, language: 
 
 
 def _source(one: Incoming, inputs: Inputs, language: str) -> Json:
-    def said(messages: Sequence[str]) -> list[str]:
-        return [worded(text, language, is_of_files=True) for text in messages[:MOST_PROBLEMS]]
+    top = (row for grid in one.source.grids for row in grid.rows[:LOWEST_HEADER])
+    headers = {cell.text for row in top for cell in row}
+
+    def said(message: str) -> str:
+        return worded_of_file(message, language, one.table, headers)
 
     view: Json = {"name": one.source.name, "table": one.table, "adds": one.adds}
+    view["is_settled"] = one.is_settled
+    view["warnings"] = list(map(said, one.warnings[:MOST_PROBLEMS]))
     view["problems"] = [
         {
-            "text": worded(problem, language, is_of_files=True),
-            "choices": [_choice(c, language) for c in choices_of(problem) if not is_query(c)],
+            "text": said(problem),
+            "choices": [
+                {"label": said(c.label), "keys": dict(c.settings)}
+                for c in choices_of(problem)
+                if not is_query(c)
+            ],
             "excerpt": _excerpt(one, problem),
         }
         for problem in one.problems[:MOST_PROBLEMS]
@@ -57,7 +67,7 @@ def _source(one: Incoming, inputs: Inputs, language: str) -> Json:
         view["columns"] = [[h, name, translate(u, language)] for h, name, u in reading.columns]
         view["ignored"] = reading.ignored
         view["free"] = [c.name for c in KINDS[one.table].columns if c.name not in taken]
-        view["notes"] = said([*one.read.warnings, *reading.notes])
+        view["notes"] = list(map(said, reading.notes[:MOST_PROBLEMS]))
     if one.rows is not None:
         old = inputs.tables.get(one.table, [])
         added, removed = _lacking(one.rows, old), _lacking(old, one.rows)
@@ -67,10 +77,6 @@ def _source(one: Incoming, inputs: Inputs, language: str) -> Json:
             "counts": [len(added), len(removed), len(old) - len(removed)],
         }
     return view
-
-
-def _choice(choice: Choice, language: str) -> Json:
-    return {"label": translate(choice.label, language), "keys": dict(choice.settings)}
 
 
 def _lacking(rows: Sequence[Row], others: Sequence[Row]) -> list[Row]:

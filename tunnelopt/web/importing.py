@@ -52,6 +52,8 @@ class Incoming:
     rows: list[Row] | None = None
     """The whole table after the import. None if the source cannot be read."""
     problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """About how the file was read, which the kept table will no longer show."""
 
     @property
     def is_settled(self) -> bool:
@@ -195,6 +197,9 @@ class Importer:
         for one in tables:
             self._read_table(one, reader, problems)
             if one.read:
+                of_file = project.as_read.warnings if project and project.as_read else ()
+                own_warnings = (text for text in of_file if text.startswith(one.read.where))
+                one.warnings = list(dict.fromkeys([*one.read.warnings, *own_warnings]))
                 rows = None
                 if project and (not one.adds or one.table == "progress"):
                     remarks = {record.origin: remarks_of(record) for record in one.read.records}

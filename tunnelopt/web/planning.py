@@ -107,7 +107,7 @@ class Planner:
             "questions.forecast",
             keep,
             inputs=contents.inputs,
-            followed=contents.value(followed),
+            followed=list(map(contents.value, contents.lineage(followed))),
             baseline=contents.value(baseline),
         )
 

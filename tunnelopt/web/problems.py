@@ -1,7 +1,7 @@
 """The core's messages as the page shows them: at their cells, and in the controls' own words."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 
 from tunnelopt.errors import Choice
@@ -20,55 +20,62 @@ PLACE = re.compile(
     r"(?:[,， ]*(?:row |第 ?)(?P<row>\d+)(?: ?行)?(?:(?P<colon>: |：)(?P<column>[a-z_]+)\b)?)?",
     re.ASCII,
 )
+FLAGS = {"refine": "solver.refine", "as-of": "as_of", "deadline": "deadline_days"}
+FLAG = re.compile(rf"(?:solve )?--({'|'.join(FLAGS)})\b", re.ASCII)
 QUERY = re.compile(r"tables\.(\w+)\.confirmed")
 IDENTIFIER = re.compile(r"(?<![\w'“.])`?([a-z]+(?:[_.][a-z]+)*)`?(?![\w'”])", re.ASCII)
 
 
-def worded(message: str, language: str, *, is_of_files: bool = False) -> str:
-    """`message` in `language`, naming tables, rows and keys as the page does.
-
-    With `is_of_files` it speaks of the user's own files, whose names and headers stay.
-    """
-    text = translate(_without_file_remedy(message), language)
-    table = (found := PLACE.search(message)) and found["table"]
-
-    cell = place_of(message)
-
-    def name(label: labels.Label) -> str:
-        return translate(label.name, language)
+def worded(message: str, language: str) -> str:
+    """`message` in `language`, naming the kept tables, their rows and the keys as the page does."""
+    text, cell = translate(_without_file_remedy(message), language), place_of(message)
 
     def place(found: re.Match[str]) -> str:
-        where = name(labels.of_table(found["table"]))
+        table, column = found["table"], found["column"]
+        where = labels.of_table(table).name
         if found["row"]:
-            where = translate(_("{table}, row {n}", table=where, n=int(found["row"]) - 1), language)
-        if column := found["column"]:
-            is_column = column in _column_names(found["table"]) and cell and cell.header == column
+            where = _("{table}, row {n}", table=where, n=int(found["row"]) - 1)
+        if column:
+            is_header = cell and cell.header == column and column in _column_names(table)
             where += found["colon"] + (
-                name(labels.of_column(found["table"], column)) if is_column else column
+                labels.of_column(table, column).name if is_header else column
             )
-        return where
+        return translate(where, language)
 
-    def identifier(found: re.Match[str]) -> str:
-        word = found[1]
-        if not re.search("[_.`]", found[0]) or (is_of_files and f": {word} '" in message):
+    text = re.sub(rf"^{PROJECT_FILE}(, \[solver\])?(: |：)", "", PLACE.sub(place, text))
+    text = text.replace(PROJECT_FILE, translate(_("The project"), language))
+    text = FLAG.sub(lambda found: f"`{FLAGS[found[1]]}`", text)
+    return _labelled(text, language, (named := PLACE.search(message)) and named["table"], ())
+
+
+def worded_of_file(
+    message: str, language: str, table: str | None = None, headers: Collection[str] = ()
+) -> str:
+    """`message` in `language`, about a user's file of some `table`, whose own `headers` stay."""
+    text = translate(_without_file_remedy(message), language)
+    for column in _column_names(table) if table else ():
+        text = text if column in headers else re.sub(f"['“]{column}['”]", f"`{column}`", text)
+    return _labelled(text, language, table, headers)
+
+
+def _labelled(text: str, language: str, table: str | None, own: Collection[str]) -> str:
+    def label(found: re.Match[str]) -> str:
+        word, keys = found[1], key_controls()
+        if word in own or not re.search("[_.`]", found[0]):
             return found[0]
-        if word in _column_names(table) and (table or word not in key_controls()):
-            label = labels.of_column(table or "", word)
-        elif word in key_controls():
-            label = labels.of_key(word)
+        if table and word in _column_names(table):
+            name = labels.of_column(table, word).name
+        elif word in keys:
+            name = labels.of_key(word).name
         elif word in KINDS:
-            label = labels.of_table(word)
+            name = labels.of_table(word).name
         elif word in _column_names(None):
-            label = labels.of_column("", word)
+            name = labels.of_column("", word).name
         else:
             return found[0]
-        return translate(_("“{name}”", name=name(label)), language)
+        return translate(_("“{name}”", name=name), language)
 
-    if not is_of_files:
-        text = PLACE.sub(place, text)
-        text = re.sub(rf"^{PROJECT_FILE}(, \[solver\])?(: |：)", "", text)
-        text = text.replace(PROJECT_FILE, translate(_("The project"), language))
-    return IDENTIFIER.sub(identifier, text)
+    return IDENTIFIER.sub(label, text)
 
 
 def located(message: str, inputs: Inputs, language: str) -> Json:
@@ -116,13 +123,16 @@ def is_query(choice: Choice) -> bool:
 
 
 def _column_in(rest: str, table: str, row: Row) -> str | None:
-    """The column that a message quotes, or else names."""
-    names = _column_names(table)
-    words = [word for word in re.findall(r"\w+", rest) if word in names]
-    quoted = (name for name in names if row.get(name) and f"'{row[name]}'" in rest)
-    named = (word for word in words if "_" in word)
-    reading = ("at_m",) if table == "progress" else ()
-    return next(iter([*quoted, *named, *reading]), None)
+    """For a message about a whole row: the cell that it repeats, names or quotes."""
+    if table == "progress" and f"'{row.get('mode')}'" not in rest:
+        return "at_m"
+    words = [word.rstrip(".") for word in re.findall(r"[\w.+]+", rest)]
+    columns = [column for column in KINDS[table].columns if column.name != "name"]
+    found = [c.name for c in columns if c.kind == "chainage" and row.get(c.name) in words]
+    found.sort(key=lambda name: words.index(row[name]))
+    found += [word for word in words if "_" in word and word in row]
+    found += [c.name for c in columns if c.name in row and f"'{row[c.name]}'" in rest]
+    return next(iter(found), None)
 
 
 @cache

@@ -9,6 +9,7 @@ import tunnelopt
 from tunnelopt.answers.evaluate import evaluated
 from tunnelopt.answers.question import Followed, prepare, settings_problems
 from tunnelopt.errors import InputError, raise_any
+from tunnelopt.messages import _
 from tunnelopt.parallel.node import stoppable, tell
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Result
@@ -43,7 +44,9 @@ def solve(inputs: Inputs, start: Json | None, baseline: Json | None) -> Json:
     """A plan for `inputs`: a re-plan if there is a `start`, shown against the `baseline`."""
     project = opened(inputs)
     with collected(_report_warning) as warnings, stoppable():
-        result = tunnelopt.solve(project, start=start and result_in(start), on_progress=_report)
+        result = tunnelopt.solve(
+            project, start=result_in(start) if start else None, on_progress=_report
+        )
     if baseline and project.tunnel.works.begun:
         result = replace(result, baseline=_as_agreed(baseline).faces)
     return _as_a_plan(result, warnings)
@@ -77,12 +80,23 @@ def priced(project: Project, faces: Sequence[Row] | None, result: Json | None) -
         return Result(status="infeasible", broken_rules=error.problems)
 
 
-def forecast(inputs: Inputs, followed: Json | None, baseline: Json | None) -> Json:
-    """The forecast of the `followed` plan, with each face's lag behind the `baseline`."""
-    project, plan = opened(inputs), result_in(followed) if followed else None
+def forecast(inputs: Inputs, followed: Sequence[Json], baseline: Json | None) -> Json:
+    """A forecast, with each face's lag behind the `baseline`.
+
+    `followed` has the plan being followed and then those that it came from. Looking back to before
+    it was made, the one of that time is forecast.
+    """
+    project, plans = opened(inputs), list(map(result_in, followed))
+    status_day = project.tunnel.works.status_day
+    plans += [Result(status="feasible", faces=one.baseline) for one in plans if one.baseline]
+    plan = next((one for one in plans if (one.as_of_day or 0) <= status_day), None)
     agreed = _as_agreed(baseline) if baseline else None
     with collected(_report_warning) as warnings, stoppable():
         found = tunnelopt.forecast(project, plan, baseline=agreed)
+    if plans and plan is not plans[0]:
+        warnings.append(
+            _("The plan being followed was made after this date, so the one before it is forecast.")
+        )
     days = found.duration_days
     return {
         "value": stored(found, _lasting(warnings)),

@@ -63,7 +63,7 @@ def of_kind(parts: Mapping[str, Any], kind: str) -> Json:
     return {name.removeprefix(start): v for name, v in parts.items() if name.startswith(start)}
 
 
-def inputs_among(parts: Mapping[str, str]) -> dict[str, str]:
+def inputs_among(parts: Mapping[str, Any]) -> Json:
     return {name: digest for name, digest in parts.items() if name.startswith(("key:", "table:"))}
 
 

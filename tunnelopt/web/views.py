@@ -145,6 +145,7 @@ def explanation(inputs: Inputs, value: Json, language: str) -> Json:
                         change=words.change_label(one),
                     )
                 ),
+                "input": one.input,
                 "held": held,
             }
             for one in found.sensitivities

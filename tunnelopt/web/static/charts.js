@@ -175,7 +175,8 @@ export function tornado(bars) {
       h("td.track", {}, h("i", { class: value < 0 ? "better" : "worse", style })),
     ];
   };
-  const shown = bars.filter((bar) => weight(bar) > 1e-6).sort((a, b) => weight(b) - weight(a));
+  const rank = ({ input }) => Math.max(...bars.filter((bar) => bar.input === input).map(weight));
+  const shown = bars.filter((bar) => rank(bar) > 1e-6).sort((a, b) => rank(b) - rank(a));
   return h(
     "table.tornado",
     {},

@@ -191,6 +191,7 @@ function source(one, at, preview) {
         ),
     ),
     one.problems.map((problem, index) => doubt(problem, `doubt-${at}-${index}`)),
+    one.warnings.length > 0 && notice("note", lines(one.warnings)),
     one.ignored?.length > 0 && unusedColumns(one, at),
     one.change && changedRows(one),
     one.columns &&
@@ -203,7 +204,12 @@ function source(one, at, preview) {
       ),
     folded(_("Notes"), one.notes),
   );
-  return { ...described, rank: one.problems.length ? 0 : one.table ? 2 : 1 };
+  return {
+    ...described,
+    rank: [!one.is_settled, one.problems.length, !one.table, one.warnings.length, true].findIndex(
+      Boolean,
+    ),
+  };
 }
 
 function doubt({ text, choices, excerpt }, id) {

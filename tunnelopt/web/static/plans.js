@@ -278,25 +278,23 @@ function faces(plan, shown) {
     .map((one) => ({ ...one, kind: "bad" }));
   const save = (rows) => saveRows(part, movesTogether ? withBreakthroughs(before, rows) : rows);
   const isPricing = answer.isWorkingOn(`plan:${plan.id}`) || session.unsaved;
-  return [
-    [
-      h("div.short", {}, grid("plan", part, marks, { save })),
-      tick(
-        "together",
-        _("Move the ends of two faces that meet together"),
-        movesTogether,
-        (on) => ((movesTogether = on), session.redraw()),
-      ),
-      before?.length > 0 && !isPricing && answer.staleNotice(plan),
-      shown &&
-        dimmed(
-          plan,
-          shown,
-          answer.objections(plan, shown),
-          answer.summary("plan-diagram", shown, { height: 360 }),
-        ),
-    ],
+  const label = _("Move the ends of two faces that meet together");
+  const toggle = (on) => ((movesTogether = on), session.redraw());
+  const typed = [
+    grid("plan", part, marks, { save }),
+    tick("together", label, movesTogether, toggle),
   ];
+  const priced = [
+    before?.length > 0 && !isPricing && answer.staleNotice(plan),
+    shown &&
+      dimmed(
+        plan,
+        shown,
+        answer.objections(plan, shown),
+        answer.summary("plan-diagram", shown, { height: 380 }),
+      ),
+  ];
+  return [h("div.columns.faces", {}, h("div", {}, typed), h("div", {}, priced))];
 }
 
 function withBreakthroughs(before, rows) {

@@ -44,7 +44,9 @@ export function grid(name, part, marks, { wanted, save = (rows) => saveRows(part
     (column.name === "tube" ? session.project.keys.tubes : column.is_usual !== false);
   const props = {
     rows,
-    columns: table.columns.filter(isShown),
+    columns: table.columns.filter(
+      (one) => isShown(one) && (name !== "plan" || one.name !== "remarks"),
+    ),
     marks,
     wanted,
     save,
