@@ -67,6 +67,15 @@ def test_a_forecast_and_a_re_plan_share_their_paces(project):
     assert replan["figures"]["cost"] <= carrying_on["cost"]
 
 
+def test_plans_are_compared_from_the_state_of_the_one_being_followed(project):
+    other = project.solve("Other adits", ruled_out=["A5"])
+    (unbegun,) = set(other["figures"]["adits"]) - set(project.state["plans"][0]["figures"]["adits"])
+    project.edit({"as_of": 60})
+    adits = project.view("alike", other["id"], basis={})["tables"][1]
+    costs = {row[0]: row[-1] for row in adits["rows"]}
+    assert costs["A8"] == "0" != costs[unbegun]
+
+
 def test_a_face_that_is_held_still_waits_after_a_re_plan(project):
     project.edit(progress=at_pace(project, 1))
     contract = project.state["baseline"]

@@ -86,6 +86,8 @@ class Planner:
     def forecast(self) -> None:
         contents = self._contents
         followed, baseline = map(contents.result_of, (contents.followed, contents.baseline))
+        if contents.followed:
+            needs(followed)
 
         def keep(answer: Json) -> None:
             value = answer.pop("value")

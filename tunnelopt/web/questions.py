@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import tunnelopt
-from tunnelopt.answers.evaluate import evaluated
+from tunnelopt.answers.evaluate import evaluated, rejected, verdict
 from tunnelopt.answers.question import Followed, prepare, settings_problems
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.messages import _
+from tunnelopt.model.placing import place
 from tunnelopt.parallel.node import stoppable, tell
 from tunnelopt.project.reader import Project, ProjectReader
 from tunnelopt.project.results import Result
@@ -78,6 +79,21 @@ def priced(project: Project, faces: Sequence[Row] | None, result: Json | None) -
         return evaluated(question, plan)
     except InputError as error:
         return Result(status="infeasible", broken_rules=error.problems)
+
+
+def priced_alike(project: Project, result: Json, followed: Json | None) -> Result:
+    """The faces of `result`, priced on `project` from where the plan `followed` has the works.
+
+    On its own, each plan would count its own adits as begun and paid for.
+    """
+    if followed is None:
+        return priced(project, None, result)
+    question = prepare(project).following(result_in(followed))
+    placed = place(question.problem.tunnel, question.given_faces(result_in(result)))
+    if placed.outside:
+        return rejected(question.problem, list(placed.outside))
+    found = verdict(question.on(placed.tunnel), placed.plan, question.solver.seed)
+    return replace(found, baseline=question.baseline(question.faces))
 
 
 def forecast(inputs: Inputs, followed: Sequence[Json], baseline: Json | None) -> Json:

@@ -45,11 +45,12 @@ def _view_of(contents: Contents, asked: actions.View) -> tuple[str, Derived, dic
     if asked.of == "alike" and contents.result_of(asked.part):
         basis = {key: typed(key, given) for key, given in asked.basis.items()}
         own = {key: plan.what_if.get(key, contents.values.get(f"key:{key}")) for key in basis}
-        if plan.changes(contents.parts) or any(
-            (own[k] or None) != (basis[k] or None) for k in basis
-        ):
+        differs = any((own[key] or None) != (basis[key] or None) for key in basis)
+        followed = contents.under_way
+        is_elsewhere = followed is not None and followed not in (plan.result, plan.start)
+        if differs or is_elsewhere or plan.changes(contents.parts):
             alike = Derived(inputs=contents.digests, what_if=plan.what_if | basis)
-            return "views.repriced", alike, {"value": plan.result}
+            return "views.repriced", alike, {"value": plan.result, "followed": followed}
     return "views.plan", plan, {"value": needs(plan.result), "faces": plan.faces}
 
 

@@ -20,7 +20,7 @@ from tunnelopt.web.cells import Cells
 from tunnelopt.web.controls import flattened
 from tunnelopt.web.documents import revived
 from tunnelopt.web.problems import MOST_PROBLEMS, located, worded
-from tunnelopt.web.questions import opened, priced
+from tunnelopt.web.questions import opened, priced_alike
 from tunnelopt.web.records import Inputs, Json, Row
 
 
@@ -55,10 +55,10 @@ def plan(inputs: Inputs, value: Json, faces: list[Row] | None, language: str) ->
     return _plan(opened(inputs, language), result, warnings, Inputs({}, {"plan": faces or []}))
 
 
-def repriced(inputs: Inputs, value: Json, language: str) -> Json:
-    """The faces of the result in `value`, priced on `inputs`."""
+def repriced(inputs: Inputs, value: Json, followed: Json | None, language: str) -> Json:
+    """The faces of the result in `value`, priced on `inputs` and the works as `followed`."""
     project = opened(inputs, language)
-    return _plan(project, priced(project, None, value), [], inputs)
+    return _plan(project, priced_alike(project, value, followed), [], inputs)
 
 
 def _plan(project: Project, result: Result, warnings: Sequence[str], typed: Inputs) -> Json:

@@ -58,7 +58,7 @@ export function comparison(plans, { height = 340, isOld = false } = {}) {
       h(
         "p.muted.basis",
         { id: "basis" },
-        [_("Like for like: all are priced on today's inputs."), ...terms].join(" "),
+        [_("Like for like: all are priced on today's inputs."), terms.join(" · ")].join(" "),
       ),
     plans.length > 1 && views.every((shown) => shown?.scene) && costs(plans, views),
   ];

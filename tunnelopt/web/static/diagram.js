@@ -273,7 +273,7 @@ class Diagram extends Component {
         h(
           "clipPath",
           { id: clip },
-          h("rect", { x: LEFT, y: top, width, height: height + ABOVE - top }),
+          h("rect", { x: LEFT - 3, y: top, width: width + 6, height: height + ABOVE - top }),
         ),
         h("clipPath", { id: `${clip}-strip` }, h("rect", { x: LEFT, y: 0, width, height: ABOVE })),
         h("g", {}, across, down, months),

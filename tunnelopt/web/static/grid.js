@@ -18,6 +18,9 @@ const MOVES = {
   PageUp: [-15, 0],
   PageDown: [15, 0],
 };
+const [MONEY, FIGURE] = [true, false].map(
+  (useGrouping) => new Intl.NumberFormat("en", { maximumFractionDigits: 4, useGrouping }),
+);
 const isNumeric = (column) => !["text", "choice"].includes(column.kind) && column.name !== "face";
 
 /** The words that a cell may hold, each with its label in the planner's language. */
@@ -78,10 +81,7 @@ class Grid extends Component {
   display(row, at) {
     const [text, { kind }] = [this.text(row, at), this.props.columns[at]];
     if (!isNumeric({ kind }) || kind === "chainage" || !/^\d+(\.\d+)?$/.test(text)) return text;
-    return Number(text).toLocaleString("en", {
-      maximumFractionDigits: 4,
-      useGrouping: kind === "money",
-    });
+    return (kind === "money" ? MONEY : FIGURE).format(text);
   }
 
   write(top, left, cells) {
@@ -234,7 +234,10 @@ class Grid extends Component {
   widths() {
     const { columns, rows } = this.props;
     const ems = (text) =>
-      [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 13.5 : 7.7), 0);
+      [...text].reduce(
+        (sum, letter) => sum + (letter > "\u2e7f" ? 13.5 : /\d/.test(letter) ? 8.6 : 7.4),
+        0,
+      );
     const sample = Array.from({ length: Math.min(rows.length, 60) }, (unused, row) => row);
     const widths = columns.map((column, at) => {
       const words = [

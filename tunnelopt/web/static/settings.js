@@ -26,7 +26,8 @@ export const grouped = (value) =>
 export function keyField(key, problem) {
   const control = schema.keys[key] ?? { kind: "text", label: key };
   const [id, value] = [`key-${key.replaceAll(".", "-")}`, session.project.keys[key]];
-  const save = (given) => saveKeys({ [key]: given });
+  const rival = { deadline_days: "deadline_date", deadline_date: "deadline_days" }[key];
+  const save = (given) => saveKeys({ [key]: given, ...(rival && given && { [rival]: null }) });
   const notes = { help: control.help, problem };
   const wide = (content) =>
     h(
@@ -74,7 +75,7 @@ export function keyField(key, problem) {
     }
     default: {
       const placeholder =
-        control.kind === "date" ? _("yyyy-mm-dd") : (grouped(control.default) ?? "");
+        control.kind === "date" ? _("yyyy-mm-dd") : problem ? "" : (grouped(control.default) ?? "");
       const box = input(id, grouped(value), save, { placeholder });
       return field(control.label, box, { ...notes, look: key === "name" && "double" });
     }

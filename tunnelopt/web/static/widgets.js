@@ -4,6 +4,8 @@ import { h, patch } from "./dom.js";
 import { address, download, preparing, saveKeys, session } from "./session.js";
 import { _, listed, partLabel } from "./words.js";
 
+const DATE = /^\d{4}-\d\d-\d\d$/;
+
 // A button that cannot be used keeps the focus, which a disabled one would lose.
 export function button(id, label, onclick, { look = "", off = false, title } = {}) {
   const attributes = { id, type: "button", class: look, title, "aria-disabled": off && "true" };
@@ -91,7 +93,9 @@ export const folded = (title, texts) =>
 
 export function table(header, rows, numeric = []) {
   const cells = (tag, row) =>
-    row.map((cell, at) => h(tag, { class: numeric[at] && "number" }, cell));
+    row.map((cell, at) =>
+      h(tag, { class: numeric[at] ? "number" : DATE.test(cell) && "date" }, cell),
+    );
   const body = rows.map((row) => h("tr", {}, cells("td", row)));
   const whole = h(
     "table",
