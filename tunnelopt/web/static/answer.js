@@ -37,7 +37,11 @@ export const alikeView = (plan, basis, slot) =>
   view("alike", {
     part: plan.id,
     basis,
-    on: [session.project.parts[`plan:${plan.id}`], inputDigests()],
+    on: [
+      session.project.parts[`plan:${plan.id}`],
+      inputDigests(),
+      planOf(session.project.followed)?.result,
+    ],
     slot,
   });
 
