@@ -135,7 +135,12 @@ def with_overruns(placed: Placed, faces: Sequence[GivenFace], paces: Paces) -> P
     """
     tunnel = paces.tunnel
     legs = [
-        Leg(*(tunnel.on_line(f.tube, end) for end in (f.from_m, f.to_m)), f.mode, f.not_before_day)
+        Leg(
+            tunnel.on_line(f.tube, f.from_m),
+            tunnel.on_line(f.tube, f.to_m),
+            f.mode,
+            f.not_before_day,
+        )
         for f in faces
     ]
     legs.sort(key=lambda leg: leg.from_m + leg.to_m)

@@ -36,7 +36,7 @@ def metres_by_row(tunnel: Tunnel, places: Sequence[float]) -> Array:
 def planned_days_per_m(tunnel: Tunnel, access: Access, mode: str) -> Array:
     """By ground row, for a face of that mode from that access."""
     rates = tunnel.row_rates[tunnel.modes.index(mode)]
-    return np.array([days_per_metre(rate, access.is_adit) for rate in rates]) / access.rate_factor
+    return np.array([days_per_metre(rate, access.is_adit) / access.rate_factor for rate in rates])
 
 
 def planned_profile(
