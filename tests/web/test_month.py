@@ -129,6 +129,14 @@ def test_a_slip_is_marked_at_its_box_and_the_form_stays(project, row, words):
         assert words not in texts(project.view("check"))
 
 
+def test_the_form_tells_passages_apart(server):
+    project = server.example("pilot")
+    project.solve()
+    labels = [face["label"] for face in project.view("month")["faces"]]
+    assert len(set(labels)) == len(labels)
+    assert {"Pilot 1 passage 4", "Pilot 1", "entrance"} <= set(labels)
+
+
 def test_the_final_breakthrough_can_be_entered_and_looked_back_from(server):
     project = server.example("sandoy")
     ground, rows = project.rows("table:ground"), project.rows("table:progress")

@@ -1,16 +1,19 @@
 """Nothing is lost, nothing is overwritten unnoticed, and an export holds the whole of a project."""
 
 import io
+import os
 import shutil
+import signal
 import sqlite3
 import zipfile
 from contextlib import closing
 
+import psutil
 import pytest
 
 import tunnelopt
 from tests.cases import FIXED
-from tests.web.serving import DATA, Kept, Server, files_in, texts, zipped
+from tests.web.serving import DATA, PATIENCE, Kept, Server, files_in, texts, zipped
 from tunnelopt.web import store
 from tunnelopt.web.store import ConflictError, Store, digest_of
 
@@ -104,6 +107,19 @@ def test_a_killed_server_loses_nothing_and_a_second_cannot_overwrite_the_first(s
     project = Kept(server, project.id).make_import()
     assert (project.state["keys"]["deadline_days"], len(project.rows("table:adits"))) == (1300, 1)
     assert files_in(own) == files_in(FIXED)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a signal")
+def test_ctrl_c_leaves_nothing_but_the_projects(tmp_path):
+    server = Server(tmp_path, FIXED)
+    children = psutil.Process(server.process.pid).children(recursive=True)
+    assert Kept(server, server.opened).state["keys"]
+    server.process.send_signal(signal.SIGINT)
+    assert server.process.wait(PATIENCE) == 0
+    server.close()
+    assert children
+    assert not any(child.is_running() for child in children)
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]
 
 
 def test_an_export_restores_everything_and_gives_the_same_answers(server, tmp_path):

@@ -9,7 +9,7 @@ from datetime import date
 
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import InputError
-from tunnelopt.messages import translate
+from tunnelopt.messages import _, translate
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.project.reader import Project
@@ -51,7 +51,7 @@ def _readable(inputs: Inputs, language: str) -> Project | None:
         for name, rows in inputs.tables.items()
     }
     readings = tables.get("progress", [])
-    for _ in range(ROUNDS):
+    for _round in range(ROUNDS):
         try:
             plain = replace(inputs, tables=tables).supposing({"as_of": None, "learn": None})
             return opened(plain, language)
@@ -132,17 +132,26 @@ def _sites(tunnel: Tunnel, tube: str) -> Iterator[tuple[float, bool]]:
 
 def _face(project: Project, cells: Cells, start: Advance, forward: bool, mode: str) -> Json:
     own = cells.face(start.tube, start.from_m, forward, start.pilot)
-    zones = (
-        a.name for a in project.tunnel.adits if a.from_m <= start.from_m <= (a.to_m or a.from_m)
-    )
-    is_named = own["face"] != cells.place(start.from_m)
-    name = translate(TERMS.get(own["face"], own["face"]), project.config.language)
+    name = TERMS.get(own["face"], own["face"])
+    if name == cells.place(start.from_m):
+        name = _passage_or_zone(project.tunnel, start.from_m, name)
     return {
-        "label": name if is_named else f"{next(zones, '')} {own['face']}".strip(),
+        "label": translate(name, project.config.language),
         "cells": filled(own | {"mode": mode}),
         "start": cells.place(start.from_m),
         "order": [bool(start.pilot), start.tube, start.from_m, forward],
     }
+
+
+def _passage_or_zone(tunnel: Tunnel, at_m: float, place: str) -> str:
+    for pilot in tunnel.pilots:
+        along = (at_m - pilot.from_m) * (1 if pilot.to_m > pilot.from_m else -1)
+        number = round(along / pilot.passage_every_m)
+        is_beside = 0 < along <= abs(pilot.to_m - pilot.from_m) + MILLIMETRE
+        if is_beside and abs(along - number * pilot.passage_every_m) <= MILLIMETRE:
+            return _("{name} passage {number}", name=pilot.name, number=number)
+    zones = (one.name for one in tunnel.adits if one.from_m <= at_m <= (one.to_m or one.from_m))
+    return f"{next(zones, '')} {place}".strip()
 
 
 def _typed_row(inputs: Inputs, face: Row, cells: Cells, status: float | None) -> int | None:

@@ -45,6 +45,10 @@ def worded(message: str, language: str) -> str:
     text = re.sub(rf"^{PROJECT_FILE}(, \[solver\])?(: |：)", "", PLACE.sub(place, text))
     text = text.replace(PROJECT_FILE, translate(_("The project"), language))
     text = FLAG.sub(lambda found: f"`{FLAGS[found[1]]}`", text)
+    text = text.replace("learn = true", "`learn`")
+    text = text.replace(
+        "`tunnelopt forecast`", translate(_("“{name}”", name=_("Forecast")), language)
+    )
     return _labelled(text, language, (named := PLACE.search(message)) and named["table"], ())
 
 
