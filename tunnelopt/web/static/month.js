@@ -356,18 +356,16 @@ function history(current) {
     agreed && [agreed, "agreed", _("Baseline")],
   ].filter(Boolean);
   const dated = (day) => dateOf(keys.start_date, day) || figure(day);
+  const lookBack = (day) => {
+    saveKeys({ as_of: (Number.isInteger(day) && dateOf(keys.start_date, day)) || day });
+    scrollTo(0, 0);
+  };
   const row = (one, at) => [
     one === current
       ? h("strong", {}, dayOrDate(keys.start_date, one.day))
-      : button(
-          `look-back-${at}`,
-          dayOrDate(keys.start_date, one.day),
-          () =>
-            saveKeys({
-              as_of: (Number.isInteger(one.day) && dateOf(keys.start_date, one.day)) || one.day,
-            }),
-          { look: "link" },
-        ),
+      : button(`look-back-${at}`, dayOrDate(keys.start_date, one.day), () => lookBack(one.day), {
+          look: "link",
+        }),
     ...one.days.map(dated),
     at ? figure(one.days[1] - forecasts[at - 1].days[1], 0, "exceptZero") : "",
     one.chance == null ? "" : `${figure(100 * one.chance)}%`,
