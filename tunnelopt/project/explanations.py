@@ -80,6 +80,14 @@ class Alternative:
     idle_days: float | None = None
     """Of `faces_meet`: the longest that a face of the base stops before its breakthrough."""
     within_noise: bool = False
+    status: Status = "feasible"
+    """With the next two, a copy of `outcome`, so that an alternative reads as an outcome too."""
+    cost: float | None = None
+    duration_days: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self.outcome).items():
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
