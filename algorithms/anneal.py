@@ -2,17 +2,18 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from math import exp, inf
 
-from tunnelopt import Plan, Search, strategy
+from tunnelopt import Plan, Score, Search, strategy
 from tunnelopt.kit import Annealer, Count, Goal, Moves, Positive
 
 # The default number of evaluations grows with the square of the faces, within these limits.
-PER_FACE_SQUARED, LEAST, MOST = 2_000, 100_000, 1_000_000
+PER_FACE_SQUARED, LEAST, MOST = 2_000, 40_000, 1_000_000
 THROUGH_THE_EVALUATOR = 30_000
-FIRST_LOOK, GENERATIONS, LARGEST_GENERATION = 4_000, 100, 20_000
+FIRST_LOOK, GENERATIONS = 2_000, 100
+SMALL_GENERATION, LARGE_GENERATION = 500, 20_000
 STEPS_PER_FACE, LARGEST_POPULATION = 2_000, 64
 """Each plan of the population should get so many steps for each of its faces."""
 PRICED_A_SECOND = 300_000
@@ -52,13 +53,16 @@ def anneal(
     search.default_limits(evaluations=usual, patience=None)
     left = search.evaluator.remaining
     budgets = [left[name] * PRICED_A_SECOND for name in left.keys() & {"seconds", "cpu_seconds"}]
-    budget = min(budgets + [left.get("evaluations", inf if budgets else usual)])
+    budget = min([*budgets, left.get("evaluations", inf if budgets else usual)])
     size = min(budget, usual) if search.problem.beyond_model else budget
     cooling = _Cooling(search, generations, population, start_temperature, end_temperature, size)
-    if search.wants_frontier:
-        _trace_frontier(search, cooling)
-    else:
-        cooling.run(search.goal, starts, inf, lambda: search.evaluator.best[1])
+    try:
+        if search.wants_frontier:
+            _trace_frontier(search, cooling)
+        else:
+            cooling.run(search.goal, starts, inf, lambda: search.evaluator.best[1])
+    finally:
+        _show(search, cooling.latest)
 
 
 @dataclass
@@ -70,6 +74,12 @@ class _Cooling:
     coldest: float
     budget: float
     """About the evaluations of the whole stage."""
+    latest: list[tuple[Score, Plan]] = field(default_factory=list)
+
+    def keep(self, population: list[tuple[Score, Plan]]) -> None:
+        self.latest = population
+        if self.search.recorder:
+            _show(self.search, population)
 
     def run(self, goal: Goal, starts: list[Plan], until: float, best: Callable[[], Plan]) -> None:
         """Cool a population for a goal, until the search's progress is `until`."""
@@ -80,12 +90,12 @@ class _Cooling:
         size = self.population or _population_for(budget, len(best()))
         plans = starts[: (size + 1) // 2]
         plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]
-        steps = 2 + int(min(budget / GENERATIONS, LARGEST_GENERATION) / size)
+        steps = _steps(budget, size)
         penalty, temperature, has_best = LEAST_PENALTY, self.hottest, False
         for _ in self.generations:
             walked = annealer.walk(plans, steps, temperature, penalty=penalty, goals=[goal] * size)
             search.record("temperature", temperature)
-            search.population = [search.encode(one.plan, one.score) for one in walked]
+            self.keep([(one.score, one.plan) for one in walked])
             if search.progress >= until:
                 return
             over = sum(goal.score(0, *one.score[2:4]).violation > 0 for one in walked) / size
@@ -98,6 +108,19 @@ class _Cooling:
             plans, temperature = [walked[index].plan for index in chosen], colder
             if share > BEST_RETURNS and not has_best:
                 plans[-1], has_best = best(), True
+
+
+def _steps(evaluations: float, plans: int) -> int:
+    """For each plan in a generation."""
+    small = min(SMALL_GENERATION, evaluations / 20)
+    return 2 + int(max(small, min(evaluations / GENERATIONS, LARGE_GENERATION)) / plans)
+
+
+def _show(search: Search, population: list[tuple[Score, Plan]]) -> None:
+    """For the logbook and the next stage. Whether anyone looks must not change the run."""
+    state = search.rng.getstate()
+    search.population = [search.encode(plan, score) for score, plan in population]
+    search.rng.setstate(state)
 
 
 def _population_for(evaluations: float, faces: int) -> int:
@@ -134,8 +157,8 @@ def _trace_frontier(search: Search, cooling: _Cooling) -> None:
     for _ in cooling.generations:
         points = evaluator.undominated or [evaluator.best]
         goals = [Goal(score.duration_days) for score, _plan in points]
-        steps = 2 + int(min(cooling.budget / GENERATIONS, LARGEST_GENERATION) / len(points))
+        steps = _steps(cooling.budget, len(points))
         Annealer.of(search).walk(
             [plan for _score, plan in points], steps, cooling.coldest, goals=goals
         )
-        search.population = [search.encode(plan, score) for score, plan in points]
+        cooling.keep(points)

@@ -10,7 +10,8 @@ NAMES = (
     "peers",
     "exact",
     "quality",
-    "real_tunnels",
+    "waiting",
+    "cp_sat",
     "workers",
     "simulation",
     "worth",
@@ -22,9 +23,5 @@ NAMES = (
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    benchmarks = parser.add_subparsers(dest="name", required=True)
-    for name in NAMES:
-        benchmarks.add_parser(name)
-    benchmarks.add_parser("speed").add_argument("rows", nargs="*", help="By default, all.")
-    chosen = vars(parser.parse_args())
-    import_module(f"{__package__}.{chosen.pop('name')}").main(**chosen)
+    parser.add_argument("name", choices=NAMES)
+    import_module(f"{__package__}.{parser.parse_args().name}").main()

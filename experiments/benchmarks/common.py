@@ -1,15 +1,15 @@
 """What the benchmarks share."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from multiprocessing import get_context
 from time import perf_counter
 from typing import Any, TypeVar
 
 from tunnelopt import Search
 from tunnelopt.kit import Problem, problem_of
-
-from .probes import own_peak_megabytes
 
 RAILWAY, FIXED = "examples/railway-18km", "examples/fixed-sites"
 BASE, UNCERTAIN, TIGHT = "examples/base-57km", "examples/uncertain-18km", "tests/data/tight"
@@ -40,7 +40,14 @@ def peak_megabytes(work: Callable[..., object], *arguments: object) -> float:
 
 def _peak_after(work: Callable[..., object], *arguments: object) -> float:
     work(*arguments)
-    return own_peak_megabytes()
+    if sys.platform == "linux":
+        # ru_maxrss would start from the parent's size.
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e6
+    if sys.platform == "win32":
+        return float(import_module("psutil").Process().memory_info().peak_wset / 1e6)
+    resource = import_module("resource")
+    return float(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 
 
 def print_table(rows: Iterable[Mapping[str, object]]) -> None:

@@ -1,4 +1,4 @@
-"""How long `exact` takes, for one plan and for the frontier."""
+"""How long `exact` takes, for one plan, for the frontier, and beside HiGHS."""
 
 from functools import partial
 from pathlib import Path
@@ -7,7 +7,8 @@ from statistics import median
 import tunnelopt
 from tunnelopt.kit import searched
 
-from .common import print_table, problem_at, timed
+from .common import RAILWAY, print_table, problem_at, timed
+from .milp import least_cost
 
 PROVABLE = ("railway-18km", "base-57km", "machines", "pilot", "replan", "laerdal", "ceneri")
 
@@ -24,5 +25,19 @@ def proof(name: str) -> dict[str, object]:
     }
 
 
+def beside_highs() -> dict[str, object]:
+    problem = problem_at(RAILWAY)
+    seconds, cost = timed(partial(least_cost, problem.tunnel, problem.goal.last_day))
+    runs = [timed(partial(searched, problem_at(RAILWAY), "exact")) for _ in range(15)]
+    own = median(seconds for seconds, _ in runs)
+    return {
+        "HiGHS": f"{seconds:.3g} s",
+        "`exact`": f"{own:.3g} s",
+        "Ratio": f"{seconds / own:,.0f}",
+        "Difference in cost": f"{runs[0][1].evaluator.best[0].cost / cost - 1:+.7%}",
+    }
+
+
 def main() -> None:
     print_table(map(proof, PROVABLE))
+    print_table([beside_highs()])

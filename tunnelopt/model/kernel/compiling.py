@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from functools import cache
 from hashlib import sha256
@@ -54,12 +55,14 @@ def compiled(function: Function, *modules: ModuleType) -> Function:
     for module in (*KERNEL, *modules):
         _register(module)
     # Numba notices a change only in the function's own file, so the others go into its name.
-    sources = (Path(module.__file__ or "").read_bytes() for module in (*KERNEL, *modules))
+    files = [__file__, *(module.__file__ or "" for module in (*KERNEL, *modules))]
+    sources = (Path(file).read_bytes() for file in files)
     entry = FunctionType(function.__code__, function.__globals__, function.__name__)
     entry.__qualname__ = f"{function.__name__}_{sha256(b''.join(sources)).hexdigest()[:12]}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
         machine = njit(cache=True, **options)(entry)
+        _load_lightly(machine)
         notice = _("Compiling the search. This is done once, and takes some seconds.")
     except RuntimeError:
         machine = njit(**options)(entry)
@@ -77,8 +80,27 @@ def _register(module: ModuleType) -> None:
 
     for function in vars(module).values():
         if isfunction(function) and function.__module__ == module.__name__:
-            # Without reference counts, handing the tables from function to function costs nothing.
-            register_jitable(_nrt=False, error_model="numpy")(function)
+            # Inlined and without reference counts, handing the tables on costs nothing.
+            register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+
+
+def _load_lightly(machine: Any) -> None:
+    """Numba readies its whole compiler before it looks on disk, which takes most of a second.
+
+    Stored code needs only the runtime. A Numba that is laid out otherwise is left to its own way.
+    """
+    with suppress(ImportError, AttributeError):
+        from numba.core.runtime import rtsys
+
+        stored, initialize = machine._cache, rtsys.initialize
+        load, guard = stored._load_overload, stored._guard_against_spurious_io_errors
+
+        def load_overload(signature: Any, context: Any) -> Any:
+            initialize(context)
+            with guard():
+                return load(signature, context)
+
+        stored.load_overload = load_overload
 
 
 def _announce(machine: Any, notice: str) -> None:

@@ -1,5 +1,5 @@
 """The moves that every built-in search shares, and the compiled search that is made of them.
 
-`layout`, `edits`, `joining`, `balancing` and `chains` keep to the kernel's rules, so that one source
-is run as plain Python and compiled. `moves` and `annealer` are their faces for other code.
+`layout`, `edits`, `joining`, `balancing` and `chains` keep to the kernel's rules, so one source is
+run as plain Python and compiled. Other code uses them through `moves` and `annealer`.
 """

@@ -17,6 +17,8 @@ from tunnelopt.search.annealing.layout import (
 
 # Of the new breakthroughs: the share put where the faces would finish together, and at random.
 EVEN, ANYWHERE = 0.4, 0.2
+HELPED = 0.7
+"""The share of the faces that fall short which get one to meet them, and not another mode."""
 
 
 def join(arrays: Arrays, layout: Layout, plan: Any) -> int:
@@ -39,7 +41,7 @@ def join(arrays: Arrays, layout: Layout, plan: Any) -> int:
                     back = row
                 row += 1
             if place.faces < 2 and back != NONE and onward != NONE:
-                # The newer wins, and rows are in the order of their edits.
+                # The later edit wins.
                 back, onward = (back, NONE) if back > onward else (NONE, onward)
             if low < high:
                 if count + 2 > len(plan):
@@ -104,11 +106,11 @@ def _cover(
         else:
             high_mode = below(state, modes)
     if high_mode == NONE:
-        if may_go_back and _limit(arrays, low, high, low_mode) < high and uniform(state) < 0.7:
-            high_mode = below(state, modes)
-    elif low_mode == NONE and may_go_ahead:
-        if _limit(arrays, high, low, high_mode) > low and uniform(state) < 0.7:
-            low_mode = below(state, modes)
+        is_short = may_go_back and _limit(arrays, low, high, low_mode) < high
+        high_mode = below(state, modes) if is_short and uniform(state) < HELPED else NONE
+    elif low_mode == NONE:
+        is_short = may_go_ahead and _limit(arrays, high, low, high_mode) > low
+        low_mode = below(state, modes) if is_short and uniform(state) < HELPED else NONE
     if high_mode == NONE or (low_mode != NONE and high - low == 1):
         put(plan, count, low, high, _able_mode(arrays, state, low, high, low_mode))
         return count + 1
