@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from tunnelopt import InputError, Search, strategy
+from tunnelopt.kit import LimitReached
 
 BUDGETS = {"generations", "evaluations", "seconds", "cpu_seconds"}
 # Shares are typed as decimals, whose sum is seldom exact.
@@ -41,4 +42,13 @@ def stages(
             is_last = index == len(stages) - 1
             share = 1.0 if is_last else spare / sum(open_ended[index:])
             settings["budget_share"] = max(ROUNDING, share)
-        search.run(**settings)
+        try:
+            search.run(**settings)
+        except LimitReached as limit:
+            left_out = [f"'{later['algorithm']}'" for later in stages[index + 1 :]]
+            if left_out and str(limit) not in ("target_cost", "callback"):
+                search.notes.append(
+                    f"The run ended by {limit} in stages.{index}, so {', '.join(left_out)} did "
+                    "not run. Give the earlier stages less, or the run more."
+                )
+            raise

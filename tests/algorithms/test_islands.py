@@ -124,3 +124,55 @@ def test_islands_trace_a_frontier_and_serve_as_a_stage():
 def test_bad_settings_are_refused_by_their_key(settings, message):
     with pytest.raises(InputError, match=message):
         solve(settings)
+
+
+def test_an_operator_in_two_slots_keeps_two_states_across_migrations():
+    @operator("probability")
+    def halving(search, population, *, first: float = 1.0):
+        chance = search.state["chance"] = search.state.get("chance", first) / 2
+        search.record(f"from {first}", chance)
+        return [chance] * len(population)
+
+    slots = {"crossover_probability": "halving"}
+    slots["mutation_probability"] = {"name": "halving", "first": 0.25}
+    figures = solve({"island": slots, "interval": 2, "generations": 5}).figures
+    assert (figures["from 1.0"], figures["from 0.25"]) == (1 / 32, 0.25 / 32)
+
+
+def test_islands_do_not_inherit_what_built_in_operators_learned_in_an_earlier_stage():
+    uses = []
+
+    @operator("rule")
+    def watching(search, arms):
+        uses.append(sum(arm.uses for arm in arms))
+        return 0
+
+    ga = {"algorithm": "ga", "population": 8, "mutation_probability": 1}
+    ga["mutation"] = {"name": "choice", "rule": "watching"}
+    stages = [ga | {"generations": 2}, {"algorithm": "islands", "island": ga, "generations": 1}]
+    tunnelopt.solve(project(RAILWAY), algorithm="stages", settings={"stages": stages, "gap": False})
+    assert uses.count(0) == 1 + 4
+
+
+@pytest.mark.parametrize("inner", ["climb", "choice"])
+def test_an_operator_that_is_bound_once_is_counted_after_a_migration_too(inner):
+    @operator("local_search")
+    def wrapping(search, population, *, keeps: bool = True):
+        if "inner" not in search.state or not keeps:
+            search.state["inner"] = search.bind("local_search", inner)
+        return search.state["inner"](population)
+
+    settings = {"island.local_search": "wrapping", "island.population": 2, "interval": 1}
+    settings |= {"generations": 3, "islands": 2, "island.start": "random"}
+    anew = solve(settings | {"island.local_search.keeps": False})
+    assert solve(settings).evaluations == anew.evaluations
+
+
+def test_pricing_through_the_search_of_an_earlier_interval_is_refused():
+    @operator("local_search")
+    def stale(search, population):
+        search.state.setdefault("held", [search])[0].score([search.decode(population[0])])
+        return population
+
+    with pytest.raises(InputError, match="kept from before a migration"):
+        solve({"island.local_search": "stale", "generations": 5})

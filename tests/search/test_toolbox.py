@@ -284,3 +284,17 @@ def test_a_toolbox_that_9839b4b_pickled_goes_on_as_it_did_there():
     toolbox, one = pickle.loads((DATA / "release-2" / "toolbox.pickle").read_bytes())
     assert toolbox.mutate(one)[0][:11] == [46, 71, 53, 69, 26, 55, 85, 9, 35, 79, 78]
     assert toolbox.evaluate(one) == pytest.approx((0.5784229346671297, 1723336618.5763414))
+
+
+def test_a_pickled_toolbox_keeps_the_two_states_of_an_operator_in_two_slots():
+    @tunnelopt.operator("probability")
+    def halving(search, population, *, first: float = 1.0):
+        search.state["chance"] = search.state.get("chance", first) / 2
+        return [search.state["chance"]] * len(population)
+
+    slower = {"name": "halving", "first": 0.25}
+    toolbox = toolbox_of("ga", crossover_probability="halving", mutation_probability=slower)
+    one = toolbox.population(n=1)
+    for chances in ([0.5, 0.125], [0.25, 0.0625], [0.125, 0.03125]):
+        assert toolbox.crossover_probability(one) + toolbox.mutation_probability(one) == chances
+        toolbox = pickle.loads(pickle.dumps(toolbox))

@@ -224,21 +224,28 @@ def _parameters(
     for name, kind in entry.nested.items():
         changes = {k.partition(".")[2]: given[k] for k in dotted if k.partition(".")[0] == name}
         value, key = parameters[name], prefix + name
-        if not isinstance(value, list | tuple):
-            default = entry.parameters.model_fields[name].default
+        declared = entry.parameters.model_fields[name]
+        default, is_list = declared.default, isinstance(value, list | tuple)
+        if is_list and declared.annotation is Any and isinstance(default, str | Mapping):
+            raise InputError(f"{where}: {key} is a list. Give one name or one table.")
+        if not is_list:
             if isinstance(value, Mapping) and isinstance(default, str):
                 value = {_naming_key(kind): default, **value}
             parameters[name] = _nested(kind, value, changes, where, key)
             continue
         by_item: dict[str, dict[str, Any]] = {str(index): {} for index in range(len(value))}
+        value = list(value)
         for path, change in changes.items():
             index, _dot, rest = path.partition(".")
-            if index not in by_item or not rest:
+            if index not in by_item:
                 raise InputError(
                     f"{where}: unknown key '{key}.{path}'. Give {key}.INDEX.KEY, with an index "
                     f"from 0 to {len(value) - 1}."
                 )
-            by_item[index][rest] = change
+            if rest:
+                by_item[index][rest] = change
+            else:
+                value[int(index)] = change
         parameters[name] = [
             _nested(kind, item, by_item[index], where, f"{key}.{index}")
             for index, item in zip(by_item, value, strict=True)

@@ -9,6 +9,8 @@ import inspect
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
 from typing import Any
 
 from tunnelopt.errors import InputError, suggest
@@ -21,6 +23,17 @@ from tunnelopt.search.limits import Stage
 ABSENT = object()
 STATELESS_KINDS = ("crossover", "mutation", "move", "rule")
 """Built-in operators of these kinds are called for each plan, and keep nothing but caches."""
+CACHE_MODULES = (
+    "tunnelopt.operators.",
+    "tunnelopt.search.annealing.",
+    "tunnelopt.search.binding",
+    "tunnelopt.search.islands",
+    "tunnelopt.search.search",
+)
+Operator = tuple[str, str, str]
+"""Its module, kind and name."""
+Place = tuple[Operator, str, int]
+"""A binding's operator, its slot, and its number among those with the same two."""
 
 
 def binding_of(slot: str, choice: object) -> tuple[Entry, dict[str, Any]]:
@@ -47,15 +60,25 @@ def binding_of(slot: str, choice: object) -> tuple[Entry, dict[str, Any]]:
     return entry, parameters | unchecked
 
 
-def without_caches(state: dict[str, Any]) -> dict[str, Any]:
-    """What must be pickled of a state: built-in operators' objects are built again on demand."""
-    return {
-        key: value
-        for key, value in state.items()
-        if not type(value).__module__.startswith(
-            ("tunnelopt.operators.", "tunnelopt.search.annealing.")
-        )
-    }
+def _lasting(state: dict[str, Any]) -> dict[str, Any]:
+    """Without what belongs to one search, such as a bound operator. That is built on demand."""
+
+    def is_cache(value: object) -> bool:
+        held = value.args[:1] if isinstance(value, partial) else [value]
+        return any(type(one).__module__.startswith(CACHE_MODULES) for one in held)
+
+    return {key: one for key, one in state.items() if one is not ABSENT and not is_cache(one)}
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What operators have kept, as plain data from which another search can go on."""
+
+    state: dict[str, Any]
+    keys: dict[Operator, tuple[list[str], dict[str, Any]]] = field(default_factory=dict)
+    """The keys that each operator writes, and the values that they had before."""
+    own: dict[Place, dict[str, Any]] = field(default_factory=dict)
+    """Each binding's values of those keys."""
 
 
 @dataclass(eq=False)
@@ -67,18 +90,55 @@ class _Keys:
     holder: Callable[[], "Binding | None"] = lambda: None
     """The binding whose values are in the state, unless it has been discarded."""
     stage: Stage | None = None
+    resets_by_stage: bool = False
+    """A plug-in's state is promised to last for the run. A built-in one's need not."""
 
 
 class Bindings:
     def __init__(self, state: dict[str, Any], evaluator: Evaluator) -> None:
         self._state, self._evaluator = state, evaluator
-        self._keys: dict[tuple[str, str, str], _Keys] = {}
+        self._keys: dict[Operator, _Keys] = {}
+        self._bound = weakref.WeakValueDictionary[Place, Binding]()
+        self._awaited: dict[Place, dict[str, Any]] = {}
+        """From a memory, for bindings that have not been made again yet."""
 
-    def bind(self, entry: Entry, function: Callable[..., Any]) -> Callable[..., Any]:
+    def bind(self, entry: Entry, slot: str, function: Callable[..., Any]) -> Callable[..., Any]:
         if entry.built_in and entry.kind in STATELESS_KINDS and not entry.nested:
             return function
-        keys = self._keys.setdefault((entry.module, entry.kind, entry.name), _Keys())
-        return Binding(self, keys, function, self._evaluator.stage, entry.built_in)
+        operator = entry.module, entry.kind, entry.name
+        keys = self._keys.setdefault(operator, _Keys())
+        keys.resets_by_stage = entry.built_in
+        place = next(p for n in count() if (p := (operator, slot, n)) not in self._bound)
+        saved = self._awaited.pop(place, None)
+        self._bound[place] = binding = Binding(self, keys, function, self._evaluator.stage, saved)
+        return binding
+
+    def for_a_new_stage(self) -> Memory:
+        """The state, without what built-in operators wrote."""
+        state = dict(self._state)
+        for keys in self._keys.values():
+            state |= keys.initial if keys.resets_by_stage else {}
+        return Memory(_lasting(state))
+
+    def memory(self) -> Memory:
+        """The state, and the part of each binding that is still held."""
+        own = dict(self._awaited)
+        for place, binding in self._bound.items():
+            values = self._state if binding.keys.holder() is binding else binding.saved or {}
+            own[place] = _lasting({key: values.get(key, ABSENT) for key in binding.keys.initial})
+        keys = {name: (list(k.initial), _lasting(k.initial)) for name, k in self._keys.items()}
+        return Memory(_lasting(self._state), keys, own)
+
+    def recall(self, memory: Memory) -> None:
+        """Go on from another search's memory. Call it before any operator has run."""
+        self._state.update(memory.state)
+        self._awaited = dict(memory.own)
+        for place, binding in self._bound.items():
+            binding.saved = self._awaited.pop(place, None)
+        for operator, (written, before) in memory.keys.items():
+            keys = self._keys.setdefault(operator, _Keys())
+            keys.initial = {key: before.get(key, ABSENT) for key in written}
+            keys.stage = self._evaluator.stage
 
     def call(self, binding: "Binding", *given: Any, **named: Any) -> Any:
         if binding.keys.holder() is not binding:
@@ -96,7 +156,7 @@ class Bindings:
         if holder := keys.holder():
             holder.saved = {key: state.get(key, ABSENT) for key in keys.initial}
         # An operator that is bound anew for each call goes on where it was.
-        afresh = binding.resets_by_stage and keys.stage is not binding.stage
+        afresh = keys.resets_by_stage and keys.stage is not binding.stage
         if binding.saved is not None or afresh or self._in_use(keys):
             for key, initial in keys.initial.items():
                 state[key] = (binding.saved or {}).get(key, initial)
@@ -123,8 +183,6 @@ class Binding:
     keys: _Keys
     function: Callable[..., Any]
     stage: Stage
-    resets_by_stage: bool
-    """A plug-in's state is promised to last for the run. A built-in one's need not."""
     saved: dict[str, Any] | None = None
 
     def __call__(self, *given: Any, **named: Any) -> Any:

@@ -6,7 +6,7 @@ history, limits and logbook do not depend on where or when the islands ran.
 """
 
 import pickle
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -20,7 +20,7 @@ from tunnelopt.model.plan import Plan
 from tunnelopt.plugins.loading import entries
 from tunnelopt.plugins.registry import TERM_KINDS
 from tunnelopt.plugins.settings import BUDGETS, Limits, Solver, resolve, resolve_stage
-from tunnelopt.search.binding import without_caches
+from tunnelopt.search.binding import Memory
 from tunnelopt.search.evaluator import NO_SCORE
 from tunnelopt.search.figures import Figures
 from tunnelopt.search.individual import Individual, clone
@@ -36,7 +36,7 @@ class _Island:
 
     population: list[Individual]
     starts: list[Plan]
-    state: dict[str, Any]
+    memory: Memory
     best: tuple[Score, Plan] = (NO_SCORE, ())
 
 
@@ -92,9 +92,9 @@ class Islands:
                 f"'{self._solver.algorithm}' does not aim at a frontier. Try island = 'nsga2'."
             )
         handed_on, search.handed_on = search.handed_on, []
-        size, state = self._solver.settings["population"], without_caches(search.state)
+        size, memory = self._solver.settings["population"], search.bindings.for_a_new_stage()
         self._islands = [
-            _Island(list(map(clone, handed_on[n::count][:size])), search.starts[n::count], state)
+            _Island(list(map(clone, handed_on[n::count][:size])), search.starts[n::count], memory)
             for n in range(count)
         ]
         self._generations = search.generations()
@@ -198,11 +198,13 @@ class _IslandSearch(Search):
         )
         self._task, self._reports, self._reported = task, list[_Report](), 0
         self.rng.seed(task.seed)
-        # Islands begin with one state, and must not share its contents here when workers would not.
-        self.state.update(island.state if task.generations else deepcopy(island.state))
         self.population, self.handed_on = island.population, list(island.population)
         evaluator = self.evaluator
         evaluator.stage, evaluator.best, evaluator.finds = task.stage, island.best, []
+        # Islands begin with one state, and must not share its contents here when workers would not.
+        self.bindings.recall(island.memory if task.generations else deepcopy(island.memory))
+        self._memory: Memory | None = None
+        """Set when the epoch is over."""
         evaluator.generation = self._first = self._last = int(task.stage.origin["generations"])
         if evaluator.front is not None:
             evaluator.front.points = list(task.front)
@@ -217,15 +219,24 @@ class _IslandSearch(Search):
             self.evaluator.start_clocks()
             try:
                 next(self.solver.entries()).function(self, **settings)
-            except _EpochOver:
-                pass
-            except LimitReached as limit:
-                stop = None if limit.stage else (str(limit), limit.note)
-                if self.evaluator.generation > self._last or not self._reports:
-                    self._report_generation()
-        state = without_caches(self.state)
-        island = _Island(list(self.population), self.starts, state, self.evaluator.best)
+            except (_EpochOver, LimitReached) as end:
+                if isinstance(end, LimitReached):
+                    stop = None if end.stage else (str(end), end.note)
+                    if self.evaluator.generation > self._last or not self._reports:
+                        self._report_generation()
+                # The traceback still holds the loop's bindings.
+                self._memory = self.bindings.memory()
+        assert self._memory is not None, "The loop ends only by an exception."
+        island = _Island(list(self.population), self.starts, self._memory, self.evaluator.best)
         return _Outcome(island, self._reports, self.notes, stop)
+
+    def _priced(self, plans: Sequence[Plan]) -> list[Score]:
+        if self._memory:
+            raise InputError(
+                "An operator priced plans through a search that it kept from before a migration, "
+                "so they would not be counted. Use the `search` that each call is handed."
+            )
+        return super()._priced(plans)
 
     def close_generation(self, *, last: bool = False) -> None:
         made = self.evaluator.generation - self._first

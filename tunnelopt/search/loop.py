@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import compress
 from math import floor
+from operator import attrgetter
 from random import Random
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal
@@ -14,6 +15,7 @@ from pydantic import Field
 from tunnelopt.common.limits import MAX_POPULATION
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.plugins.decorators import register
+from tunnelopt.plugins.loading import lookup
 from tunnelopt.plugins.registry import DEFAULT_LIMITS, Entry
 from tunnelopt.plugins.settings import SLOTS
 from tunnelopt.search.individual import Individual, individuals_of, inherit_attributes
@@ -65,12 +67,15 @@ def evolve(
         search: The run.
         population: The size of the first population. Operators may change it.
         offspring: How many are selected to be varied. By default, the population's size.
+            With it, a built-in replacement keeps `population` individuals.
         pairing: Whether each is paired "once" for crossover, or pairs are drawn at "random".
         operators: The choice for each slot.
     """
     # Individuals are never changed in place, so one may stand in several places uncopied.
     slots, recorder = slots_of(search, operators), search.recorder
     cross = cross_neighbours if pairing == "once" else cross_random_pairs
+    # A plug-in's replacement sets the size itself.
+    is_fixed = offspring and lookup(operators["replacement"]["name"], "replacement").built_in
     generations = search.generations()
     if recorder:
         recorder.on_shared_loop()
@@ -82,7 +87,8 @@ def evolve(
         search.evaluate(children)
         if slots.local_search:
             children = improve(search, slots, children)
-        parents = slots.replacement(parents, children)
+        survivors = slots.replacement(parents, children)
+        parents = resized(survivors, parents, population) if is_fixed else survivors
         if slots.restart:
             search.evaluate(parents)
             before, parents = list(parents), slots.restart(parents)
@@ -95,6 +101,15 @@ def evolve(
             )
         search.evaluate(parents)
         search.population = parents
+
+
+def resized(survivors: Population, parents: Population, size: int) -> Population:
+    """Too many are cut to the best, and too few are filled up with the best of the parents."""
+    if len(survivors) == size:
+        return survivors
+    kept, by_fitness = set(map(id, survivors)), attrgetter("fitness.wvalues")
+    spare = sorted((one for one in parents if id(one) not in kept), key=by_fitness, reverse=True)
+    return (sorted(survivors, key=by_fitness, reverse=True) + spare + parents)[:size]
 
 
 def shuffled(population: Population, rng: Random) -> Population:

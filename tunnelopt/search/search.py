@@ -109,7 +109,7 @@ class Search:
             on_batch=self._report,
         )
         self._guard = OperatorGuard(self.tunnel, self.chromosome, self.gene_check)
-        self._bindings = Bindings(self.state, self.evaluator)
+        self.bindings = Bindings(self.state, self.evaluator)
         self._on_progress, self._reported_at = on_progress, 0.0
         self.recorder = None
         if on_generation or logbook is not None:
@@ -291,7 +291,7 @@ class Search:
         if not entry.built_in:
             self.checks_input = True
             function = partial(self._guard.call, entry, function)
-        return self._bindings.bind(entry, function)
+        return self.bindings.bind(entry, kind, function)
 
     def first_population(
         self, size: int, start: Callable[[int], list[Individual]] | None = None
@@ -351,6 +351,8 @@ class Search:
             # It is reported as what it chose.
             self.algorithm = used[0].name if self.algorithm == "auto" else self.algorithm
         name, generation = self.algorithm, evaluator.generation
+        if self.wants_frontier and not used[0].frontier:
+            self._note(f"The stage '{algorithm}' does not aim at a frontier. Try 'nsga2'.")
         with ExitStack() as contexts:
             if stage.seed is not None:
                 contexts.enter_context(reseeded(self.rng, stage.seed))
@@ -365,8 +367,15 @@ class Search:
                     raise
             finally:
                 self.algorithm = name
+            if evaluator.generation == generation and (limits.generations or limits.stagnation):
+                for key in sorted(settings.keys() & {"generations", "stagnation"}):
+                    self._note(f"The stage '{algorithm}' made no generation, so {key} was unused.")
             if evaluator.generation > generation or not evaluator.stage.counts_generations:
                 self.close_generation()
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _report(self) -> None:
         evaluator = self.evaluator

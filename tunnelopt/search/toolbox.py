@@ -10,7 +10,7 @@ from deap.base import Toolbox
 
 from tunnelopt.plugins.loading import Source, load_missing, sources_of
 from tunnelopt.plugins.settings import SLOTS, Solver, entries_of
-from tunnelopt.search.binding import without_caches
+from tunnelopt.search.binding import Memory
 from tunnelopt.search.fitness import Problem, Terms
 from tunnelopt.search.gene_fitness import GeneFitness, open_search
 from tunnelopt.search.individual import Individual, Origin, clone
@@ -164,14 +164,15 @@ class DeapOperators:
         used = [*search.solver.entries(), *Terms(search.problem.terms).entries]
         best = search.evaluator.best
         given = (sources_of(used), search.problem, search.solver, self._operators)
-        return _rebuilt, given, (self._origin, self._may_resume, without_caches(search.state), best)
+        return _rebuilt, given, (self._origin, self._may_resume, search.bindings.memory(), best)
 
     def __setstate__(self, kept: tuple[Any, ...]) -> None:
-        origin, self._may_resume, state, *best = kept
+        origin, self._may_resume, memory, *best = kept
         if best:  # Earlier releases did not keep it.
             self._search.evaluator.best = best[0]
         self._continue_from(origin)
-        self._search.state.update(state)
+        # They also kept the bare state.
+        self._search.bindings.recall(memory if isinstance(memory, Memory) else Memory(memory))
 
 
 def _rebuilt(
