@@ -10,6 +10,7 @@ from tests.cases import FIXED, ROOT
 from tests.web.serving import Kept, Server, files_in
 
 pytest.importorskip("selenium")
+from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from tests.web.browsing import BROWSER, DRIVER, Browser
@@ -97,6 +98,10 @@ def test_doubts_are_settled_from_buttons_and_outlive_a_reload(page, server, tmp_
     page.open_files("#open", *tmp_path.iterdir())
     page.sees("Which is meant?")
     assert page.find("#make-import").get_attribute("aria-disabled")
+    abandoned = opened(page, server).id
+    page.click("#cancel-import")
+    page.until(lambda: abandoned not in str(server.api("home")))
+    page.open_files("#open", *tmp_path.iterdir())
     page.click("[id^=doubt-]")
     page.idle()
     page.driver.refresh()
@@ -114,6 +119,9 @@ def test_what_ifs_are_set_against_the_baseline_and_refusals_replace_the_answer(p
     enter(page, "#if-deadline", "-5")
     assert "Total cost" not in page.sees("was refused")
     assert page.find("#if-deadline").get_attribute("aria-invalid")
+    enter(page, "#if-crews-0", "0")
+    page.sees("at least one crew")
+    enter(page, "#if-crews-0", "")
     enter(page, "#if-deadline", "700")
     page.click("[id^=remedy-]")
     page.sees("sooner", "#compared-1")
@@ -156,6 +164,32 @@ def test_edited_faces_are_priced_as_they_change_and_undone(page, server):
     page.until(lambda: page.text(".headline") == before)
     page.click("#tab-why")
     page.sees("Tynjadalen", "#reasons")
+
+
+def test_the_diagram_zooms_and_a_scenario_is_made_from_its_controls(page, server):
+    project = server.example("fixed-sites")
+    visit(page, project, "project")
+    whole = page.sees("152000", "#tunnel")
+    page.press("#tunnel [role=group]", "+", "+")
+    assert "152000" not in page.text("#tunnel")
+    page.keys("0")
+    assert page.text("#tunnel") == whole
+    drag = ActionChains(page.driver).click_and_hold(page.find("#tunnel svg"))
+    drag.move_by_offset(150, 30).release().perform()
+    assert "152000" not in page.text("#tunnel")
+    page.click("#tunnel .tools button:last-child")
+    last = page.find("#tunnel .target:last-of-type")
+    ActionChains(page.driver).move_to_element(last).perform()
+    page.sees("A11", ".tip")
+
+    page.script("document.querySelectorAll('details').forEach((one) => (one.open = true))")
+    page.click("#key-scenarios-add")
+    page.choose("#key-scenarios-0-key", "Adits that are late (days): A5")
+    page.idle()
+    enter(page, "#key-scenarios-0-value", "60")
+    assert project.state["keys"]["scenarios"] == [["Scenario 1", "delay_days.A5", "60"]]
+    project.on_plan("explain", plan := project.solve())
+    assert "Scenario 1" in str(project.view("explanation", plan["id"])["tables"])
 
 
 def test_a_long_table_draws_only_what_is_in_sight_and_shows_another_tabs_change(page, server):

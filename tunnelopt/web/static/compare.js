@@ -27,7 +27,7 @@ export function comparison(plans, { height = 340, isOld = false } = {}) {
       plan.id === "trial"
         ? answer.nameOf(plan)
         : h("a", { href: address("plans", plan.id) }, plan.name);
-    const roles = answer.badges({ ...plan, changes: [], result: null });
+    const roles = answer.badges({ ...plan, changes: [], result: shown, figures: shown });
     const against =
       at > 0 && shown?.scene && first?.scene
         ? answer.difference(first, shown)

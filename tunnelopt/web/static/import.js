@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { wordsOf } from "./grid.js";
-import { act, go, inputDigests, route, session, upload, view } from "./session.js";
+import { act, actAtHome, go, inputDigests, route, session, upload, view } from "./session.js";
 import { grouped } from "./settings.js";
 import {
   badge,
@@ -48,7 +48,16 @@ export function importScreen() {
     );
   const preview = view("import", { on: [parts.import, inputDigests()] });
   if (!preview) return waiting();
-  const cancel = button("cancel-import", _("Cancel"), () => act("forget_import").then(leave));
+  // A project that was begun for these files alone goes with them.
+  const isBare = Object.keys(parts).every((part) => ["import", "source"].includes(part));
+  const abandon = async () => {
+    const project = session.id;
+    if (!isBare || session.project.undo || session.project.redo)
+      return act("forget_import").then(leave);
+    location.hash = "#/";
+    actAtHome("delete", { project });
+  };
+  const cancel = button("cancel-import", _("Cancel"), abandon);
   if (preview.refused)
     return notice("bad", lines(preview.refused.problems.map((one) => one.text)), cancel);
   const hasWork = Object.keys(parts).some((part) => part.startsWith("table:"));

@@ -28,38 +28,48 @@ const CONFIDENCES = [0.5, 0.8, 0.9, 0.95, 0.99];
 let asked = null;
 let [reference, traced, sliding] = [null, "", null];
 
-function whatIf() {
+function refusalOf() {
   const { refusal } = session.project;
-  const isOpen =
-    session.unsaved || answer.isWorkingOn("plan:trial") || refusal?.target === "plan:trial";
-  if (!isOpen || asked?.project !== session.id) asked = null;
+  return asked?.refusal ?? (refusal?.target === "plan:trial" ? refusal : null);
+}
+
+function whatIf() {
+  const isOpen = session.unsaved || answer.isWorkingOn("plan:trial") || refusalOf();
+  if (!isOpen) asked = null;
   return asked?.keys ?? answer.planOf("trial")?.what_if ?? {};
 }
 
 const valueOf = (key) => (key in whatIf() ? whatIf()[key] : session.project.keys[key]);
-const isEmpty = (value) =>
-  value == null ||
-  value === "" ||
-  (typeof value === "object" && !Object.values(value).some((one) => one !== ""));
+
+// The same for a value as it is typed and as it is saved, and for every way of giving none.
+function spelt(value) {
+  if (value == null || typeof value !== "object") return String(value ?? "");
+  const items = Array.isArray(value)
+    ? value
+    : Object.entries(value).filter(([, one]) => one !== "");
+  return items.toSorted().join();
+}
 
 function suppose(changes) {
   const { tunnel } = checked();
   const own = { ...session.project.keys, deadline_days: tunnel.deadline_days };
-  const differs = ([key, value]) =>
-    isEmpty(value)
-      ? !isEmpty(own[key])
-      : (!answer.isSame(value, own[key]) && String(value) !== String(own[key] ?? {})) ||
-        (typeof value === "object" && !answer.isSame(value, own[key]));
+  const differs = ([key, value]) => spelt(value) !== spelt(own[key]);
   const keys = Object.fromEntries(Object.entries({ ...whatIf(), ...changes }).filter(differs));
-  const solving = act(tunnel.has_begun && session.project.followed ? "replan" : "solve", {
-    what_if: keys,
-  });
+  // In a project's keys 0 lifts the limit, which is not what whoever types it here means.
+  if (Object.values(keys.crews ?? {}).some((crews) => /^0+$/.test(crews) && crews !== 0)) {
+    const problems = [
+      { key: "crews", text: _("A mode needs at least one crew. Give 1 or more."), choices: [] },
+    ];
+    asked = { project: session.id, keys, refusal: { problems } };
+    return session.redraw();
+  }
+  act(tunnel.has_begun && session.project.followed ? "replan" : "solve", { what_if: keys });
   asked = { project: session.id, keys };
-  return solving;
 }
 
 export function whatIfScreen() {
   const check = checked();
+  if (asked?.project !== session.id) asked = null;
   if (!check) return waiting();
   if (!check.tunnel)
     return card(
@@ -79,9 +89,9 @@ export function whatIfScreen() {
 }
 
 function outcome(plans, against) {
-  const [trial, { refusal }] = [answer.planOf("trial"), session.project];
-  const isWorking = Boolean(asked) || answer.isWorkingOn("plan:trial");
-  if (refusal?.target === "plan:trial") {
+  const [trial, refusal] = [answer.planOf("trial"), refusalOf()];
+  const isWorking = Boolean(asked && session.unsaved) || answer.isWorkingOn("plan:trial");
+  if (refusal) {
     return card(
       _("This what-if was refused"),
       notice("bad", problemList(refusal.problems.map((one) => ({ ...one, key: null })))),
@@ -146,11 +156,8 @@ function outcome(plans, against) {
 }
 
 function controls(tunnel, against) {
-  const { refusal, keys } = session.project;
-  const problem = (key) =>
-    refusal?.target === "plan:trial" &&
-    refusal.problems.some((one) => one.key === key) &&
-    _("Refused");
+  const [{ keys }, refusal] = [session.project, refusalOf()];
+  const problem = (key) => refusal?.problems.some((one) => one.key === key) && _("Refused");
   const box = (key, placeholder) =>
     field(
       keyLabel(key),
@@ -158,10 +165,11 @@ function controls(tunnel, against) {
       { problem: problem(key) },
     );
   const deadline = "deadline_days" in whatIf() ? whatIf().deadline_days : tunnel.deadline_days;
-  const reset = () =>
-    (refusal ? act("dismiss") : act("give_up")).then(
-      () => answer.planOf("trial") && actOnPlan("remove", "trial"),
-    );
+  const reset = async () => {
+    asked = null;
+    await act(session.project.refusal ? "dismiss" : "give_up");
+    if (answer.planOf("trial")) actOnPlan("remove", "trial");
+  };
   const noLimit = Object.fromEntries(
     Object.entries(tunnel.crews).map(([mode, crews]) => [mode, crews ?? _("no limit")]),
   );
@@ -215,11 +223,7 @@ function controls(tunnel, against) {
         (crews) => suppose({ crews }),
         noLimit,
       ),
-      h(
-        "small",
-        { class: problem("crews") && "bad" },
-        problem("crews") || _("0 is one for every face."),
-      ),
+      h("small", { class: problem("crews") && "bad" }, problem("crews")),
     ),
     h("div.pair", {}, box("max_adits", keys.max_adits ?? 5), box("rate_factor", 1)),
     tunnel.is_uncertain &&
