@@ -9,7 +9,7 @@ from typing import Any
 
 from tunnelopt.common.document import read_json, restored
 from tunnelopt.common.notation import plain
-from tunnelopt.common.tolerances import MILLIMETRE
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.messages import _
@@ -18,6 +18,7 @@ from tunnelopt.model.following import as_made, following, is_partial
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import Placed, place
 from tunnelopt.model.plan import broken_rules, layout_problems
+from tunnelopt.model.reconciling import sites_as_built
 from tunnelopt.model.schedule import ScheduledFace, schedule
 from tunnelopt.model.timing import face_days
 from tunnelopt.model.tunnel import Tunnel
@@ -52,6 +53,36 @@ class Followed:
     faces: list[TypedFace]
     made_on: float | None = None
     under_way: UnderWay | None = None
+    notes: tuple[str, ...] = ()
+
+    def as_built(self, tunnel: Tunnel) -> "Followed":
+        """The plan with each adit of a zone where the readings show it."""
+        if not tunnel.works.read_from or all(adit.to_m is None for adit in tunnel.adits):
+            return self
+        moves = sites_as_built(tunnel, as_made(tunnel, self.faces, self.made_on, self.under_way))
+
+        def moved(tube: str, at_m: float) -> float:
+            return moves.get((tunnel.line.named(tube).name, round(at_m, 3)), at_m)
+
+        faces = [
+            face._replace(from_m=moved(face.tube, face.from_m), to_m=moved(face.tube, face.to_m))
+            for face in self.faces
+        ]
+        state = self.under_way and replace(
+            self.under_way,
+            accesses=tuple(replace(a, at_m=moved(a.tube, a.at_m)) for a in self.under_way.accesses),
+            manned=tuple(replace(c, at_m=moved(c.tube, c.at_m)) for c in self.under_way.manned),
+        )
+        notes = (
+            _(
+                "The plan's adit at {planned} is taken to be the one that is read from {built}.",
+                planned=tunnel.notation.format(at_m),
+                built=tunnel.notation.format(built_m),
+            )
+            for (_tube, at_m), built_m in moves.items()
+            if abs(built_m - at_m) > OVERLAP_M
+        )
+        return Followed(faces, self.made_on, state, tuple(dict.fromkeys((*self.notes, *notes))))
 
     def on(self, tunnel: Tunnel) -> Tunnel:
         """The tunnel with what the plan has under way, and with its known stoppages."""
@@ -109,6 +140,12 @@ class Question:
                     "`tunnelopt forecast` shows them."
                 )
             )
+        if tunnel.has_learned and self.project.config.rate_factor != 1:
+            notes.append(
+                _("The paces are learned against the scaled rates, which undoes most of rate_factor.")
+            )
+        if self.followed:
+            notes += self.followed.notes
         if tunnel.driven_faces:
             notes.append(
                 _("The follow-on works on driven ground are taken to have kept to their rule.")
@@ -123,6 +160,7 @@ class Question:
     def following(self, plan: "PlanLike | Followed") -> "Question":
         """The question for works that go on from the state in which that plan has them."""
         followed = plan if isinstance(plan, Followed) else self._followed(plan)
+        followed = followed.as_built(self.problem.tunnel)
         return replace(self, problem=self.on(followed.on(self.problem.tunnel)), followed=followed)
 
     def _followed(self, plan: PlanLike) -> Followed:
@@ -270,7 +308,8 @@ def problem_of(project: Project, goal: Goal, *, finished_ok: bool = False) -> Pr
         raise InputError(
             _(
                 "{path}: by the status day the whole tunnel is driven, so nothing is left to "
-                "plan. Give an earlier --as-of to look back.",
+                "plan. `tunnelopt forecast` gives the opening day, and an earlier --as-of looks "
+                "back.",
                 path=str(project.path),
             )
         )

@@ -19,6 +19,7 @@ from tunnelopt.model.drive import Face
 from tunnelopt.model.placing import GivenFace, Placed, place
 from tunnelopt.model.plan import uncovered
 from tunnelopt.model.progress import Heading
+from tunnelopt.model.reconciling import at_planned_stops
 from tunnelopt.model.timing import NOBODY, Turn, turns
 from tunnelopt.model.tunnel import Tunnel
 from tunnelopt.model.under_way import (
@@ -102,6 +103,7 @@ def following(
     """The tunnel with what the plan has under way. The last two are as for `as_made`."""
     if not tunnel.works.begun:
         return tunnel
+    tunnel = at_planned_stops(tunnel, faces, under_way or UnderWay())
     then = as_made(tunnel, _without_stoppages(tunnel, faces), made_on, under_way)
     if then.outside:
         return tunnel
