@@ -1,5 +1,7 @@
 """Re-plans, as a planner asks for them: what is under way goes on, and is not paid again."""
 
+import json
+
 import pytest
 
 import tunnelopt
@@ -73,3 +75,46 @@ def test_a_saved_re_plan_keeps_what_was_under_way(tmp_path, file):
     assert tunnelopt.evaluate(project, tmp_path / file).cost == result.cost
     later = tunnelopt.evaluate(DELIVERY, tmp_path / file)
     assert later.faces[-1].start_day == result.faces[-1].start_day == 520
+
+
+@pytest.mark.parametrize("at_m", [2999, 2999.4, 2999.44, 2999.48, 2999.9])
+def test_a_head_that_is_all_but_at_its_stop_has_finished(edited, at_m):
+    plan = [{"from_m": end, "to_m": 2999.444, "mode": "tbm"} for end in (0, 6000)]
+    case = edited(MOVE, progress=f"day,from_m,at_m,mode\n300,0,{at_m},tbm\n400,0,{at_m},tbm\n")
+    for day in (400, 450):
+        plan = tunnelopt.evaluate(case, plan, settings=on(day) | {"max_drive_m": 4000})
+        assert (plan.duration_days, len(plan.faces)) == (pytest.approx(780), 1)
+
+
+def test_a_head_that_is_truly_short_keeps_its_crew(edited):
+    case = edited(MOVE, progress="day,from_m,at_m,mode\n400,0,2999.5,tbm\n")
+    assert tunnelopt.evaluate(case, MOVE / "plan.csv").duration_days == pytest.approx(880.05)
+
+
+@pytest.mark.parametrize("built_m", [3000.4, 2980, 3050])
+def test_an_adit_built_elsewhere_in_its_zone_is_the_planned_one(edited, built_m):
+    adits = "name,from_m,to_m,ready_days,cost\nZ,2500,3500,100,5000000\n"
+    progress = f"day,from_m,at_m,mode\n200,0,500,std\n200,{built_m},3200,std\n"
+    plan = [{"from_m": a, "to_m": b, "mode": "std"} for a, b in ((0, 3000.362), (3000.362, 6000))]
+    case, settings = edited(HANDOVER, adits=adits, progress=progress), on(200) | {"max_adits": 1}
+    result = tunnelopt.evaluate(case, plan, settings=settings)
+    assert [(face.from_m, face.to_m) for face in result.faces] == [(500, built_m), (3200, 6000)]
+    assert result.cost.access == 0
+    assert any("is read from" in note for note in result.notes) == (built_m != 3000.4)
+
+
+def test_a_bare_table_of_a_re_plan_says_what_it_lacks():
+    result = tunnelopt.evaluate(MOVE, MOVE / "plan.csv", settings=on(400))
+    for plan, lacks in ((result, False), ([{"from_m": 6000, "to_m": 3000, "mode": "tbm"}], True)):
+        notes = tunnelopt.evaluate(MOVE, plan, settings=on(400)).notes
+        assert any("Give its result.json" in note for note in notes) == lacks
+
+
+def test_a_machine_whose_lining_is_the_limit_does_not_run_on_to_meet():
+    case = DATA / "programmes" / "base-tunnel"
+    plan = json.loads((case / "expected.json").read_text())["best_known"]
+    days = tunnelopt.risk(case, plan["faces"], samples=10).duration_days.p50
+    assert (
+        days
+        <= tunnelopt.evaluate(case, plan["faces"], settings={"gap": False}).duration_days + 1e-6
+    )

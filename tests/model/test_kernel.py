@@ -184,8 +184,8 @@ def test_certain_scenarios_give_the_nominal_days_or_a_meeting_as_soon():
                 (priced.duration_days, priced.cost.total)
             ), seed
         for faces, (at_m, _) in zip(simulation.meetings, found.meetings_m, strict=True):
-            planned = max(priced.faces[face].finish_day for face in faces)
-            assert found.finish[faces, 0].max() <= planned + 1e-5, seed
+            planned = max(simulation.turn(face).done_day for face in faces)
+            assert found.done[faces, 0].max() <= planned + 1e-5, seed
             if found.work[faces, 0].min() > 0.01:
                 pairs += 1
                 cut = replace(tunnel, cuts=(at_m,))

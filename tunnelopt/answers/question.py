@@ -97,6 +97,12 @@ class Followed:
         holds = place(tunnel, self.faces).tunnel.holds
         return replace(tunnel, holds=holds) if holds else tunnel
 
+    def lacks_its_state(self, tunnel: Tunnel) -> bool:
+        """Whether it is a bare table of a re-plan, on works where that may change the answer."""
+        matters = tunnel.waits or tunnel.pilots or tunnel.adits
+        is_bare = tunnel.works.driven and self.faces and self.made_on is None
+        return bool(is_bare and matters and is_partial(tunnel, self.faces))
+
     def baseline(self, tunnel: Tunnel) -> tuple[ScheduledFace, ...]:
         """The plan as it was scheduled when it was made, if the works have begun since."""
         if not tunnel.works.begun:
@@ -142,10 +148,21 @@ class Question:
             )
         if tunnel.has_learned and self.project.config.rate_factor != 1:
             notes.append(
-                _("The paces are learned against the scaled rates, which undoes most of rate_factor.")
+                _(
+                    "The paces are learned against the scaled rates, which undoes most of "
+                    "rate_factor."
+                )
             )
         if self.followed:
             notes += self.followed.notes
+        if self.followed and self.followed.lacks_its_state(tunnel):
+            notes.append(
+                _(
+                    "The plan starts from heads, and does not say what was under way when it was "
+                    "made: crews on their way, adits begun, machines ordered. Give its result.json "
+                    "to carry those on."
+                )
+            )
         if tunnel.driven_faces:
             notes.append(
                 _("The follow-on works on driven ground are taken to have kept to their rule.")

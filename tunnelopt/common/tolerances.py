@@ -6,9 +6,6 @@ MILLIMETRE = 0.0010001
 """Chainages that people give are the same place within this."""
 OVERLAP_M = 1.0
 """Two faces that have met are each surveyed a little past the other."""
-ROUNDED_M = 0.0501
-ROUNDED_WHOLE_M = 0.5001
-"""How far rounding moves a reading: to the decimetre, and to the metre."""
 
 SAME_DAY = 1e-9
 """Rounding error in days. It decides ties between faces, and whether a deadline holds."""

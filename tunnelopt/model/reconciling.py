@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
-from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M, ROUNDED_M, ROUNDED_WHOLE_M
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M, SAME_PLACE_M
 from tunnelopt.model.inputs import Advance
 from tunnelopt.model.placing import GivenFace, Placed
 from tunnelopt.model.tunnel import Tunnel
@@ -18,21 +19,32 @@ def at_planned_stops(tunnel: Tunnel, faces: Sequence[GivenFace], under_way: Unde
     stops = {(tunnel.on_line(f.tube, f.to_m), f.to_m > f.from_m) for f in faces}
     stops |= {(tunnel.on_line(f.tube, f.at_m), f.forward) for f in under_way.finished}
     ends = {at for at, _ in stops} | {tunnel.on_line(f.tube, f.from_m) for f in faces}
-    finer = {(r.tube, r.from_m) for r in tunnel.progress if r.at_m % 1 and not r.pilot}
+    rounding_m: dict[tuple[str, float, str], float] = {}
+    for one in tunnel.progress:
+        face = (one.tube, one.from_m, one.pilot)
+        if one.day <= tunnel.works.status_day and one.at_m != one.from_m:
+            rounding_m[face] = min(rounding_m.get(face, inf), _rounding_m(one.at_m))
 
     def placed(reading: Advance) -> Advance:
         shift_m, forward = tunnel.on_line(reading.tube, 0), reading.at_m > reading.from_m
         end = min(ends, key=lambda at: abs(at - shift_m - reading.at_m))
         beyond_m = (reading.at_m + shift_m - end) * (1 if forward else -1)
-        slack_m = ROUNDED_M if (reading.tube, reading.from_m) in finer else ROUNDED_WHOLE_M
+        slack_m = rounding_m.get((reading.tube, reading.from_m, reading.pilot), 0.0) + MILLIMETRE
         is_there = -slack_m <= beyond_m <= (OVERLAP_M if (end, forward) in stops else slack_m)
         has_moved = abs(reading.at_m - reading.from_m) > 2 * OVERLAP_M
+        is_there &= reading.day <= tunnel.works.status_day
         if is_there and has_moved and abs(beyond_m) > MILLIMETRE and not reading.pilot:
             return replace(reading, at_m=tunnel.locate(end)[1])
         return reading
 
     readings = tuple(map(placed, tunnel.progress)) if ends else tunnel.progress
     return tunnel if readings == tunnel.progress else replace(tunnel, progress=readings)
+
+
+def _rounding_m(chainage_m: float) -> float:
+    """Half of its last digit, down to the centimetre."""
+    digits = (d for d in range(3) if abs(round(chainage_m, d) - chainage_m) < SAME_PLACE_M)
+    return next((0.5 * 0.1**d for d in digits), 0.0)
 
 
 def sites_as_built(tunnel: Tunnel, then: Placed) -> dict[tuple[str, float], float]:

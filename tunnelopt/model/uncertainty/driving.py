@@ -1,6 +1,7 @@
 """One face, or two that go on until they meet, driven through many scenarios at once."""
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -119,44 +120,72 @@ class Stretch:
     def _meeting(
         self, running: list[Array], begun: list[Array]
     ) -> tuple[Indices, Array, list[Array]]:
-        """The piece in which the faces meet, the first one's share of it, and the work of each."""
+        """The piece in which the faces meet, the first one's share of it, and the work of each.
+
+        They meet where both are done soonest: a machine does not run on if its lining is the limit.
+        """
         (low, high), (ahead, back), count = self._shared, running, running[0].shape[1]
         if low >= high:
             piece = np.full(count, min(low, len(self.line) - 1))
             return piece, np.full(count, float(low - piece[0])), [ahead[low], back[low]]
         one, other = self.clocks
-        inner = slice(low + 1, high)
+        ends = [self._done_by_edge(face, running[face], begun[face]) for face in (0, 1)]
+        first, second = (days[low + 1 : high] for days in ends)
         if one.number == other.number:
-            is_first = ahead[inner] - back[inner] < begun[1] - begun[0]
+            is_first = first - second < begun[1] - begun[0]
         else:
-            is_first = one.day_of(ahead[inner] + begun[0]) < other.day_of(back[inner] + begun[1])
+            is_first = one.day_of(first + begun[0]) < other.day_of(second + begun[1])
         piece = is_first.sum(axis=0, dtype=np.int32).astype(np.intp) + low
         # Flat indices are much quicker.
         here = piece * count + np.arange(count)
-        enters, other_leaves = ahead.take(here), back.take(here)
-        own, others = ahead.take(here + count) - enters, other_leaves - back.take(here + count)
-        if one.number == other.number:
-            share = (other_leaves + begun[1] - enters - begun[0]) / np.maximum(
-                own + others, SAME_DAY
-            )
-        else:
-            share = self._share_on_two_clocks(
-                enters + begun[0], own, other_leaves + begun[1], others
-            )
-        np.clip(share, 0, 1, out=share)
+        enters, other_enters = ahead.take(here), back.take(here + count)
+        own, others = ahead.take(here + count) - enters, back.take(here) - other_enters
+        lines = [[(enters + begun[0], own)], [(other_enters + begun[1], others)]]
+        if self._has_follow_on:
+            # Within a piece, a face is done at the later of its own pace and its gang's.
+            job, metres = self._job, np.diff(self.edges_m).take(piece)
+            for face, edge in enumerate((0, 1)):
+                ((day, days),) = lines[face]
+                tail = self._tail(face).take(piece + edge)
+                gang = ends[face].take(here + edge * count) + begun[face]
+                lines[face] = [
+                    (gang, metres * (job.gang_days_per_m + job.face_days_per_m)),
+                    (day + tail, days + metres * job.face_days_per_m),
+                ]
+        shares = [[self._share(*a, day + days, days) for day, days in lines[1]] for a in lines[0]]
+        share = reduce(np.minimum, (reduce(np.maximum, row) for row in shares))
         if (is_hazard := np.diff(self.edges_m) == 0).any():
             # Whoever gets to a hazard first takes the whole delay.
-            is_first = one.day_of(enters + begun[0]) <= other.day_of(
-                other_leaves - others + begun[1]
-            )
+            is_first = one.day_of(lines[0][0][0]) <= other.day_of(lines[1][0][0])
             share = np.where(is_hazard[piece], is_first, share)
-        return piece, share, [enters + share * own, other_leaves - share * others]
+        return piece, share, [enters + share * own, other_enters + (1 - share) * others]
 
-    def _share_on_two_clocks(
-        self, enters: Array, own: Array, leaves: Array, others: Array
-    ) -> Array:
-        """By false position, with every other step a halving, since a stop makes the lead jump."""
+    def _metres(self, face: int) -> Array:
+        return np.asarray(abs(self.edges_m - self.edges_m[0 if self.forward[face] else -1]))
+
+    def _tail(self, face: int) -> Array:
+        """By edge: the working days of a face's works after it stops there, if gangs keep up."""
+        job = self._job
+        return job.face_days + (self._metres(face) + self._heads[face][1]) * job.face_days_per_m
+
+    def _done_by_edge(self, face: int, running: Array, begun: Array) -> Array:
+        """The working days until a face's own follow-on works end, if it stops at each edge."""
+        if not self._has_follow_on:
+            return running
+        gang, order = self._metres(face)[:, None] * self._job.gang_days_per_m, 1 - 2 * face
+        lead = np.maximum.accumulate((running - gang)[::order])[::order]
+        lead = np.maximum(lead, self._heads[face][0] - begun)
+        return np.asarray(lead + gang + self._tail(face)[:, None])
+
+    def _share(self, enters: Array, own: Array, leaves: Array, others: Array) -> Array:
+        """The first face's share of a piece, at which the two faces' days are equal.
+
+        On two clocks it is by false position, with every other step a halving, since a stop makes
+        the lead jump.
+        """
         one, other = self.clocks
+        if one.number == other.number:
+            return np.asarray(np.clip((leaves - enters) / np.maximum(own + others, SAME_DAY), 0, 1))
 
         def lead(share: Array, at: Indices) -> Array:
             there = one.day_of(enters[at] + share * own[at])
@@ -186,8 +215,8 @@ class Stretch:
 
     def _done(self, face: int, running: Array, begun: Array, work: Array, stop_m: Array) -> Array:
         job, (gang_day, driven_m) = self._job, self._heads[face]
-        start_m = self.edges_m[0 if self.forward[face] else -1]
-        metres, length_m = abs(self.edges_m - start_m)[:, None], abs(stop_m - start_m)
+        metres = self._metres(face)[:, None]
+        length_m = abs(stop_m - self.edges_m[0 if self.forward[face] else -1])
         passed = np.where(running <= work, running - metres * job.gang_days_per_m, 0.0)
         lead = np.maximum(passed.max(axis=0), work - length_m * job.gang_days_per_m)
         done = done_worked(job, np.maximum(gang_day, begun + lead), length_m, driven_m)
