@@ -10,17 +10,17 @@ from tunnelopt import Plan, Score, Search, strategy
 from tunnelopt.kit import Annealer, Count, Goal, Moves, Positive
 
 # The default number of evaluations grows with the square of the faces, within these limits.
-PER_FACE_SQUARED, LEAST, MOST = 2_000, 40_000, 1_000_000
+PER_FACE_SQUARED, LEAST, MOST = 3_000, 40_000, 1_500_000
 THROUGH_THE_EVALUATOR = 30_000
 FIRST_LOOK, GENERATIONS = 2_000, 100
 SMALL_GENERATION, LARGE_GENERATION = 500, 20_000
-STEPS_PER_FACE, LARGEST_POPULATION = 2_000, 64
+STEPS_PER_FACE, LARGEST_POPULATION = 700, 128
 """Each plan of the population should get so many steps for each of its faces."""
-PRICED_A_SECOND = 300_000
+PRICED_A_SECOND = 400_000
 """About, for sizing the population of a run that is limited by time."""
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e3
-BEST_RETURNS = 0.8
-"""The share of a cooling after which the best plan so far joins the population."""
+MERGED, BEST_RETURNS = 0.6, 0.8
+"""Shares of a cooling, after which the starts and then the best plan so far compete with all."""
 DEADLINES, FRONTIER_FACTOR, ENDS, POLISH = 14, 3, 0.1, 0.15
 """A frontier's coolings; its evaluations in solves; the share of each end, and of the last pass."""
 
@@ -88,7 +88,8 @@ class _Cooling:
         span = max(min(until, 1.0) - begun, 1e-9)
         budget = self.budget * span
         size = self.population or _population_for(budget, len(best()))
-        plans = starts[: (size + 1) // 2]
+        plans = starts[: (size + 2) // 3]
+        given = len(plans)
         plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]
         steps = _steps(budget, size)
         penalty, temperature, has_best = LEAST_PENALTY, self.hottest, False
@@ -104,8 +105,12 @@ class _Cooling:
             share = (search.progress - begun) / span
             colder = self.hottest * (self.coldest / self.hottest) ** share
             pressure = max(0.0, 1 / colder - 1 / temperature) * len(search.evaluator.best[1])
-            chosen = _resampled([one.energy * pressure for one in walked], search.rng.random())
-            plans, temperature = [walked[index].plan for index in chosen], colder
+            # Good starts would crowd out the new plans before those have settled.
+            groups = [walked] if share > MERGED else [walked[:given], walked[given:]]
+            plans, temperature = [], colder
+            for group in filter(None, groups):
+                chosen = _resampled([one.energy * pressure for one in group], search.rng.random())
+                plans += [group[index].plan for index in chosen]
             if share > BEST_RETURNS and not has_best:
                 plans[-1], has_best = best(), True
 

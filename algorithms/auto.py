@@ -12,8 +12,8 @@ from .exact.enumeration import few_plans
 STARTS_EFFORT = 10
 # So many of them are kept for when the search starts over.
 GOOD_STARTS = 16
-# A plan is expensive to simulate, and the starts are near the best.
-PATIENCE_WITH_A_CONFIDENCE = 6_000
+# The starts are near the best, and a plan is expensive to simulate: more so where faces wait.
+PATIENCE_WITH_A_CONFIDENCE, PATIENCE_IF_FACES_WAIT_TOO = 6_000, 3_500
 
 
 @strategy(frontier=True, settings_of="memetic")
@@ -36,7 +36,8 @@ def auto(search: Search, **settings: Any) -> None:
     search.notes.append(_("auto chose {name}, because {reason}.", name=name, reason=reason))
     if search.problem.confidence is not None:
         search.notes.append(_("It started from the best plans for tighter deadlines."))
-        search.default_limits(patience=PATIENCE_WITH_A_CONFIDENCE)
+        patience = PATIENCE_IF_FACES_WAIT_TOO if tunnel.waits else PATIENCE_WITH_A_CONFIDENCE
+        search.default_limits(patience=patience)
         _start_from_the_frontier(search, settings["population"])
     elif beyond_model:
         if tunnel.coupling:

@@ -102,15 +102,15 @@ def test_ctrl_c_keeps_the_best_plan_so_far():
 
 def test_a_plug_in_constraint_is_heeded():
     @tunnelopt.constraint()
-    def few_faces(schedule):
-        return len(schedule.faces) - 3
+    def no_standard(schedule):
+        return sum(face.mode == "standard" for face in schedule.faces)
 
     settings = {"deadline_days": 9000, "gap": False}
-    assert len(tunnelopt.solve(CREWS, evaluations=5000, settings=settings).faces) > 3
-    settings["terms.few_faces"] = True
-    result = tunnelopt.solve(CREWS, algorithm="anneal", evaluations=1500, settings=settings)
-    assert result.ok
-    assert len(result.faces) <= 3
+    free = tunnelopt.solve(CREWS, evaluations=5000, settings=settings)
+    settings["terms.no_standard"] = True
+    result = tunnelopt.solve(CREWS, algorithm="anneal", evaluations=600, settings=settings)
+    assert no_standard(free) > 0
+    assert (result.ok, no_standard(result)) == (True, 0)
 
 
 def test_as_a_local_search_it_lifts_the_paper_s_ga():
@@ -139,5 +139,5 @@ def test_a_limit_that_binds_nothing_changes_no_move(name):
 
 
 def test_auto_runs_memetic_where_its_operators_are_set():
-    settings = {"mutation_probability": 0.5, "evaluations": 300}
+    settings = {"mutation_probability": 0.5, "evaluations": 300, "gap": False}
     assert tunnelopt.solve(CREWS, settings=settings).algorithm == "memetic"

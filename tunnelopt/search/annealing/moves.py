@@ -49,6 +49,9 @@ class Moves:
         self.layout, self._plan = layout_of(search.tunnel), blank(room_for(search.tunnel))
         is_uncertain = search.problem.confidence is not None
         self._unbalanced = UNBALANCED_IF_UNCERTAIN if is_uncertain else UNBALANCED
+        is_cheap = search.tunnel.job.timed and not search.problem.beyond_model
+        self._insisting = 1.0 if is_cheap else INSISTING
+        """After a dispatch, a price costs less than another try."""
         # A climb tries many moves on each plan.
         self._last_day = lru_cache(REMEMBERED_PLANS)(self._timed)
 
@@ -114,7 +117,7 @@ class Moves:
             changed = self._joined()
             if changed and not score.breach and draw() > self._unbalanced:
                 target = self._target(plan, score, free)
-                insist = not hasty or score.violation > 0 or draw() < INSISTING
+                insist = not hasty or score.violation > 0 or draw() < self._insisting
                 changed, day = self._balanced(changed, target, insist=insist)
                 if day > target and not insist:
                     continue
@@ -148,11 +151,13 @@ class Moves:
         """With its last day. If `day` cannot be met, `insist` looks for the nearest that can."""
         if (last := self._timed(plan)) <= day:
             return plan, last
-        count, bisections = len(plan), BISECTIONS if insist else 0
+        # Where each further try would need a dispatch, faces are evened out at the first.
+        is_timed, count = self._tunnel.job.timed, len(plan)
+        passes_on, bisections = day > 0 and not (insist and is_timed), BISECTIONS * insist
         copy(plan, self._plan, count)
-        last = balance(self._arrays, self.layout, self._plan, count, day, day > 0)
+        last = balance(self._arrays, self.layout, self._plan, count, day, passes_on)
         low = max(day, (1 - WITHIN_REACH) * last)
-        while last > day and bisections:
+        while last > day and bisections and not is_timed:
             aim, bisections = (low + last) / 2, bisections - 1
             self._timed(plan_of(self._plan, count))
             last = balance(self._arrays, self.layout, self._plan, count, aim, True)
