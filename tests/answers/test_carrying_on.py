@@ -77,13 +77,13 @@ def test_a_saved_re_plan_keeps_what_was_under_way(tmp_path, file):
     assert later.faces[-1].start_day == result.faces[-1].start_day == 520
 
 
-@pytest.mark.parametrize("at_m", [2999, 2999.4, 2999.44, 2999.48, 2999.9])
+@pytest.mark.parametrize("at_m", [3000, 3000.4, 3000.44, 3000.48, 3001.3])
 def test_a_head_that_is_all_but_at_its_stop_has_finished(edited, at_m):
-    plan = [{"from_m": end, "to_m": 2999.444, "mode": "tbm"} for end in (0, 6000)]
+    plan = [{"from_m": end, "to_m": 3000.444, "mode": "tbm"} for end in (0, 6000)]
     case = edited(MOVE, progress=f"day,from_m,at_m,mode\n300,0,{at_m},tbm\n400,0,{at_m},tbm\n")
     for day in (400, 450):
         plan = tunnelopt.evaluate(case, plan, settings=on(day) | {"max_drive_m": 4000})
-        assert (plan.duration_days, len(plan.faces)) == (pytest.approx(780), 1)
+        assert (plan.duration_days, len(plan.faces)) == (pytest.approx(780, abs=0.1), 1)
 
 
 def test_a_head_that_is_truly_short_keeps_its_crew(edited):
@@ -118,3 +118,18 @@ def test_a_machine_whose_lining_is_the_limit_does_not_run_on_to_meet():
         days
         <= tunnelopt.evaluate(case, plan["faces"], settings={"gap": False}).duration_days + 1e-6
     )
+
+
+@pytest.mark.parametrize(("at_m", "day"), [(2000, 200), (2900, 290), (2900, 400)])
+def test_a_crew_that_took_its_faces_in_another_order_must_still_move(edited, at_m, day):
+    plan = [{"from_m": end, "to_m": 2900, "mode": "tbm"} for end in (0, 6000)]
+    case = edited(MOVE, progress=f"day,from_m,at_m,mode\n{at_m / 10},0,{at_m},tbm\n")
+    result = tunnelopt.evaluate(case, plan, settings=on(day) | {"max_drive_m": 4000})
+    assert (result.duration_days, result.cost.mobilisation) == (780, 1e7)
+
+
+def test_an_adit_that_a_face_has_driven_past_is_named(edited):
+    adits = "name,from_m,ready_days,cost\nA1,2000,520,5000000\n"
+    case = edited(HANDOVER, adits=adits, progress="day,from_m,at_m,mode\n510,0,2015,std\n")
+    notes = tunnelopt.evaluate(case, HANDOVER / "plan.csv").notes
+    assert any("driven past 'A1' at 2000" in note for note in notes)

@@ -13,7 +13,7 @@ from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.messages import _
-from tunnelopt.model.assumptions import assumptions
+from tunnelopt.model.assumptions import assumptions, buried
 from tunnelopt.model.following import as_made, following, is_partial
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import Placed, place
@@ -167,7 +167,7 @@ class Question:
             notes.append(
                 _("The follow-on works on driven ground are taken to have kept to their rule.")
             )
-        return [*notes, *filter(None, [assumptions(tunnel)])]
+        return [*notes, *filter(None, [assumptions(tunnel)]), *dict.fromkeys(buried(tunnel))]
 
     @property
     def faces(self) -> list[TypedFace]:

@@ -6,6 +6,7 @@ from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.messages import _, joined
 from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.model.under_way import BegunAccess
 
 
 def assumptions(tunnel: Tunnel) -> str | None:
@@ -19,14 +20,34 @@ def assumptions(tunnel: Tunnel) -> str | None:
     )
 
 
-def _accesses(tunnel: Tunnel) -> Iterator[str]:
-    read = {(origin.name, tunnel.locate(at)[1]) for at, origin in tunnel.origins.items() if origin}
-    for begun in tunnel.under_way.accesses:
-        if not any(name == begun.name and abs(at - begun.at_m) <= MILLIMETRE for name, at in read):
-            place, day = tunnel.notation.format(begun.at_m), plain(begun.begun_day, 1)
+def buried(tunnel: Tunnel) -> Iterator[str]:
+    """A note for each access of the plan that a face has driven past before it was used."""
+    for begun, place in _unread(tunnel):
+        if tunnel.is_closed(tunnel.on_line(begun.tube, begun.at_m)):
             yield _(
-                "'{name}' at {place} was begun on day {day}", name=begun.name, place=place, day=day
+                "A face has driven past '{name}' at {place}, so no face can start there. To start "
+                "one from the head, move its from_m there.",
+                name=begun.name,
+                place=place,
             )
+
+
+def _unread(tunnel: Tunnel) -> Iterator[tuple[BegunAccess, str]]:
+    """The begun accesses with no reading, and their places. An adit is one in all its tubes."""
+    design = tunnel.design
+    read = {design.site_at(at) or round(at, 3) for at in tunnel.works.read_from}
+    for begun in tunnel.under_way.accesses:
+        line_m = tunnel.on_line(begun.tube, begun.at_m)
+        site = design.site_at(line_m)
+        if (site or round(line_m, 3)) not in read:
+            is_shared = site and not tunnel.adits[site.row].is_chamber
+            yield begun, tunnel.notation.format(begun.at_m) if is_shared else tunnel.format(line_m)
+
+
+def _accesses(tunnel: Tunnel) -> Iterator[str]:
+    for begun, place in _unread(tunnel):
+        day = plain(begun.begun_day, 1)
+        yield _("'{name}' at {place} was begun on day {day}", name=begun.name, place=place, day=day)
     for pilot in tunnel.under_way.pilots:
         place, day = tunnel.notation.format(round(pilot.at_m)), plain(pilot.day, 1)
         yield _("'{name}' goes on from {place} on day {day}", name=pilot.name, place=place, day=day)
@@ -54,8 +75,13 @@ def _crews(tunnel: Tunnel) -> Iterator[str]:
                 place=tunnel.format(line_m),
                 day=plain(crew.start_day, 1),
             )
+    moving = {
+        crew.free_day
+        for crew in tunnel.crews_on_site
+        if crew.free_day + tunnel.mode_named(crew.mode).move_days > tunnel.works.status_day
+    }
     for face in tunnel.under_way.finished:
-        if face.crew_left and any(c.free_day == face.finish_day for c in tunnel.crews_on_site):
+        if face.crew_left and face.finish_day in moving:
             yield _(
                 "the crew at {place} finished on day {day}, and is on its way",
                 place=tunnel.format(tunnel.on_line(face.tube, face.at_m)),

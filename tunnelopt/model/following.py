@@ -241,10 +241,21 @@ class _Replay:
                 self.finish_days[turn.face] = finish
             return
         self.finish_days[turn.face] = inf
-        if heading and abs(heading.head_m - at_m) > MILLIMETRE:
+        if heading and self._has_moved(turn.face):
             self._man(now.mode_read(heading.readings[-1]), heading.head_m, forward, self.status)
-        elif (free < self.status - SAME_DAY or turn.goes_on) and not now.is_closed(at_m):
+        elif now.is_closed(at_m) or self._was_passed_over(turn):
+            return
+        elif free < self.status - SAME_DAY or turn.goes_on:
             self._man(rules.name, at_m, forward, start_day)
+
+    def _was_passed_over(self, turn: Turn) -> bool:
+        """Whether the readings show its crew at a later face of its round."""
+        later = next((other for other in self.turns if other.crew_from == turn.face), None)
+        return later is not None and (self._has_moved(later.face) or self._was_passed_over(later))
+
+    def _has_moved(self, index: int) -> bool:
+        heading, at_m = self._heading(self.plan[index]), self.old.chainages[self.plan[index][0]]
+        return heading is not None and abs(heading.head_m - at_m) > MILLIMETRE
 
     def _man(self, mode: str, line_m: float, forward: bool, start_day: float) -> None:
         start_day = max(start_day, self.status) if start_day < inf else self.status

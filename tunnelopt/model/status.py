@@ -26,7 +26,8 @@ class Status(Definition):
         if self.works.begun:
             raise_any(untrue_readings(self.works, self.format))
             raise_any(checks.works_problems(self.works, self.origins, self.format))
-        raise_any(checks.begun_count_problems(self.max_adits, self.adits_left))
+        by_plan = bool(self.under_way.accesses)
+        raise_any(checks.begun_count_problems(self.max_adits, self.adits_left, by_plan))
 
     @cached_property
     def mode_rules(self) -> list[Mode]:
