@@ -1,5 +1,6 @@
 """Hybrids: algorithms in turn, each starting from the population of the one before."""
 
+from math import inf
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -33,15 +34,13 @@ def stages(
     if all(stage.keys() & BUDGETS for stage in stages):
         # The stages' own budgets are the user's, and no default may cut them short.
         search.default_limits(evaluations=None)
+    whole = search.evaluator.remaining
     for index, stage in enumerate(stages):
         if index:
             search.hand_on()
         settings = dict(stage)
         if open_ended[index]:
-            spare = 1 - search.progress - sum(shares[index:])
-            is_last = index == len(stages) - 1
-            share = 1.0 if is_last else spare / sum(open_ended[index:])
-            settings["budget_share"] = max(ROUNDING, share)
+            settings["budget_share"] = _open_share(1 - search.progress, stages[index + 1 :], whole)
         try:
             search.run(**settings)
         except LimitReached as limit:
@@ -52,3 +51,19 @@ def stages(
                     "not run. Give the earlier stages less, or the run more."
                 )
             raise
+
+
+def _open_share(left: float, later: list[dict[str, Any]], whole: dict[str, float]) -> float:
+    """For a stage with no budget: an equal part of what the `later` ones leave of the `whole`."""
+    if not later:
+        return 1.0
+    sharers = 1
+    for stage in later:
+        claims = [stage[name] / whole[name] for name in whole if name in stage and whole[name] > 0]
+        claim = min([*claims, stage.get("budget_share", inf)])
+        if claim < left:
+            left -= claim
+        else:
+            # It has no budget, one in other units than the run's, or one that does not fit.
+            sharers += 1
+    return max(ROUNDING, left / sharers)

@@ -13,7 +13,7 @@ from tunnelopt import InputError
 from tunnelopt.kit import Count, Goal, Job, Positive, Problem, Share, read_config, searched
 
 from .cases import MOST_RUNS, Cases, CasesTable, Table, read_cases, refuse_unknown_cases
-from .grid import grid
+from .grid import grid, stages_in
 
 TARGETS = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 0.0]
 DEFAULT_EVALUATIONS = 100_000
@@ -46,7 +46,8 @@ class StudyFile(Table):
         if shared := sorted(table.keys() & {"seed", "cpu_seconds", *limits}):
             cause = "is set for the whole experiment, so that runs compare"
             raise InputError(*(f"{where}: '{key}' {cause}. Remove it." for key in shared))
-        if not (any(limits.values()) or table.get("generations")):
+        has_own = any(one.get("generations") for one in (table, *stages_in(table)))
+        if not (any(limits.values()) or has_own):
             limits["evaluations"] = DEFAULT_EVALUATIONS
         return {**table, **limits, "gap": False}
 

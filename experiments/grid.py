@@ -40,15 +40,11 @@ def grid(
     readings = (c for n in (sizes if prefer_axes else sizes[::-1]) for c in combinations(lists, n))
     errors = []
     for whole in islice(readings, 2**MOST_LISTS):
-        axes = [key for key in settings if set(_lists(settings[key], (key,))) - set(whole)]
         try:
             points = list(islice(_values(settings, (), whole), MOST_POINTS + 1))
             if not 0 < len(points) <= MOST_POINTS:
                 raise InputError(f"{where}: the grid is empty or passes {MOST_POINTS:,} points.")
-            return [
-                (" ".join(f"{key}={short(point[key])}" for key in axes), point, check(point))
-                for point in points
-            ]
+            return [(" ".join(_axes(settings, one, (), whole)), one, check(one)) for one in points]
         except InputError as error:
             errors.append(error)
     # Blame the reading that the user meant.
@@ -72,6 +68,32 @@ def short(value: object) -> str:
             for key, item in value.items()
         )
     return "+".join(map(short, value)) if isinstance(value, list) else str(value)
+
+
+def _axes(
+    value: Any, point: Any, place: Place, whole: tuple[Place, ...], key: str = ""
+) -> list[str]:
+    """A point's value on each axis within `value`, such as `stages.0.population=10`."""
+    if isinstance(value, Mapping):
+        inner = [(name, name) for name in value]
+    elif place in whole and isinstance(value, list):
+        inner = [(index, "") for index in range(len(value))]
+    else:
+        return [f"{key[1:]}={short(point)}"] if isinstance(value, list) else []
+    return [
+        label
+        for at, step in inner
+        for label in _axes(value[at], point[at], (*place, step), whole, f"{key}.{at}")
+    ]
+
+
+def stages_in(value: object) -> Iterator[Mapping[str, Any]]:
+    """The tables of the algorithms that some settings run in turn, at any depth."""
+    if isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            if isinstance(value, list) and isinstance(item, Mapping) and "algorithm" in item:
+                yield item
+            yield from stages_in(item)
 
 
 def _lists(value: object, place: Place) -> Iterator[Place]:

@@ -11,6 +11,7 @@ from tunnelopt.kit import Batch, Failure
 
 from .analysis import OUTPUTS, Comparison, analyse
 from .design import Design, Key
+from .grid import stages_in
 from .statistics import seeds_needed
 from .store import Run, Store
 
@@ -42,8 +43,16 @@ def run_experiment(design: Design, out: Path, batch: Batch, on_progress: OnProgr
                 len(design.given),
                 needed,
             )
+        for label, settings in design.settings.items():
+            if any("seed" in stage for stage in stages_in(settings)):
+                log.warning(
+                    "A stage of '%s' has a seed of its own, so its runs are not independent, "
+                    "as the tests take them to be. Remove that seed.",
+                    label,
+                )
         runs = completed(design, store, found, batch, on_progress)
         _warn_of_other_limits(design, runs)
+        _warn_of_notes(runs)
         return analyse(runs, design, store.folder, batch)
 
 
@@ -68,7 +77,8 @@ def _warn_of_other_limits(design: Design, runs: Sequence[Run]) -> None:
     stops = Counter((r.algorithm, r.result.stopped) for r in runs if r.algorithm and r.result)
     for (label, stopped), number in stops.items():
         given = design.given[label]
-        own_rule = any(map(given.get, ("generations", "stagnation", "patience")))
+        tables = given, *stages_in(design.settings[label])
+        own_rule = any(t.get(k) for t in tables for k in ("generations", "stagnation", "patience"))
         if stopped == "evaluations" and own_rule and not design.states_evaluations:
             log.warning(
                 "%d runs of '%s' were stopped by a limit on evaluations that the file does not "
@@ -76,6 +86,18 @@ def _warn_of_other_limits(design: Design, runs: Sequence[Run]) -> None:
                 number,
                 label,
             )
+
+
+def _warn_of_notes(runs: Sequence[Run]) -> None:
+    """A note on every run of an algorithm is about its settings, such as one that had no effect."""
+    common: dict[str, list[str]] = {}
+    for run in runs:
+        if run.algorithm and run.result:
+            notes = run.result.notes
+            common[run.algorithm] = [n for n in common.get(run.algorithm, notes) if n in notes]
+    for note in dict.fromkeys(note for notes in common.values() for note in notes):
+        labels = ", ".join(f"'{label}'" for label, notes in common.items() if note in notes)
+        log.warning("In every run of %s: %s", labels, note)
 
 
 def _as_run(key: Key, outcome: Result | Failure) -> Run:
