@@ -110,13 +110,13 @@ def test_an_adit_s_two_faces_by_their_chinese_names(tmp_path, header):
 
 
 ASKED = [
-    (weekly("Date,Face,Teil,This week (m)", "{d},Entrance,Kalotte,{m}", "{d},Entrance,Strosse,8"), "marked Kalotte, Strosse", "only 'Kalotte'"),
+    (weekly("Date,Face,Teil,This week (m)", "{d},Entrance,Calotta,{m}", "{d},Entrance,Strozzo,8"), "marked Calotta, Strozzo", "only 'Calotta'"),
     (weekly("Date,Face,Work,This week (m)", "{d},Entrance,Excavation,{m}", below="2027-04-04,Entrance,Drainage,9"), "'Drainage' may not advance", "only 'Excavation'"),
     (weekly("No,Date,Face,This week (m)", "{n}1,{d},Entrance,{h}", "{n}2,{d},Entrance,{h}"), "nothing tells them apart", "they all count"),
     (weekly(*PLAIN, above="Nord", below="\nGewölbe\nDate,Face,This week (m)\n2027-03-14,Entrance,6"), "marked Nord, Gewölbe", "only 'Nord'"),
     (weekly("Date,Face,This week (m),Cumulative (m)", "{d},Entrance,{m},{c}").replace("31.5", "41.5"), "row 4.*differs from the 9 m", "leave out 'Cumulative (m)'"),
     (weekly("Date,Face,This week (m),Face chainage", "{d},Entrance,{m},{at}").replace(",9,", ",19,"), "row 4.*differs from the 19 m", "leave out 'This week (m)'"),
-    (weekly("Date,Face,Previous,This week,Total", "{d},Entrance,{p},{m},{c}").replace("22.5,9", "2,9"), "row 4.*make 11 m", "leave out 'Previous'"),
+    (weekly("Date,Face,Previous,This week,Total", "{d},Entrance,{p},{m},{c}").replace("22.5,9", "2,9"), "row 4.*makes 11 m", "leave out 'Previous'"),
     (weekly(*PLAIN, below="2027-04-04,Entrance,-"), "no advance or no reading", "no reading"),
     (weekly("Date,This week (m)", "{d},{m}"), "names no face", "entrance"),
     (weekly("Date,Face,Stand", "{d},Entrance,{c}", above="Metres to date"), "no column", "Stand"),

@@ -91,11 +91,18 @@ def test_a_unit_in_a_header_that_is_mapped_by_hand(tmp_path, ready, cost, row):
     assert figures(opened) == (60, 8_400_000)
 
 
-@pytest.mark.parametrize("header", ["Kesto kk", "Bauzeit Jahre", "Bauzeit (AT)"])
+@pytest.mark.parametrize("header", ["Kesto kk", "Bauzeit (AT)"])
 def test_a_mapped_header_s_unknown_word_is_asked(tmp_path, header):
     mapping = {"tables.adits.columns.ready_days": header}
     opened = settled(tmp_path, "months", mapping, adits=f"name,from_m,{header},cost\nA1,3000,2,1")
     assert opened.tunnel.adits[0].ready_days == 60
+
+
+@pytest.mark.parametrize("header", ["Bauzeit Jahre", "Time (shifts)"])
+def test_no_other_unit_is_offered_for_one_that_is_known(tmp_path, header):
+    mapping = {"tables.adits.columns.ready_days": header}
+    error = refusal(tmp_path, "not a unit", mapping, adits=f"name,from_m,{header},cost\nA1,3000,2,1")
+    assert not error.problems[0].choices
 
 
 def test_feet_in_rates_and_prices(tmp_path):

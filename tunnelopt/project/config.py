@@ -93,6 +93,7 @@ class ProgressSource(TableSource):
     metres: Literal["to date", "in the period", "chainage"] | None = None
     modes: dict[str, str] = Field(default_factory=dict)
     face: str | None = None
+    sheets: list[str] = Field(default_factory=list)
     keep: str | None = None
     add_up: bool = False
     dashes: Literal["no advance", "no reading"] | None = None

@@ -10,7 +10,7 @@ from tunnelopt.project.rows.grades import looks_like_a_grade
 from tunnelopt.project.vocabulary import (
     WORDS,
     bore_in,
-    is_not_advance,
+    is_foreign_to_a_log,
     less_actual,
     side_in,
     speaks_of_a_break,
@@ -190,7 +190,7 @@ _KINDS = (
             whole_words=tuple(w for w in WORDS.meanings("directions") if not w.isascii()),
         ),
         unread=tuple(WORDS.section("headers")["log_details"]),
-        is_foreign=is_not_advance,
+        is_foreign=is_foreign_to_a_log,
         plainer=less_actual,
         is_log=True,
         version_in=bore_in,

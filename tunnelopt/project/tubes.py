@@ -3,15 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from tunnelopt.errors import InputError, suggest
 from tunnelopt.messages import _
+from tunnelopt.project.config import ProgressSource
+from tunnelopt.project.rows.face_names import FaceNames
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.definition import Conventions, TableKind, TableSource
 from tunnelopt.tables.layout.versions import SeveralVersionsError
 from tunnelopt.tables.reader import read_table
-from tunnelopt.tables.table import Table
+from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.vocabulary import folded, key
 
@@ -46,6 +49,53 @@ def tube_within(text: str, tubes: Sequence[str]) -> tuple[str, str] | None:
     return None
 
 
+def find_tubes(table: Table, tubes: Sequence[str], names: FaceNames) -> None:
+    """In a log, the tube may be part of the face's name: "Entrance, left tube" or 左线进口."""
+    for record in (*table.records, *(t.record for t in table.totals if t.record)) if tubes else ():
+        values, labels = record.values, record.labels
+        slots = [(values, "face"), (values, "from_m")]
+        slots += [
+            (labels, t)
+            for t in table.ignored
+            if "face" not in table.headers and isinstance(labels, dict)
+        ]
+        for cells, slot in slots:
+            text = cells.get(slot)
+            found = isinstance(text, str) and not names.start(text) and tube_within(text, tubes)
+            if (
+                found
+                and (cells is values or names.start(found[1]))
+                and values.setdefault("tube", found[0]) == found[0]
+            ):
+                cells[slot] = found[1]
+
+
+def of_one_tube(table: Table, records: list[Record], tubes: Sequence[str]) -> list[Record]:
+    """A log's rows, less those for both tubes on a day for which each has its own."""
+
+    def day(record: Record) -> object:
+        return record.values.get("date", record.values.get("day"))
+
+    read = {(day(record), record.values.get("tube")) for record in records}
+    for record in (record for record in records if "tube" not in record.values):
+        if (
+            "tube" in record.cells
+            and WORDS.meaning("sides", record.cells["tube"].text) == "both"
+            and all((day(record), tube) in read for tube in tubes)
+        ):
+            table.notes.append(_("{origin}: the row is a total.", origin=record.origin))
+        else:
+            table.problems.append(
+                _(
+                    "{origin}: the reading names no tube. Give one of {names} in a column tube.",
+                    origin=record.origin,
+                    names=", ".join(tubes),
+                )
+            )
+            break
+    return [record for record in records if "tube" in record.values]
+
+
 def _side(text: str) -> str:
     bare = key(WORDS.pattern("words", "tube").sub("", folded(text))) or key(text)
     return WORDS.meaning("sides", bare) or bare
@@ -55,6 +105,23 @@ def read_by_tube(
     kind: TableKind, path: Path, source: TableSource, conventions: Conventions, tubes: Sequence[str]
 ) -> Table:
     """Read a table, with each record's `tube` as the project spells it, or absent for all."""
+    if isinstance(source, ProgressSource) and source.sheets:
+        own = (
+            source.model_copy(update={"sheet": s, "sheets": []})
+            for s in dict.fromkeys(source.sheets)
+        )
+        table, *others = (read_by_tube(kind, path, one, conventions, tubes) for one in own)
+        for other in others:
+            if other.headers.keys() != table.headers.keys():
+                raise InputError(
+                    _(
+                        "{where}: the columns are not those of {other_where}. Give all the sheets the same ones.",
+                        where=other.where,
+                        other_where=table.where,
+                    )
+                )
+            table.extend(other)
+        return table
     if not (tubes and any(column.name == "tube" for column in kind.columns)):
         return read_table(kind, path, source, conventions)
     try:
@@ -69,6 +136,8 @@ def read_by_tube(
         table = _joined(parts, source, tubes)
     if kind.version_in and not any("tube" in record.values for record in table.records):
         _take_from_labels(table, tubes)
+    if kind.name == "ground":
+        _fill_merged_tubes(table)
     for record in table.records:
         text = record.values.get("tube")
         if text in BLANKS or (text and WORDS.meaning("sides", text) == "both"):
@@ -84,6 +153,16 @@ def read_by_tube(
                     )
                 )
     return table
+
+
+def _fill_merged_tubes(table: Table) -> None:
+    """Each tube named once, at the head of its rows, was merged down beside them."""
+    named = [record.values.get("tube") for record in table.records]
+    heads = [at for at, text in enumerate(named) if text]
+    is_merged = all(at + 1 < len(named) and not named[at + 1] for at in heads)
+    if is_merged and 1 < len(heads) == len(set(named) - {None}) and named[0]:
+        for above, record in pairwise(table.records):
+            record.values.setdefault("tube", above.values["tube"])
 
 
 def _paired(labels: Sequence[str], tubes: Sequence[str]) -> dict[str, str] | None:

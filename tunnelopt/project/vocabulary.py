@@ -52,6 +52,11 @@ def is_not_advance(text: str) -> bool:
     )
 
 
+def is_foreign_to_a_log(header: str) -> bool:
+    """Whether a column holds something else than a face's actual metres for whole periods."""
+    return is_not_advance(header) or mentions("not_metres", header)
+
+
 def less_actual(header: str) -> list[str]:
     """What a header such as "Actual cumulative" or "Top heading (m)" may stand for."""
     rest = folded(header)

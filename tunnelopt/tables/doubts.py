@@ -13,6 +13,7 @@ from tunnelopt.tables.layout.naming import BRACKETS, WEAK, Match, Namer, is_rema
 from tunnelopt.tables.layout.rows import CHAINAGE, Line
 from tunnelopt.tables.places import either
 from tunnelopt.tables.table import Table
+from tunnelopt.tables.values.dates import readings
 from tunnelopt.tables.values.numbers import NUMBER, figure_in
 from tunnelopt.tables.vocabulary import WORDS, folded
 
@@ -121,11 +122,17 @@ def _mappings(namer: Namer, name: str, unused: dict[str, list[str]]) -> list[Cho
     return [
         namer.kind.choice(text, f"columns.{name}", text)
         for text, cells in unused.items()
-        if namer.could_be(column, text)
+        if namer.could_be(column, text) and (column.kind != "day" or _could_be_days(cells))
         if column.or_text
         or not (column.dimension and any(cells))
         or re.search(r"\d", "".join(cells))
     ]
+
+
+def _could_be_days(cells: list[str]) -> bool:
+    """Dates, or numbers that run one way."""
+    figures = [figure_in(text) or 0 for text in cells if NUMBER.fullmatch(text[:80])]
+    return any(map(readings, cells)) or sorted(figures) in (figures, figures[::-1])
 
 
 def _whole_stations(header: Header) -> Iterator[str]:

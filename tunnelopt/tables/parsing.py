@@ -21,12 +21,13 @@ from tunnelopt.tables.places import cell_place, row_place
 from tunnelopt.tables.table import Record, Table, Total
 from tunnelopt.tables.values.column_reader import ColumnReader
 from tunnelopt.tables.values.numbers import CellError, marks_shown
-from tunnelopt.tables.values.units import Unit
+from tunnelopt.tables.values.units import Unit, parse_unit
 from tunnelopt.tables.vocabulary import WORDS
 
 # Longer text in an unused column is prose, not a unit.
 LONGEST_UNIT_CELL = 12
 MOST_ROUNDING = 0.02
+CARRIED = re.compile(WORDS.pattern("rows", "carried").pattern, re.IGNORECASE)
 DITTOS = {word: side for side in ("ditto", "ditto_left") for word in WORDS.section("rows")[side]}
 
 
@@ -65,9 +66,12 @@ def parse_lines(
         else:
             table.records.append(parsers[line.header].record(line, labels))
     cells = [
-        Note(record.origin, text)
+        Note(
+            record.origin,
+            f"({text})" if WORDS.meaning("grammar", title) == "unit" and parse_unit(text) else text,
+        )
         for record in table.records
-        for text in record.others.values()
+        for title, text in record.others.items()
         if len(text) <= LONGEST_UNIT_CELL and not text.isdigit()
     ]
     for header, parser in parsers.items():
@@ -210,6 +214,8 @@ class _Parser:
         row, values, cells = self._with_repeats(line), dict[str, Any](), {}
         for name, match in self._header.matches.items():
             cell, reader = row[match.places[0]], self.readers[name]
+            if match.column.or_text and (label := CARRIED.search(cell.text)):
+                cell = cell._replace(text=cell.text.replace(label[0], "").strip(" ,:-()"))
             if not reader.is_blank(cell) and WORDS.meaning("rows", cell.text) != "carried":
                 try:
                     values[name], cells[name] = reader.read(cell), cell

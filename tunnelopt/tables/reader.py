@@ -42,8 +42,8 @@ def read_table(kind: TableKind, path: Path, source: TableSource, conventions: Co
         if name not in names
     )
     namer = Namer(kind, source, conventions.currency)
-    grids = _grids(kind, path, source, namer)
-    table = Table(kind, source, grids[0].where, grids[0].described)
+    grids, warnings = _grids(kind, path, source, namer)
+    table = Table(kind, source, grids[0].where, grids[0].described, warnings=warnings)
     if source.hidden == "skip":
         grids = [_without_hidden(grid, table) for grid in grids]
     narrowed = [versions.one_version(grid, kind, source.only) for grid in grids]
@@ -91,16 +91,21 @@ def find_sheet(book: dict[str, Grid], name: str, titles: tuple[str, ...]) -> str
     return found[0] if found else None
 
 
-def _grids(kind: TableKind, path: Path, source: TableSource, namer: Namer) -> list[Grid]:
+def _grids(
+    kind: TableKind, path: Path, source: TableSource, namer: Namer
+) -> tuple[list[Grid], list[str]]:
+    """The ways to read the file or the sheet, and any warning of sheets that are left out."""
     data = read_bytes(path)
     if not is_workbook(data):
         if source.encoding or unicode_form(data):
-            return text_grids(data, path, source.encoding)
-        return _in_a_code_page(data, path, namer)
+            return text_grids(data, path, source.encoding), []
+        return _in_a_code_page(data, path, namer), []
     book = sheets(path)
     filled = [title for title, grid in book.items() if grid.rows and not grid.hidden]
     title = source.sheet or find_sheet(book, kind.name, kind.sheets)
     title = title or (filled[0] if len(filled) == 1 else kind.name)
+    logs = _logs({t: book[t] for t in filled}, namer, title) if not source.sheet else []
+    together = [kind.choice(", ".join(logs), "sheets", logs)] * (len(logs) > 1)
     if title not in book:
         raise InputError(
             Doubt(
@@ -110,10 +115,28 @@ def _grids(kind: TableKind, path: Path, source: TableSource, namer: Namer) -> li
                     title=title,
                     hint=suggest(title, book),
                 ),
-                [kind.choice(other, "sheet", other) for other in filled],
+                [*together, *(kind.choice(other, "sheet", other) for other in filled)],
             )
         )
-    return [book[title]]
+    if not together:
+        return [book[title]], []
+    warning = _(
+        "{where}: only this sheet is read, though {names} have the same columns. If the log goes on there, list them all under the table's `sheets`.",
+        where=book[title].where,
+        names=", ".join(logs),
+    )
+    return [book[title]], [Doubt(warning, [*together, kind.choice(title, "sheet", title)])]
+
+
+def _logs(book: dict[str, Grid], namer: Namer, title: str) -> list[str]:
+    """The sheets that could be parts of one log: those with the columns of `title`, or of most."""
+    alike: dict[frozenset[str], list[str]] = {}
+    for name, grid in book.items() if namer.kind.is_log and len(book) > 1 else ():
+        header = find_header([grid], namer)
+        is_whole = header and not namer.kind.without_implied.lacking(header.matches)
+        if header and is_whole and (name == title or not namer.ignores(name)):
+            alike.setdefault(frozenset(header.matches), []).append(name)
+    return max((n for n in alike.values() if title in n or title not in book), key=len, default=[])
 
 
 def _in_a_code_page(data: bytes, path: Path, namer: Namer) -> list[Grid]:

@@ -104,7 +104,13 @@ class FaceNames:
             if word and word in rest and not start.mode and not self.direction(rest):
                 start, rest = start._replace(mode=mode), rest.replace(word, "", 1)
         if not self.direction(rest):
-            words = (key(w) for topic in FILLERS for w in WORDS.section("words")[topic])
+            # "A1 shaft" is A1, but "Exit shaft" is not the exit.
+            is_adit = any(start.name == other.name for other in self.starts[2:])
+            words = (
+                key(w)
+                for topic in (*FILLERS, *["adit"] * is_adit)
+                for w in WORDS.section("words")[topic]
+            )
             for word in sorted(words, key=len, reverse=True):
                 rest = rest.replace(word, "")
         if rest and not self.direction(rest):

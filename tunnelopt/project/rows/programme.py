@@ -2,19 +2,24 @@
 
 import re
 from calendar import isleap, monthrange
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from itertools import count
 
 from tunnelopt.common.text import normal
+from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.model.inputs import CalendarPeriod, FollowOn
 from tunnelopt.project.rows.crews import check_periods
 from tunnelopt.project.rows.values import day_of, simple_rows
-from tunnelopt.project.vocabulary import WORDS
+from tunnelopt.project.vocabulary import WORDS, is_only, mentions
+from tunnelopt.tables.doubts import ignoring
+from tunnelopt.tables.layout.naming import Namer, bare, is_remarks
+from tunnelopt.tables.places import either
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.values.dates import DayOfYear
+from tunnelopt.tables.values.numbers import NUMBER
 from tunnelopt.tables.vocabulary import key
 
 MOST_DAYS = 400_000
@@ -24,8 +29,29 @@ def calendar_rows(
     table: Table, start_date: date | None, accesses: Mapping[str, str]
 ) -> list[CalendarPeriod]:
     """`accesses` has the model's name of each portal, adit and pilot, by the user's."""
+    known = {key(name) for name in (*accesses, *WORDS.meanings("portals"))}
+    _ask_about_unused(
+        table,
+        {
+            "factor": _is_a_figure,
+            "yearly": lambda text: WORDS.meaning("answers", text) == "yes" and not text.isdigit(),
+            "access": lambda text: any(key(name) in known for name in _accesses(text, accesses)),
+        },
+    )
+    header = table.headers.get("factor", "")
+    is_loss = mentions("loss", header) and not mentions("factor", header)
+    if is_loss:
+        table.notes.append(
+            _(
+                "{where}: '{header}' is the share of the rate that is lost.",
+                where=table.where,
+                header=header,
+            )
+        )
     for record in table.records:
         values = record.values
+        if is_loss and values.get("factor") is not None:
+            values["factor"] = round(1 - values["factor"], 12)
         _give_years(table, record, start_date)
         first, last = (
             day_of(table, record, c, start_date, early=True) for c in ("from_day", "to_day")
@@ -54,19 +80,19 @@ def _give_years(table: Table, record: Record, start_date: date | None) -> None:
     """A yearly period may be given with no years. It is made to end in a leap year."""
     values = record.values
     first, last = values["from_day"], values["to_day"]
-    bare = [name for name in ("from_day", "to_day") if isinstance(values[name], DayOfYear)]
-    if len(bare) == 2 and values.get("yearly") and start_date:
+    yearless = [name for name in ("from_day", "to_day") if isinstance(values[name], DayOfYear)]
+    if len(yearless) == 2 and values.get("yearly") and start_date:
         year = next(year for year in count(start_date.year) if isleap(year))
         day = min(first.day, monthrange(year - (last < first), first.month)[1])
         values["from_day"] = date(year - (last < first), first.month, day)
         values["to_day"] = date(year, last.month, last.day)
-    elif bare and start_date:
-        values[bare[0]] = None
+    elif yearless and start_date:
+        values[yearless[0]] = None
         table.problems.append(
             _(
                 "{place} has no year. Add it, or leave it out of both dates and write yes under "
                 "yearly.",
-                place=table.at(record, bare[0]),
+                place=table.at(record, yearless[0]),
             )
         )
 
@@ -93,4 +119,54 @@ def _accesses(text: str, known: Mapping[str, str]) -> tuple[str, ...]:
 
 def follow_on_rows(table: Table) -> list[FollowOn]:
     check_periods(table)
+    _ask_about_unused(
+        table, dict.fromkeys(("m_per_day", "days", "lag_days", "cost_per_m"), _is_a_figure)
+    )
+    header = table.headers.get("cost_per_m", "")
+    is_priced = any(record.values.get("cost_per_m") for record in table.records)
+    is_bare = not any(unit.bottom for unit in table.units.get("cost_per_m", ()))
+    if is_priced and is_bare and not mentions("unit_price", header):
+        problem = _(
+            "{where}: '{header}' may be each work's whole cost. Give the cost of one metre, and write /m in the header.",
+            where=table.where,
+            header=header,
+        )
+        table.problems.append(
+            Doubt(problem, [table.kind.choice(_("it is per metre"), "units.cost_per_m", "/m")])
+        )
     return simple_rows(table, FollowOn)
+
+
+def _is_a_figure(text: str) -> bool:
+    return text[:1].isdigit() and bool(NUMBER.fullmatch(normal(text)[:80]))
+
+
+def _ask_about_unused(table: Table, could_hold: Mapping[str, Callable[[str], bool]]) -> None:
+    """Most columns here are optional, so one that is not recognised would give way to a default."""
+    kind, namer = table.kind, Namer(table.kind)
+    absent = [c for c in kind.columns if c.name in could_hold and c.name not in table.headers]
+    for title in dict.fromkeys(table.ignored):
+        cells = [record.others[title] for record in table.records if title in record.others]
+        held = [column for column in absent if any(map(could_hold[column.name], cells))]
+        meant = [column for column in held if namer.could_be(column, title)]
+        # A lag in metres is a lag, though it cannot be read as one.
+        is_lag = mentions("lag", title) and any(column.name == "lag_days" for column in held)
+        if (
+            is_remarks(title)
+            or title in table.source.ignore
+            or is_only(bare(title), "extent")
+            or not (meant or is_lag)
+        ):
+            continue
+        problem = _(
+            "{where}: the column '{title}' is not known. If it holds {value}, give it that header and that unit. Otherwise delete it.",
+            where=table.where,
+            title=title,
+            value="lag_days" if is_lag else either(c.name for c in meant),
+        )
+        choices = [
+            kind.choice(c.name, f"columns.{c.name}", title)
+            for c in meant
+            if not is_lag or c.name == "lag_days"
+        ]
+        table.problems.append(Doubt(problem, [*choices, ignoring(kind, table.source, title)]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tunnelopt.common.notation import plain
@@ -27,8 +27,8 @@ from tunnelopt.project.rows.progress_log import (
     source_of,
 )
 from tunnelopt.project.rows.progress_sums import shared_out
-from tunnelopt.project.rows.values import day_of
-from tunnelopt.project.tubes import tube_within
+from tunnelopt.project.rows.values import date_the_weeks, day_of
+from tunnelopt.project.tubes import find_tubes, of_one_tube
 from tunnelopt.project.vocabulary import is_only, mentions
 from tunnelopt.tables.doubts import ignoring
 from tunnelopt.tables.layout.naming import bare
@@ -60,19 +60,12 @@ def progress_rows(
     extent = (min(row.from_m for row in ground), max(row.to_m for row in ground))
     if not name_the_metres(table, extent):
         return []
+    date_the_weeks(table, config.start_date)
     everywhere = FaceNames(config.portals, extent, design.adits, design.pilots, design.modes)
-    for record in (*table.records, *(t.record for t in table.totals if t.record)) if tubes else ():
-        _find_tube(record, tubes, everywhere)
+    find_tubes(table, tubes, everywhere)
     labels = Labelling(table)
     records = counted_rows(table, labels, lambda text: bool(everywhere.start(text)))
-    if unplaced := [record for record in records if tubes and "tube" not in record.values]:
-        table.problems.append(
-            _(
-                "{origin}: the reading names no tube. Give one of {names} in a column tube.",
-                origin=unplaced[0].origin,
-                names=", ".join(tubes),
-            )
-        )
+    records = of_one_tube(table, records, tubes) if tubes else records
     readings: list[checks.Reading] = []
     for tube in tubes or [""]:
         own = [row for row in ground if row.tube in ("", tube)]
@@ -90,16 +83,6 @@ def progress_rows(
     order = {id(record): index for index, record in enumerate(records)}
     readings.sort(key=lambda one: (one.row.day, order[id(one.record)]))
     return [reading.row for reading in readings]
-
-
-def _find_tube(record: Record, tubes: Sequence[str], names: FaceNames) -> None:
-    """It may be part of the face's name, as in "Entrance, left tube" or 左线进口."""
-    for column in ("face", "from_m"):
-        text = record.values.get(column)
-        if isinstance(text, str) and not names.start(text) and (found := tube_within(text, tubes)):
-            record.values.setdefault("tube", found[0])
-            if record.values["tube"] == found[0]:
-                record.values[column] = found[1]
 
 
 class _Entry(NamedTuple):
@@ -123,11 +106,7 @@ class _Reader:
     """For one tube."""
 
     def __init__(
-        self,
-        table: Table,
-        labels: Labelling,
-        finder: FaceFinder,
-        start_date: date | None,
+        self, table: Table, labels: Labelling, finder: FaceFinder, start_date: date | None
     ) -> None:
         self._table, self._labels, self._source = table, labels, source_of(table)
         self._finder, self._start_date = finder, start_date
@@ -281,12 +260,11 @@ class _Reader:
                 whole = before is not None and 0.6 * period < day - before < 1.5 * period
                 least = face.driven_m if before is None or day - before > 0.6 * period else 0
                 self._check_gain(entry, to_date - least, gain_m, exactly=whole or bool(opening))
-            is_begun = before is not None or opening or face.driven_m
-            if day != BEFORE_ALL and (is_begun or to_date is not None or gain_m):
+            is_begun = before is not None or opening or face.driven_m or to_date is not None
+            if day != BEFORE_ALL and (
+                is_begun or gain_m or metres_in(entry.record, "period_m") == 0
+            ):
                 face.driven_m = face.driven_m + (gain_m or 0) if to_date is None else to_date
-                yield self._reading(day, entry, face)
-                before = day
-            elif gain_m == 0 and metres_in(entry.record, "period_m") == 0:
                 yield self._reading(day, entry, face)
                 before = day
 
@@ -318,30 +296,25 @@ class _Reader:
     def _to_date(self, entry: _Entry) -> float | None:
         """The row's metres to date. Where it gives them in several ways, they must agree."""
         table, record = self._table, entry.record
-        driven_m, earlier_m = metres_in(record, "driven_m"), metres_in(record, "earlier_m")
-        metres = driven_m if entry.reached_m is None else entry.reached_m
-        if metres is not None and driven_m is not None and abs(driven_m - metres) > OVERLAP_M:
-            problem = _(
-                "{place} differs from the chainage, which is {metres} m from the face's start. "
-                "Correct one.",
-                place=table.at(record, "driven_m"),
-                metres=plain(metres),
-            )
-            raise self._finder.once("driven_m", Doubt(problem, [self._without("driven_m")]))
-        if earlier_m is None or "period_m" not in table.headers:
-            return metres
-        added = earlier_m + (metres_in(record, "period_m") or 0)
-        if metres is not None and abs(added - metres) > OVERLAP_M:
-            problem = _(
-                "{place} and {header} make {added} m, which differs from the {metres} m to date. "
-                "Correct one.",
-                place=table.at(record, "earlier_m"),
-                header=table.headers["period_m"],
-                added=plain(added),
-                metres=plain(metres),
-            )
-            raise self._finder.once("earlier_m", Doubt(problem, [self._without("earlier_m")]))
-        return added if metres is None else metres
+        earlier_m = metres_in(record, "earlier_m") if "period_m" in table.headers else None
+        added = None if earlier_m is None else earlier_m + (metres_in(record, "period_m") or 0)
+        ways = {
+            "at_m": entry.reached_m,
+            "driven_m": metres_in(record, "driven_m"),
+            "earlier_m": added,
+        }
+        stated = [(column, metres) for column, metres in ways.items() if metres is not None]
+        for (first, metres), (column, other) in pairwise(stated):
+            if abs(other - metres) > OVERLAP_M:
+                problem = _(
+                    "{place} makes {other} m to date, which differs from the {metres} m by {header}. Correct one.",
+                    place=table.at(record, column),
+                    other=plain(other),
+                    metres=plain(metres),
+                    header=table.headers[first],
+                )
+                raise self._finder.once(column, Doubt(problem, [self._without(column)]))
+        return stated[0][1] if stated else None
 
     def _check_gain(self, entry: _Entry, moved_m: float, gain_m: float, *, exactly: bool) -> None:
         table, record = self._table, entry.record

@@ -7,10 +7,7 @@ from tunnelopt.errors import Choice, Doubt, suggest
 from tunnelopt.messages import _
 from tunnelopt.project.rows.alignment import Alignment
 from tunnelopt.project.rows.face_names import FaceNames, Start
-from tunnelopt.project.rows.progress_log import (
-    face_label,
-    source_of,
-)
+from tunnelopt.project.rows.progress_log import face_label, source_of
 from tunnelopt.tables.doubts import ignoring
 from tunnelopt.tables.layout.naming import is_remarks
 from tunnelopt.tables.layout.versions import TITLE
@@ -38,10 +35,7 @@ class FaceFinder:
         self._table, self._source = table, source_of(table)
         self._alignment, self._names, self._modes = alignment, names, modes
         self._asked: set[str] = set()
-
-    @property
-    def portals(self) -> list[Start]:
-        return self._names.starts[:2]
+        self.portals = names.starts[:2]
 
     def once(self, topic: str, problem: str) -> FaultyError:
         is_new = topic not in self._asked
@@ -117,8 +111,10 @@ class FaceFinder:
         )
         place = place_of(record.origin)
         titles = [record.labels.get(TITLE, "")]
-        if len({r.labels.get(TITLE) for r in (table.records[0], table.records[-1])}) == 1:
-            titles += [text for _origin, text in table.titles[:5] if text not in titles]
+        if self._source.sheets:
+            titles += [place.sheet or ""] if place else []
+        elif len({r.labels.get(TITLE) for r in (table.records[0], table.records[-1])}) == 1:
+            titles += [text for _origin, text in table.titles[:5]]
             titles += [place.sheet or "", PurePath(place.file).stem] if place else []
         if start := next(filter(None, (*cells, *map(names.within, titles))), None):
             table.notes.append(

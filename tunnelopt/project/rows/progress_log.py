@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from enum import Enum
 from itertools import islice
 from typing import NamedTuple
 
@@ -160,6 +159,7 @@ class Labelling:
         self._merged = {slot for slot in first if not is_remarks(slot)} | {TITLE}
         self._slots = [*dict.fromkeys(columns), TITLE]
         self._has_parts = len({record.labels["(part)"] for record in table.records}) > 1
+        self._has_parts |= len(self._source.sheets) > 1
         keep = key(self._source.keep or "")
         self._kept_slots = [
             slot
@@ -188,23 +188,25 @@ class Labelling:
             elif slot == TITLE and self._has_parts:
                 if is_not_advance(label):
                     return label
-            # A remark may name a plan or the lining and still be one on a true reading.
-            elif is_only(label, "planned") or (
-                not is_remarks(slot) and is_only(label, "planned", "other_work")
-            ):
+            elif is_only(label, *_marks_in(slot)):
                 return label
         face = face_label(record)
         return face if is_not_advance(face) and not is_a_face(face) else ""
 
     def mixed_works(self, records: Sequence[Record]) -> str | None:
         """A doubt, if a column calls some rows the excavation and others something else."""
-        moving = [record for record in records if record.values.get("period_m") != 0]
-        moving = [r for r in moving if not isinstance(r.values.get("period_m"), Enum)]
+        moving = [
+            record
+            for record in records
+            if metres_in(record, "period_m") or "period_m" not in record.values
+        ]
         for slot in self._slots[:-1] if not self._source.add_up else ():
             by_label = {self._label(record, slot): record for record in reversed(moving)}
-            others = [x for x in by_label if x and not mentions("excavation", x)]
+            others = [
+                x for x in by_label if x and not (mentions("excavation", x) or mentions("cycle", x))
+            ]
             is_named = any(is_only(label, "excavation") for label in by_label)
-            if is_named and others and not is_remarks(slot):
+            if is_named and others and "other_work" in _marks_in(slot):
                 return self._doubt(
                     _(
                         "{origin}: {slot} '{others}' may not advance the face. Delete the rows "
@@ -221,7 +223,16 @@ class Labelling:
         """Of one face's rows for one day, those that add up. Otherwise, the doubt."""
         *parts, last = records
         starts = {record.cells["from_m"].text for record in records if "from_m" in record.cells}
-        if self._source.add_up or (len(starts) == len(records) and "at_m" in last.values):
+        times = {
+            r.cells["date"].text
+            for r in records
+            if "date" in r.cells and ":" in r.cells["date"].text
+        }
+        if (
+            self._source.add_up
+            or len(times) == len(records)
+            or (len(starts) == len(records) and "at_m" in last.values)
+        ):
             return list(records)
         apart = {slot: [self._label(r, slot) for r in records] for slot in self._slots}
         apart = {slot: labels for slot, labels in apart.items() if len(set(labels)) > 1}
@@ -264,6 +275,13 @@ class Labelling:
             kind.choice(_("only '{label}'", label=label), "keep", label) for label in labels[:3]
         ]
         return Doubt(message, [*choices, kind.choice(_("they all count"), "add_up", True)])
+
+
+def _marks_in(slot: str) -> tuple[str, ...]:
+    """What a column can mark a row as. "Grouting" as a delay's cause is on a true reading."""
+    if mentions("describing", slot):
+        return ()
+    return ("planned",) if is_remarks(slot) else ("planned", "other_work")
 
 
 def _is_a_number(label: str) -> bool:
@@ -353,7 +371,8 @@ def _adds_up(rows: Iterable[_Row], stated: float) -> bool:
     for record, counts in rows:
         metres = metres_in(record, "period_m") or metres_in(record, "opening_m") or 0
         face = face_key(record)
-        for group in (counts, (counts, face), (counts, face[1]), (face, *record.others.values())):
+        shared = (None, face, face[1], record.values.get("date", ()))
+        for group in (*((counts, own) for own in shared), (face, *record.others.values())):
             sums[group] += metres
             if abs(sums[group] - stated) <= ROUNDING_M:
                 return True

@@ -14,10 +14,11 @@ from tunnelopt.project.rows.breaks import chainages_named
 from tunnelopt.project.rows.values import simple_rows
 from tunnelopt.project.vocabulary import WORDS, mentions
 from tunnelopt.tables.definition import Conventions
-from tunnelopt.tables.layout.naming import bare
+from tunnelopt.tables.layout.naming import bare, is_remarks
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.values.numbers import figure_in
+from tunnelopt.tables.values.units import parse_unit
 from tunnelopt.tables.vocabulary import key
 
 
@@ -133,8 +134,18 @@ def _check_not_a_unit_price(table: Table, costs: list[float]) -> None:
                     [table.kind.choice(text, "columns.cost", text) for text in (title, header)],
                 )
             )
-    if mentions("unit_price", header):
-        is_sure = mentions("per_metre", header) or any(mentions("length", t) for t in titles)
+    # A column of units may say so too, unless it can be that of another price.
+    cells = (record.others.get(title, "") for record in table.records for title in titles)
+    is_per_metre = any(
+        (unit := parse_unit(text)) and unit.top and unit.bottom and unit.fits("money", "length")
+        for text in set(cells)
+    ) and all(mentions("length", t) or not any(figures[t]) or is_remarks(t) for t in titles)
+    if is_per_metre or mentions("unit_price", header):
+        is_sure = (
+            is_per_metre
+            or mentions("per_metre", header)
+            or any(mentions("length", t) for t in titles)
+        )
         (table.problems if is_sure else table.warnings).append(
             _(
                 "{where}: '{header}' may be the price of one metre. Give the whole cost of each "

@@ -7,10 +7,13 @@ from itertools import takewhile, zip_longest
 
 from tunnelopt.common.text import normal
 from tunnelopt.tables.files.grid import EMPTY, Cell, Grid
-from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer
+from tunnelopt.tables.layout.naming import BRACKETS, MAPPED, MISFIT, WEAKEST, Match, Namer
+from tunnelopt.tables.values.stoppages import no_advance
 from tunnelopt.tables.values.units import parse_unit
 
 VALUE = re.compile(r"\d|^-?(nan|inf)$", re.IGNORECASE)
+DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d+年\d+月\d+日|\d+[ -][A-Za-z]{3,9}[ -]\d+")
+FIGURE = re.compile(r"\d[\d.,+]|^\W*\d+\W*[a-z]?$|^[=#]")
 SEARCHED_ROWS = 40
 
 
@@ -96,6 +99,8 @@ def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
         return False
     texts = [cell.text for cell in lower if cell.text]
     heads = [cell.text for cell in upper if cell.text]
+    if all(re.search(r":\s*\S", normal(head)) for head in heads):
+        return False  # A form's fields, such as "Date: 26 May", head no columns.
     if len(set(heads)) < 2 or len(set(texts)) != 1:
         return len(set(heads)) > 1 and bool(texts)
     # One text alone heads a section, unless it is a unit or stands where one would.
@@ -134,6 +139,8 @@ def _named(header: Header, readings: list[list[str]], namer: Namer) -> Header:
     header.texts = [texts[0] for texts in readings]
     for place, texts in enumerate(readings):
         match = next(filter(None, map(namer.match, texts)), None)
+        if match and namer.kind.is_log and match.column.kind == "chainage" and match.rank < MAPPED:
+            match = _by_its_cells(header, place, match, namer)
         if match is None or any(map(namer.ignores, texts)):
             continue
         match = match._replace(places=(place,))
@@ -151,11 +158,26 @@ def _named(header: Header, readings: list[list[str]], namer: Namer) -> Header:
         is_spare = not header.matches.keys().isdisjoint(column.spare_beside) and any(
             rival.column is column and rival.header != match.header for rival in header.rivals
         )
+        if namer.kind.is_log and match.rank == MISFIT and column.name == "metres":
+            is_spare = not namer.kind.without_implied.lacking(header.matches.keys() - {name})
         if is_spare or (column.unless and all(other in header.matches for other in column.unless)):
             del header.matches[name]
             header.rivals = [rival for rival in header.rivals if rival.column.name != name]
     _span_merged_chainages(header, namer)
     return header
+
+
+def _by_its_cells(header: Header, place: int, match: Match, namer: Namer) -> Match | None:
+    """In a log, "From" and "To" may be a period's dates, and "Location" the face's name."""
+    rows = header.grid.rows[header.last_row + 1 :][:SEARCHED_ROWS]
+    cells = [row[place] for row in rows if row[place:] and row[place].text]
+    columns = {column.name: column for column in namer.kind.columns}
+    is_dated = any(cell.day or DATE.fullmatch(cell.text) for cell in cells[:1])
+    is_words = cells and not any(FIGURE.search(c.text) or no_advance(c.text) for c in cells)
+    if is_dated or (is_words and not match.column.or_text):
+        column = columns["date" if is_dated else "face"]
+        return match._replace(column=column, rank=WEAKEST) if match.column.name == "at_m" else None
+    return match
 
 
 def _span_merged_chainages(header: Header, namer: Namer) -> None:

@@ -13,6 +13,7 @@ from tunnelopt.tables.files.grid import EMPTY, Cell, Grid, check_size
 from tunnelopt.tables.layout.headers import SEARCHED_ROWS, stacked, top_rows
 from tunnelopt.tables.layout.naming import BRACKETS, Match, Namer, bare, is_remarks
 from tunnelopt.tables.places import row_place
+from tunnelopt.tables.values.dates import readings
 from tunnelopt.tables.values.stoppages import no_advance
 from tunnelopt.tables.values.units import parse_unit
 from tunnelopt.tables.vocabulary import WORDS
@@ -85,7 +86,13 @@ class _Unfolder:
             return self._by_items(plain, items, missing[0])
         keyed = {at: h for at in rest if (h := self._keyed(at, *pairs[at]))}
         totals = [at for at, h in plain.items() if self._is_measure(h.match, numeric=True)]
-        if len(keyed) < (2 if totals or not self._matrix.default else 1):
+        named = [at for at in totals if WORDS.meaning("rows", bare(plain[at].text)) != "total"]
+        if len(keyed) < (2 if named or not self._matrix.default else 1):
+            return None
+        is_dated = missing[0] == "date"
+        if is_dated and 2 * sum(
+            h.key.text[-1:].isdigit() or bool(readings(h.key.text)) for h in keyed.values() if h.key
+        ) < len(keyed):
             return None
         others = {at: Heading(f"{pairs[at][0]} {pairs[at][1].text}".strip()) for at in rest}
         plain |= {at: heading for at, heading in others.items() if at not in keyed}

@@ -14,6 +14,7 @@ from tunnelopt.tables.vocabulary import WORDS, folded, key
 
 BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
 NOTATION = re.compile(r"k?m\+m|[a-z]?\d?k")
+AREA_OR_VOLUME = re.compile(r"(?:m|ft|yd)\^?[23]|cum|sqm|cy|[立平]?方米?")
 LONGEST_HEADER = 200
 MISFIT, WEAKEST, WEAK, NAMED, MAPPED, MAPPED_IN_FULL = range(6)
 
@@ -32,6 +33,10 @@ class Match(NamedTuple):
     def is_misfit(self) -> bool:
         """Whether its unit is known, and of another kind: a price per metre is no whole cost."""
         unit = parse_unit(self.unknown) if self.unknown else None
+        if not unit and self.unknown:
+            rest = re.sub(r"^.*(?:/|per |每)", "", folded(self.unknown)).strip()
+            is_other = WORDS.meaning("unconvertible", rest) and not parse_unit(rest.split()[-1])
+            return bool(is_other or AREA_OR_VOLUME.fullmatch(rest))
         return bool(unit and not unit.fits(self.column.dimension or "", self.column.per))
 
 

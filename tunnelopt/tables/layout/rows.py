@@ -297,11 +297,17 @@ def _total_within(header: Header, row: list[Cell], *, is_log: bool) -> str | Non
         is_placing = column and column.kind in ("chainage", "date", "day") and not column.or_text
         if not (is_placing or is_log) or CHAINAGE.search(text):
             continue
-        for meaning in (*TOTALS, *(("running", "statistic") if is_placing else ())):
+        is_naming = column and column.or_text
+        for meaning in (
+            *TOTALS,
+            *["running"] * bool(is_placing),
+            *["statistic"] * bool(is_placing or is_naming),
+        ):
             rest, found = WORDS.pattern("rows", meaning).subn("", folded(text))
             # In an unused column, a remark may hold the word too.
             rest = WORDS.pattern("rows", "total_of").sub("", rest)
-            if found and (column or not any(map(str.isalpha, rest))):
+            is_sure = is_placing if meaning == "statistic" else column
+            if found and (is_sure or not any(map(str.isalpha, rest))):
                 return {"carried": "carried", "statistic": "summary"}.get(meaning, "subtotal")
     return None
 

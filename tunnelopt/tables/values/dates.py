@@ -5,6 +5,7 @@ from calendar import monthrange
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
+from itertools import pairwise
 
 from tunnelopt.errors import Choice
 from tunnelopt.messages import _
@@ -15,9 +16,10 @@ from tunnelopt.tables.vocabulary import WORDS, folded
 ORDERS = {"dmy": _("day first"), "mdy": _("month first"), "ymd": _("year first")}
 ANY_ORDER, MONTH_END = "any", "month end"
 TIME_OF_DAY = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*")
-PERIOD_MARK = re.compile(r"[~〜–—至]| - | to ")
+PERIOD_MARK = re.compile(r"[~〜–—至]| - | to |(?<=[\d日])-(?=\d{4}[./年]|\d\d?([./])\d\d?\1\d)")
 WEEK_MARK = re.compile(r"^w[/.]?[ceb]\.? ")
 ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d?)")
+SHORT_MONTH = re.compile(r"([A-Za-z]{3,9})(?:-| ?')(\d\d)")
 SERIAL_ZERO = date(1899, 12, 30)
 # Taiwan counts its years from 1912.
 REPUBLIC_ZERO = 1911
@@ -76,6 +78,7 @@ class DayOfYear(date):
 
 def day_of_year(text: str, *, begins: bool) -> DayOfYear | None:
     """As in "1 Dec" or 12月1日. A month alone is its last day or, with `begins`, its first."""
+    text = WORDS.pattern("dates", "yearly").sub("", text)
     is_named = any(WORDS.meaning("months", word) for word in re.findall(r"[^\W\d]+", text))
     if len(re.findall(r"\d+", text)) > 2 - is_named or re.search(r"\d{3}", text):
         return None
@@ -91,11 +94,22 @@ def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
+def _short_months(texts: list[str], first_date: date | None) -> dict[str, dict[str, date]]:
+    """ "Mar-27" is a month, not a day, in a run of months that lies within the works."""
+    short = (found for text in texts if (found := SHORT_MONTH.fullmatch(text)))
+    months = {m[0]: found for m in short if (found := readings(f"{m[1]} 20{m[2]}"))}
+    days = sorted({found[MONTH_END] for found in months.values()})
+    is_a_run = len(days) > 1 and all((b - a).days < 100 for a, b in pairwise(days))
+    return months if is_a_run and first_date and days[0] >= first_date else {}
+
+
 class DateReader:
     def __init__(self, texts: Iterable[str], order: str | None, first_date: date | None) -> None:
         self.orders = [order] if order else list(ORDERS)
         self.month_ends = False
         """Whether a month alone was read as its last day."""
+        texts = list(texts)
+        self._months = _short_months(texts, first_date)
         unsure = [found for text in texts if (found := readings(text)).keys() & ORDERS.keys()]
         fitting = {o: sum(o in found for found in unsure) for o in self.orders}
         self.orders = [o for o in self.orders if fitting[o] == max(fitting.values())]
@@ -106,7 +120,7 @@ class DateReader:
             self.orders = within or self.orders
 
     def read(self, text: str) -> date:
-        found = readings(text)
+        found = self._months.get(text) or readings(text)
         self.month_ends = self.month_ends or MONTH_END in found
         days = {o: day for o, day in found.items() if o in self.orders or o not in ORDERS}
         if len(set(days.values())) > 1:
