@@ -151,7 +151,7 @@ def test_every_remedy_is_taken_and_none_makes_metres_a_chainage(tmp_path, text):
     [
         (weekly(*PLAIN, below="March total,,41.5"), "row 5.*no run of rows.*41.5 m"),
         (weekly(*PLAIN, above="Brought forward: 240 m"), "row 1.*from before the first row"),
-        (weekly(*PLAIN, above="Concrete lining"), "has nothing else"),
+        (weekly(*PLAIN, above="Concrete lining"), "Only the metres excavated count"),
         (weekly("Date,Face,Planned cumulative", "{d},Entrance,{c}"), "no column"),
         ("Date,Face,This month (m),Gesamt\n2027-08-31,Entrance,40,265\n2027-09-30,Entrance,44,309", "'Gesamt' grows by"),
         ("Date,Face,Vormonat,This month (m),Gesamt\n2027-09-30,Entrance,265,44,309", "'Gesamt' grows by"),

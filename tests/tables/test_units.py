@@ -101,7 +101,9 @@ def test_a_mapped_header_s_unknown_word_is_asked(tmp_path, header):
 @pytest.mark.parametrize("header", ["Bauzeit Jahre", "Time (shifts)"])
 def test_no_other_unit_is_offered_for_one_that_is_known(tmp_path, header):
     mapping = {"tables.adits.columns.ready_days": header}
-    error = refusal(tmp_path, "not a unit", mapping, adits=f"name,from_m,{header},cost\nA1,3000,2,1")
+    error = refusal(
+        tmp_path, "not a unit", mapping, adits=f"name,from_m,{header},cost\nA1,3000,2,1"
+    )
     assert not error.problems[0].choices
 
 

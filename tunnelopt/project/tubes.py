@@ -115,12 +115,14 @@ def read_by_tube(
             if other.headers.keys() != table.headers.keys():
                 raise InputError(
                     _(
-                        "{where}: the columns are not those of {other_where}. Give all the sheets the same ones.",
+                        "{where}: the columns are not those of {other_where}. Give all the sheets "
+                        "the same ones.",
                         where=other.where,
                         other_where=table.where,
                     )
                 )
             table.extend(other)
+        table.source = source
         return table
     if not (tubes and any(column.name == "tube" for column in kind.columns)):
         return read_table(kind, path, source, conventions)

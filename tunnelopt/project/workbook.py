@@ -52,6 +52,8 @@ def read_workbook_project(
             if isinstance(source, dict):
                 source.setdefault("file", path.name)
                 used.add(source.get("sheet", own))
+                if isinstance(source.get("sheets"), list):
+                    used.update(map(str, source["sheets"]))
     unused = [title for title, grid in book.items() if grid.rows and title not in used]
     return data, [
         _(

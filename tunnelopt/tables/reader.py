@@ -121,7 +121,8 @@ def _grids(
     if not together:
         return [book[title]], []
     warning = _(
-        "{where}: only this sheet is read, though {names} have the same columns. If the log goes on there, list them all under the table's `sheets`.",
+        "{where}: only this sheet is read, though {names} have the same columns. If the log goes "
+        "on there, list them all under the table's `sheets`.",
         where=book[title].where,
         names=", ".join(logs),
     )

@@ -12,7 +12,7 @@ from tunnelopt.messages import _
 from tunnelopt.model.inputs import CalendarPeriod, FollowOn
 from tunnelopt.project.rows.crews import check_periods
 from tunnelopt.project.rows.values import day_of, simple_rows
-from tunnelopt.project.vocabulary import WORDS, is_only, mentions
+from tunnelopt.project.vocabulary import WORDS, bore_in, is_only, mentions
 from tunnelopt.tables.doubts import ignoring
 from tunnelopt.tables.layout.naming import Namer, bare, is_remarks
 from tunnelopt.tables.places import either
@@ -20,9 +20,10 @@ from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.values.dates import DayOfYear
 from tunnelopt.tables.values.numbers import NUMBER
-from tunnelopt.tables.vocabulary import key
+from tunnelopt.tables.vocabulary import folded, key
 
 MOST_DAYS = 400_000
+HINTS = {"lag_days": "lag", "cost_per_m": "money"}
 
 
 def calendar_rows(
@@ -33,9 +34,13 @@ def calendar_rows(
     _ask_about_unused(
         table,
         {
-            "factor": _is_a_figure,
+            "factor": lambda text: (
+                _is_a_figure(text) or bool(WORDS.pattern("words", "working").match(folded(text)))
+            ),
             "yearly": lambda text: WORDS.meaning("answers", text) == "yes" and not text.isdigit(),
-            "access": lambda text: any(key(name) in known for name in _accesses(text, accesses)),
+            "access": lambda text: (
+                bool(bore_in(text)) or any(key(name) in known for name in _accesses(text, accesses))
+            ),
         },
     )
     header = table.headers.get("factor", "")
@@ -127,7 +132,8 @@ def follow_on_rows(table: Table) -> list[FollowOn]:
     is_bare = not any(unit.bottom for unit in table.units.get("cost_per_m", ()))
     if is_priced and is_bare and not mentions("unit_price", header):
         problem = _(
-            "{where}: '{header}' may be each work's whole cost. Give the cost of one metre, and write /m in the header.",
+            "{where}: '{header}' may be each work's whole cost. Give the cost of one metre, and "
+            "write /m in the header.",
             where=table.where,
             header=header,
         )
@@ -148,25 +154,29 @@ def _ask_about_unused(table: Table, could_hold: Mapping[str, Callable[[str], boo
     for title in dict.fromkeys(table.ignored):
         cells = [record.others[title] for record in table.records if title in record.others]
         held = [column for column in absent if any(map(could_hold[column.name], cells))]
-        meant = [column for column in held if namer.could_be(column, title)]
-        # A lag in metres is a lag, though it cannot be read as one.
-        is_lag = mentions("lag", title) and any(column.name == "lag_days" for column in held)
-        if (
-            is_remarks(title)
-            or title in table.source.ignore
-            or is_only(bare(title), "extent")
-            or not (meant or is_lag)
-        ):
+        if is_remarks(title):
+            held = [
+                column
+                for column in held
+                if column.name == "yearly" and any(is_only(text, "yearly") for text in cells)
+            ]
+        if not held or title in table.source.ignore or is_only(bare(title), "extent"):
             continue
+        # Its header may show which it is meant for, though it cannot be read as that.
+        hinted = [
+            column
+            for column in held
+            if column.name in HINTS and mentions(HINTS[column.name], title)
+        ]
+        meant = [column for column in hinted or held if namer.could_be(column, title)]
         problem = _(
-            "{where}: the column '{title}' is not known. If it holds {value}, give it that header and that unit. Otherwise delete it.",
+            "{where}: the column '{title}' is not known. If it holds {value}, give it that header "
+            "and that unit. Otherwise delete it.",
             where=table.where,
             title=title,
-            value="lag_days" if is_lag else either(c.name for c in meant),
+            value=either(c.name for c in hinted or meant or held),
         )
-        choices = [
-            kind.choice(c.name, f"columns.{c.name}", title)
-            for c in meant
-            if not is_lag or c.name == "lag_days"
-        ]
+        if any(column.name == "factor" for column in held):
+            problem += " " + _("With no factor, every row is a full stop.")
+        choices = [kind.choice(c.name, f"columns.{c.name}", title) for c in meant]
         table.problems.append(Doubt(problem, [*choices, ignoring(kind, table.source, title)]))

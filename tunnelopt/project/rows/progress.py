@@ -15,6 +15,7 @@ from tunnelopt.model.inputs import Adit, Advance, Ground, Pilot
 from tunnelopt.project.config import ProjectConfig
 from tunnelopt.project.rows import progress_checks as checks
 from tunnelopt.project.rows.alignment import Alignment
+from tunnelopt.project.rows.day_numbers import settle_day_numbers
 from tunnelopt.project.rows.face_names import BOTH, FaceNames, Start
 from tunnelopt.project.rows.progress_faces import SIGNS, WAYS, FaceFinder, FaultyError
 from tunnelopt.project.rows.progress_log import (
@@ -27,7 +28,7 @@ from tunnelopt.project.rows.progress_log import (
     source_of,
 )
 from tunnelopt.project.rows.progress_sums import shared_out
-from tunnelopt.project.rows.values import date_the_weeks, day_of
+from tunnelopt.project.rows.values import day_of
 from tunnelopt.project.tubes import find_tubes, of_one_tube
 from tunnelopt.project.vocabulary import is_only, mentions
 from tunnelopt.tables.doubts import ignoring
@@ -60,7 +61,7 @@ def progress_rows(
     extent = (min(row.from_m for row in ground), max(row.to_m for row in ground))
     if not name_the_metres(table, extent):
         return []
-    date_the_weeks(table, config.start_date)
+    settle_day_numbers(table, config.start_date)
     everywhere = FaceNames(config.portals, extent, design.adits, design.pilots, design.modes)
     find_tubes(table, tubes, everywhere)
     labels = Labelling(table)
@@ -307,7 +308,8 @@ class _Reader:
         for (first, metres), (column, other) in pairwise(stated):
             if abs(other - metres) > OVERLAP_M:
                 problem = _(
-                    "{place} makes {other} m to date, which differs from the {metres} m by {header}. Correct one.",
+                    "{place} makes {other} m to date, which differs from the {metres} m by "
+                    "{header}. Correct one.",
                     place=table.at(record, column),
                     other=plain(other),
                     metres=plain(metres),

@@ -107,7 +107,7 @@ def check_periods_alone(table: Table, rows: Sequence[tuple[float, Record]], peri
 def check_first_period(table: Table, rows: Sequence[tuple[float, Record]], period: float) -> None:
     """A portal's log of periods alone that begins late may lack the metres before it."""
     day, first = rows[0]
-    if period > 1 and day > LATE_START_DAYS + period and "opening_m" not in first.values:
+    if day > LATE_START_DAYS + period and "opening_m" not in first.values:
         table.warnings.append(
             _(
                 "{origin}: the face's first row is on day {day}, and it is taken to have driven "

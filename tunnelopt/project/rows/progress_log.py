@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from tunnelopt.common.notation import Notation, plain
+from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.project.config import ProgressSource
 from tunnelopt.project.vocabulary import is_not_advance, is_only, mentions
-from tunnelopt.tables.layout.naming import bare, is_remarks
+from tunnelopt.tables.layout.naming import is_remarks
 from tunnelopt.tables.layout.versions import TITLE
 from tunnelopt.tables.table import Record, Table
-from tunnelopt.tables.values.chainages import Chainage, Stretch
+from tunnelopt.tables.values.chainages import Stretch
+from tunnelopt.tables.values.units import is_another_unit
+from tunnelopt.tables.vocabulary import WORDS as TABLE_WORDS
 from tunnelopt.tables.vocabulary import key
 
 MEASURES = {"chainage": "at_m", "to date": "driven_m", "in the period": "period_m"}
@@ -51,7 +53,6 @@ def face_key(record: Record) -> tuple[str, ...]:
 
 def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
     """Move the values under a header such as "Advance" to the column that they belong in."""
-    _doubt_a_bare_total(table)
     holding = [r for r in table.records if isinstance(r.values.get("metres"), Stretch)]
     measure = source_of(table).metres or _measure_shown(table, holding)
     if holding and measure is None and table.headers.keys().isdisjoint(("at_m", "driven_m")):
@@ -87,22 +88,6 @@ def name_the_metres(table: Table, extent: tuple[float, float]) -> bool:
     return True
 
 
-def _doubt_a_bare_total(table: Table) -> None:
-    """With no period's metres beside it, "Total" may be that of a day's shifts."""
-    is_alone = table.headers.keys().isdisjoint(("period_m", "earlier_m", "metres", "at_m"))
-    is_bare = is_only(bare(table.headers.get("driven_m", "")), "both_faces")
-    if is_alone and is_bare and "driven_m" not in table.source.columns:
-        table.headers["metres"] = table.headers.pop("driven_m")
-        for record in (
-            record for record in table.records if record.values.get("driven_m") is not None
-        ):
-            value, record.cells["metres"] = record.values.pop("driven_m"), record.cells["driven_m"]
-            is_length = isinstance(value, float)
-            record.values["metres"] = (
-                Stretch((Chainage(value, Notation()),)) if is_length else value
-            )
-
-
 def _measure_shown(table: Table, holding: list[Record]) -> str | None:
     """By the way the numbers are written, or else by the table's title."""
     styles = {record.values["metres"].ends[0].notation.style for record in holding}
@@ -122,26 +107,15 @@ def counted_rows(
     rows = [_Row(r, not reason) for r, reason in zip(table.records, reasons, strict=True)]
     kept = [row.record for row in rows if row.counts]
     for reason in filter(None, dict.fromkeys(reasons)):
-        origin, count = table.records[reasons.index(reason)].origin, reasons.count(reason)
-        if kept:
-            table.warnings.append(
-                _(
-                    "{origin}: '{reason}' is not the face's actual advance, so it is left out "
-                    "(rows like this: {count}).",
-                    origin=origin,
-                    reason=reason,
-                    count=count,
-                )
+        (table.warnings if kept else table.problems).append(
+            _(
+                "{origin}: '{reason}' is not the face's actual advance, so it is left out (rows "
+                "like this: {count}). Only the metres excavated count.",
+                origin=table.records[reasons.index(reason)].origin,
+                reason=reason,
+                count=reasons.count(reason),
             )
-        else:
-            table.problems.append(
-                _(
-                    "{origin}: '{reason}' is not the face's actual advance, and the table has "
-                    "nothing else. Give the metres that were excavated.",
-                    origin=origin,
-                    reason=reason,
-                )
-            )
+        )
     if mixed := labels.mixed_works(kept):
         table.problems.append(mixed)
     rows = _with_totals(table, rows, lambda record: not labels.set_aside_by(record, is_a_face))
@@ -188,7 +162,7 @@ class Labelling:
             elif slot == TITLE and self._has_parts:
                 if is_not_advance(label):
                     return label
-            elif is_only(label, *_marks_in(slot)):
+            elif is_only(label, *_marks_in(slot)) or _is_no_length(slot, label):
                 return label
         face = face_label(record)
         return face if is_not_advance(face) and not is_a_face(face) else ""
@@ -201,21 +175,26 @@ class Labelling:
             if metres_in(record, "period_m") or "period_m" not in record.values
         ]
         for slot in self._slots[:-1] if not self._source.add_up else ():
-            by_label = {self._label(record, slot): record for record in reversed(moving)}
+            by_label = {(face_key(r), self._label(r, slot)): r for r in reversed(moving)}
+            named = {pair for pair in by_label if is_only(pair[1], "excavation", "main")}
+            if {key(label) for _face, label in by_label} in ({"a", "f"}, {"a", "p"}):
+                named = {pair for pair in by_label if key(pair[1]) == "a"}
             others = [
-                x for x in by_label if x and not (mentions("excavation", x) or mentions("cycle", x))
+                (face, label)
+                for face, label in by_label
+                if label and (face, label) not in named and face in dict(named)
+                if not any(mentions(topic, label) for topic in ("excavation", "main", "cycle"))
             ]
-            is_named = any(is_only(label, "excavation") for label in by_label)
-            if is_named and others and "other_work" in _marks_in(slot):
+            if others and "other_work" in _marks_in(slot):
                 return self._doubt(
                     _(
                         "{origin}: {slot} '{others}' may not advance the face. Delete the rows "
                         "that do not.",
                         origin=by_label[others[0]].origin,
                         slot=slot,
-                        others=others[0],
+                        others=others[0][1],
                     ),
-                    [label for label in by_label if label and label not in others],
+                    sorted({label for _face, label in named}),
                 )
         return None
 
@@ -282,6 +261,10 @@ def _marks_in(slot: str) -> tuple[str, ...]:
     if mentions("describing", slot):
         return ()
     return ("planned",) if is_remarks(slot) else ("planned", "other_work")
+
+
+def _is_no_length(slot: str, label: str) -> bool:
+    return TABLE_WORDS.meaning("grammar", slot) == "unit" and is_another_unit(label)
 
 
 def _is_a_number(label: str) -> bool:

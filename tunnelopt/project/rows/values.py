@@ -1,15 +1,12 @@
 """What the tables have in common: labels, days, and records that are rows as they stand."""
 
-from contextlib import suppress
 from datetime import date
 from typing import Any, TypeVar
 
 from tunnelopt.common.text import normal
-from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.model.inputs import Row
 from tunnelopt.project.rows.grades import canonical_grade, grade_key
-from tunnelopt.project.vocabulary import is_only
 from tunnelopt.tables.table import Record, Table
 
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -88,35 +85,3 @@ def day_of(
         return float((value - start_date).days)
     table.problems.append(problem)
     return None
-
-
-def date_the_weeks(table: Table, start_date: date | None) -> None:
-    """Week numbers are the calendar's beside a year, and otherwise count from the start."""
-    header = table.headers.get("day", "")
-    records = [r for r in table.records if isinstance(r.values.get("day"), float)]
-    in_weeks = any(unit.top and unit.top.scale == 7 for unit in table.units.get("day", ()))
-    if not (start_date and records and in_weeks) or "day" in table.source.units:
-        return
-    weeks = [round(record.values["day"] / 7) for record in records]
-    title = next(
-        (t for t in table.ignored if is_only(t, "year") and t not in table.source.ignore), ""
-    )
-    with suppress(ValueError):
-        years = [int(record.labels.get(title, "").removesuffix("年")) for record in records]
-        days = [date.fromisocalendar(*pair, 7) for pair in zip(years, weeks, strict=True)]
-        if min(days) >= start_date:
-            for record, day in zip(records, days, strict=True):
-                record.values["day"] = day
-            table.notes.append(
-                _("{where}: each period is dated by its last day.", where=table.where)
-            )
-            return
-    if 1 < start_date.isocalendar().week <= weeks[0] and max(weeks) <= 53:
-        warning = _(
-            "{where}: '{header}' is read as weeks from start_date. If they are calendar weeks, add a column Year.",
-            where=table.where,
-            header=header,
-        )
-        table.warnings.append(
-            Doubt(warning, [table.kind.choice(_("it is right"), "units.day", "weeks")])
-        )

@@ -7,9 +7,10 @@ from itertools import takewhile, zip_longest
 
 from tunnelopt.common.text import normal
 from tunnelopt.tables.files.grid import EMPTY, Cell, Grid
-from tunnelopt.tables.layout.naming import BRACKETS, MAPPED, MISFIT, WEAKEST, Match, Namer
+from tunnelopt.tables.layout.naming import BRACKETS, MAPPED, MISFIT, WEAKEST, Match, Namer, bare
 from tunnelopt.tables.values.stoppages import no_advance
 from tunnelopt.tables.values.units import parse_unit
+from tunnelopt.tables.vocabulary import WORDS
 
 VALUE = re.compile(r"\d|^-?(nan|inf)$", re.IGNORECASE)
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d+年\d+月\d+日|\d+[ -][A-Za-z]{3,9}[ -]\d+")
@@ -164,6 +165,7 @@ def _named(header: Header, readings: list[list[str]], namer: Namer) -> Header:
             del header.matches[name]
             header.rivals = [rival for rival in header.rivals if rival.column.name != name]
     _span_merged_chainages(header, namer)
+    _doubt_a_bare_total(header, namer)
     return header
 
 
@@ -178,6 +180,19 @@ def _by_its_cells(header: Header, place: int, match: Match, namer: Namer) -> Mat
         column = columns["date" if is_dated else "face"]
         return match._replace(column=column, rank=WEAKEST) if match.column.name == "at_m" else None
     return match
+
+
+def _doubt_a_bare_total(header: Header, namer: Namer) -> None:
+    """In a log with no other metres, "Total" may be that of a day's shifts."""
+    total = header.matches.get("driven_m")
+    is_bare = total and total.rank < MAPPED and WORDS.meaning("rows", bare(total.header)) == "total"
+    if (
+        total
+        and is_bare
+        and header.matches.keys().isdisjoint(("period_m", "earlier_m", "metres", "at_m"))
+    ):
+        column = next(column for column in namer.kind.columns if column.name == "metres")
+        header.matches["metres"] = header.matches.pop("driven_m")._replace(column=column)
 
 
 def _span_merged_chainages(header: Header, namer: Namer) -> None:

@@ -9,12 +9,11 @@ from typing import NamedTuple
 from tunnelopt.common.text import normal
 from tunnelopt.tables.definition import Column, TableKind, TableSource
 from tunnelopt.tables.values.mentions import in_header
-from tunnelopt.tables.values.units import Unit, parse_unit
+from tunnelopt.tables.values.units import Unit, is_another_unit, parse_unit
 from tunnelopt.tables.vocabulary import WORDS, folded, key
 
 BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
 NOTATION = re.compile(r"k?m\+m|[a-z]?\d?k")
-AREA_OR_VOLUME = re.compile(r"(?:m|ft|yd)\^?[23]|cum|sqm|cy|[立平]?方米?")
 LONGEST_HEADER = 200
 MISFIT, WEAKEST, WEAK, NAMED, MAPPED, MAPPED_IN_FULL = range(6)
 
@@ -34,9 +33,7 @@ class Match(NamedTuple):
         """Whether its unit is known, and of another kind: a price per metre is no whole cost."""
         unit = parse_unit(self.unknown) if self.unknown else None
         if not unit and self.unknown:
-            rest = re.sub(r"^.*(?:/|per |每)", "", folded(self.unknown)).strip()
-            is_other = WORDS.meaning("unconvertible", rest) and not parse_unit(rest.split()[-1])
-            return bool(is_other or AREA_OR_VOLUME.fullmatch(rest))
+            return is_another_unit(re.sub(r"^.*(?:/|per |每)", "", folded(self.unknown)).strip())
         return bool(unit and not unit.fits(self.column.dimension or "", self.column.per))
 
 

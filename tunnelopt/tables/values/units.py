@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tunnelopt.messages import _, joined
 from tunnelopt.tables.vocabulary import WORDS, key
 
+QUANTITY = re.compile(r"(?:m|ft|yd)\^?[23]|cum|sqm|cy|t|kg|ring|[立平]?方米?|环|吨")
 FOOT = Decimal("0.3048")
 MONTH = Decimal(-1)
 """Stands for the project's days_per_month."""
@@ -73,6 +74,12 @@ def parse_unit(text: str, currency: str = "") -> Unit | None:
         if period := WORDS.meanings("periods").get(candidate):
             return Unit(None, Measure("time", _scale(period)))
     return None
+
+
+def is_another_unit(text: str) -> bool:
+    """Whether it is surely a unit, and none that `parse_unit` knows: rings, shifts or m3."""
+    is_known = WORDS.meaning("unconvertible", text) and not parse_unit(text.split()[-1])
+    return bool(is_known or QUANTITY.fullmatch(key(text)))
 
 
 def _scale(text: str) -> Decimal:
