@@ -102,7 +102,9 @@ def test_each_of_deap_s_loops_improves_with_each_toolbox(algorithm, loop):
     at_first = np.median([one.fitness.values for one in population], axis=0)
     last, _ = LOOPS[loop](population, toolbox, 8)
     assert len(last) == 12
-    assert tuple(np.median([one.fitness.values for one in last], axis=0)) < tuple(at_first)
+    at_last = np.median([one.fitness.values for one in last], axis=0)
+    # nsga2 selects on duration and cost alike, so it may gain on either.
+    assert any(at_last < at_first) if algorithm == "nsga2" else tuple(at_last) < tuple(at_first)
     assert all(one.fitness.values == toolbox.evaluate(one) for one in last)
 
 
