@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
 from math import exp, inf
+from typing import Annotated
+
+from pydantic import Field
 
 from tunnelopt import Plan, Score, Search, strategy
-from tunnelopt.kit import Annealer, Count, Goal, Moves, Positive
+from tunnelopt.kit import Annealer, Goal, Moves, Positive
 
 # The default number of evaluations grows with the square of the faces, within these limits.
 PER_FACE_SQUARED, LEAST, MOST = 3_000, 40_000, 1_500_000
@@ -29,7 +32,7 @@ DEADLINES, FRONTIER_FACTOR, ENDS, POLISH = 14, 3, 0.1, 0.15
 def anneal(
     search: Search,
     *,
-    population: Count | None = None,
+    population: Annotated[int, Field(ge=1, le=10_000)] | None = None,
     start_temperature: Positive = 0.03,
     end_temperature: Positive = 0.001,
 ) -> None:
@@ -88,6 +91,7 @@ class _Cooling:
         span = max(min(until, 1.0) - begun, 1e-9)
         budget = self.budget * span
         size = self.population or _population_for(budget, len(best()))
+        size = max(1, int(min(size, search.evaluator.remaining.get("evaluations", inf))))
         plans = starts[: (size + 2) // 3]
         given = len(plans)
         plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]

@@ -25,6 +25,7 @@ def auto(search: Search, **settings: Any) -> None:
         not tunnel.coupling or few_plans(tunnel, most - 1 - len(search.starts))
     ):
         search.notes.append(_("auto chose exact, because it applies and can prove the optimum."))
+        _note_idle_settings(search)
         search.default_limits(patience=None, evaluations=None)
         search.run("tunnelopt.exact")
         return
@@ -34,6 +35,8 @@ def auto(search: Search, **settings: Any) -> None:
         name = "memetic" if solver.has_own_settings and not search.wants_frontier else "anneal"
     search.algorithm, reason = name, beyond_model or tunnel.coupling
     search.notes.append(_("auto chose {name}, because {reason}.", name=name, reason=reason))
+    if name != "memetic":
+        _note_idle_settings(search)
     if search.problem.confidence is not None:
         search.notes.append(_("It started from the best plans for tighter deadlines."))
         patience = PATIENCE_IF_FACES_WAIT_TOO if tunnel.waits else PATIENCE_WITH_A_CONFIDENCE
@@ -48,6 +51,13 @@ def auto(search: Search, **settings: Any) -> None:
         search.proof = side.proof
     if not search.proof.complete:
         search.run(f"tunnelopt.{name}", **settings if name == "memetic" else {})
+
+
+def _note_idle_settings(search: Search) -> None:
+    if search.solver.has_own_settings:
+        search.notes.append(
+            _("The settings of memetic had no effect. To use them, set algorithm to a search.")
+        )
 
 
 def _start_from_the_frontier(search: Search, count: int) -> None:

@@ -49,9 +49,9 @@ class Annealer:
         Returns:
             The annealer. Its random numbers come from `search.rng`.
         """
-        if "annealer" not in search.state:
-            search.state["annealer"] = cls(search)
-        annealer: Annealer = search.state["annealer"]
+        if "tunnelopt.annealer" not in search.state:
+            search.state["tunnelopt.annealer"] = cls(search)
+        annealer: Annealer = search.state["tunnelopt.annealer"]
         return annealer
 
     def __init__(self, search: "Search") -> None:

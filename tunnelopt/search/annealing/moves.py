@@ -37,9 +37,9 @@ class Moves:
         Returns:
             The moves. Their random numbers come from `search.rng`.
         """
-        if "moves" not in search.state:
-            search.state["moves"] = cls(search)
-        moves: Moves = search.state["moves"]
+        if "tunnelopt.moves" not in search.state:
+            search.state["tunnelopt.moves"] = cls(search)
+        moves: Moves = search.state["tunnelopt.moves"]
         return moves
 
     def __init__(self, search: "Search") -> None:
