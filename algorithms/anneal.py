@@ -12,18 +12,20 @@ from pydantic import Field
 from tunnelopt import Plan, Score, Search, strategy
 from tunnelopt.kit import Annealer, Goal, Moves, Positive
 
-# The default number of evaluations grows with the square of the faces, within these limits.
-PER_FACE_SQUARED, LEAST, MOST = 3_000, 40_000, 1_500_000
+# The default number of evaluations is so many for each face beyond two, within these limits.
+PER_FACE, LEAST, MOST = 55_000, 40_000, 1_200_000
 THROUGH_THE_EVALUATOR = 30_000
-FIRST_LOOK, GENERATIONS = 2_000, 100
+FIRST_LOOK, GENERATIONS = 2_000, 40
 SMALL_GENERATION, LARGE_GENERATION = 500, 20_000
-STEPS_PER_FACE, LARGEST_POPULATION = 700, 128
+STEPS_PER_FACE, LARGEST_POPULATION = 1_500, 128
 """Each plan of the population should get so many steps for each of its faces."""
 PRICED_A_SECOND = 400_000
 """About, for sizing the population of a run that is limited by time."""
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e3
 MERGED, BEST_RETURNS = 0.6, 0.8
 """Shares of a cooling, after which the starts and then the best plan so far compete with all."""
+ROUNDS, LEAST_ROUND, LAST_ROUND = 5, 3_000, 0.15
+"""The most coolings apart; the fewest evaluations in one, for each face; the share of the last."""
 DEADLINES, FRONTIER_FACTOR, ENDS, POLISH = 14, 3, 0.1, 0.15
 """A frontier's coolings; its evaluations in solves; the share of each end, and of the last pass."""
 
@@ -34,7 +36,7 @@ def anneal(
     *,
     population: Annotated[int, Field(ge=1, le=10_000)] | None = None,
     start_temperature: Positive = 0.03,
-    end_temperature: Positive = 0.001,
+    end_temperature: Positive = 0.002,
 ) -> None:
     """Population annealing in compiled code: the best search where faces wait.
 
@@ -50,7 +52,7 @@ def anneal(
     annealer.walk([*starts[:1], Moves.of(search).fresh()], 1 + int(look / 2), start_temperature)
 
     faces = len(search.evaluator.best[1])
-    usual = max(LEAST, min(MOST, PER_FACE_SQUARED * faces**2))
+    usual = max(LEAST, min(MOST, PER_FACE * (faces - 2)))
     usual = THROUGH_THE_EVALUATOR if search.problem.beyond_model else usual
     usual *= FRONTIER_FACTOR if search.wants_frontier else 1
     search.default_limits(evaluations=usual, patience=None)
@@ -63,7 +65,7 @@ def anneal(
         if search.wants_frontier:
             _trace_frontier(search, cooling)
         else:
-            cooling.run(search.goal, starts, inf, lambda: search.evaluator.best[1])
+            _find_best(search, cooling, starts)
     finally:
         _show(search, cooling.latest)
 
@@ -84,15 +86,26 @@ class _Cooling:
         if self.search.recorder:
             _show(self.search, population)
 
-    def run(self, goal: Goal, starts: list[Plan], until: float, best: Callable[[], Plan]) -> None:
-        """Cool a population for a goal, until the search's progress is `until`."""
+    def run(
+        self,
+        goal: Goal,
+        starts: list[Plan],
+        until: float,
+        best: Callable[[], Plan] | None,
+        only_starts: bool = False,
+    ) -> None:
+        """Cool a population for a goal, until the search's progress is `until`.
+
+        `best` gives a plan that joins it near the end.
+        """
         search, annealer = self.search, Annealer.of(self.search)
         begun = search.progress
         span = max(min(until, 1.0) - begun, 1e-9)
         budget = self.budget * span
-        size = self.population or _population_for(budget, len(best()))
+        size = self.population or _population_for(budget, len(search.evaluator.best[1]))
         size = max(1, int(min(size, search.evaluator.remaining.get("evaluations", inf))))
-        plans = starts[: (size + 2) // 3]
+        size = max(size, len(starts)) if only_starts else size
+        plans = (starts * size)[:size] if only_starts else starts[: (size + 2) // 3]
         given = len(plans)
         plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]
         steps = _steps(budget, size)
@@ -115,7 +128,7 @@ class _Cooling:
             for group in filter(None, groups):
                 chosen = _resampled([one.energy * pressure for one in group], search.rng.random())
                 plans += [group[index].plan for index in chosen]
-            if share > BEST_RETURNS and not has_best:
+            if best and share > BEST_RETURNS and not has_best:
                 plans[-1], has_best = best(), True
 
 
@@ -141,6 +154,19 @@ def _resampled(exponents: list[float], offset: float) -> list[int]:
     least, count = min(exponents), len(exponents)
     ends = list(accumulate(exp(least - exponent) for exponent in exponents))
     return [bisect_left(ends, (index + offset) / count * ends[-1]) for index in range(count)]
+
+
+def _find_best(search: Search, cooling: _Cooling, starts: list[Plan]) -> None:
+    """A population soon settles on one layout, so several cool apart before their best do."""
+    evaluator, champions = search.evaluator, list[Plan]()
+    rounds = min(ROUNDS, int(cooling.budget / (LEAST_ROUND * len(evaluator.best[1]))))
+    for number in range(rounds if rounds > 1 else 0):
+        until = (1 - LAST_ROUND) * (number + 1) / rounds
+        cooling.run(search.goal, [] if number else starts, until, None)
+        champions.append(min(cooling.latest)[1])
+    if champions:
+        cooling.hottest = (cooling.hottest**2 * cooling.coldest) ** (1 / 3)
+    cooling.run(search.goal, champions or starts, inf, lambda: evaluator.best[1], bool(champions))
 
 
 def _trace_frontier(search: Search, cooling: _Cooling) -> None:

@@ -19,7 +19,7 @@ from ..suite import Record, records
 from .common import print_table
 
 CASES = ("crews-24km", "crews-70km", "pilots-18km", "pilots-60km", "mixed-32km", "mixed-75km")
-CPU_SECONDS = 10.0
+CPU_SECONDS = 20.0
 WORKERS = (1, 8)
 """Each gets the whole time, and the better counts. Eight bring in its neighbourhood searches."""
 TICKS = 100

@@ -3,10 +3,10 @@
 from tunnelopt.kit import Goal, Problem, searched
 
 from ..suite import Record, records
-from .common import gap_of, print_table
+from .common import gap_of, print_table, problem_at
 
 SEEDS = (1, 2, 3)
-FRONTIERS, DEADLINES = ("crews-35km", "pilots-28km", "mixed-57km"), 5
+FRONTIERS, DEADLINES = ("few-crews", "pilot-shared", "all-together"), 5
 
 
 def solved(record: Record) -> dict[str, object]:
@@ -22,9 +22,9 @@ def solved(record: Record) -> dict[str, object]:
     }
 
 
-def traced(record: Record) -> dict[str, object]:
+def traced(name: str) -> dict[str, object]:
     """Plans spread over the frontier, each against `auto` with its duration as the deadline."""
-    tunnel = record.case.problem.tunnel
+    tunnel = problem_at(f"examples/{name}").tunnel
     frontier = searched(Problem(tunnel), "auto", frontier=True).evaluator
     points, above = [score for score, _plan in frontier.undominated], []
     for number in range(DEADLINES):
@@ -32,7 +32,7 @@ def traced(record: Record) -> dict[str, object]:
         best = searched(Problem(tunnel, Goal(point.duration_days)), "auto").evaluator.best[0]
         above.append("none found" if best.violation else f"{point.cost / best.cost - 1:+.2%}")
     return {
-        "Case": record.name,
+        "Example": name,
         "Plans": len(points),
         "CPU seconds": f"{frontier.cpu_seconds:.1f}",
         "Above `solve`, from the shortest to the cheapest": ", ".join(above),
@@ -40,6 +40,5 @@ def traced(record: Record) -> dict[str, object]:
 
 
 def main() -> None:
-    known = records()
-    print_table(map(solved, known.values()))
-    print_table(traced(known[name]) for name in FRONTIERS)
+    print_table(map(solved, records().values()))
+    print_table(map(traced, FRONTIERS))
