@@ -141,7 +141,8 @@ def _what_is_impossible(tunnel: Tunnel, cover: Cover | None) -> str:
     remedy = _("Add an adit site there, or raise max_faces or max_drive_m.")
     if more_would_do:
         remedy = _("Raise max_adits from {most}.", most=tunnel.max_adits)
-    if cover is None or cover.covered == tunnel.units:
+    is_by_required = tunnel.still_required and _shortest(replace(tunnel, required=())) < inf
+    if cover is None or cover.covered == tunnel.units or is_by_required:
         if not more_would_do:
             remedy = _("Take an adit out of required.")
         return _(

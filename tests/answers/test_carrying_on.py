@@ -133,3 +133,26 @@ def test_an_adit_that_a_face_has_driven_past_is_named(edited):
     case = edited(HANDOVER, adits=adits, progress="day,from_m,at_m,mode\n510,0,2015,std\n")
     notes = tunnelopt.evaluate(case, HANDOVER / "plan.csv").notes
     assert any("driven past 'A1' at 2000" in note for note in notes)
+
+
+@pytest.mark.parametrize("file", ["plan.csv", "plan.xlsx"])
+def test_a_re_plan_from_before_the_first_metres_keeps_its_day(edited, tmp_path, file):
+    adits = "name,from_m,ready_days,cost\nA1,2000,520,5000000\n"
+    case = edited(HANDOVER, adits=adits, progress="day,from_m,at_m,mode\n60,0,0,std\n")
+    result = tunnelopt.solve(case, deadline_days=2000)
+    tunnelopt.save(case, result, tmp_path / "out")
+    assert tunnelopt.evaluate(case, tmp_path / "out" / file).duration_days == 60 + 520 + 500
+
+
+def test_more_required_adits_than_are_allowed_is_given_as_the_cause(edited):
+    adits = "name,from_m,ready_days,cost\nA1,2500,9,9\nA2,4000,9,9\n"
+    limits = {"required": ["A1", "A2"], "max_adits": 1, "max_drive_m": 6000, "as_of": 0}
+    reason = tunnelopt.solve(edited(HANDOVER, adits=adits), settings=limits).reason
+    assert "max_adits and required allow" in reason
+
+
+def test_rate_factor_under_learned_paces_gets_a_note():
+    for factor in (1, 0.9):
+        settings = on(340) | {"learn": True, "rate_factor": factor}
+        notes = tunnelopt.evaluate(HANDOVER, HANDOVER / "plan.csv", settings=settings).notes
+        assert any("undoes most of rate_factor" in note for note in notes) == (factor != 1)

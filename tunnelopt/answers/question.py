@@ -188,14 +188,28 @@ class Question:
             return Followed(faces)
         path = Path(plan)
         # A table cannot say what was under way when it was made, but its own folder may.
-        if path.name == "plan.csv" and is_partial(self.problem.tunnel, faces):
-            path = path.with_name("result.json")
-        if path.suffix.lower() != ".json" or not path.exists():
+        beside = path.with_name("result.json")
+        if path.name in ("plan.csv", "plan.xlsx") and self._is_made_with(faces, beside):
+            path = beside
+        if path.suffix.lower() != ".json":
             return Followed(faces)
         stored = read_json(path)
         made = {key: stored.get(key) for key in ("as_of_day", "under_way")}
         result = restored(Result, {"status": "feasible", **made}, str(path))
         return Followed(faces, result.as_of_day, result.under_way)
+
+    def _is_made_with(self, faces: Sequence[TypedFace], result: Path) -> bool:
+        """Until ground is driven, a re-plan covers the whole tunnel, and only its faces tell."""
+        if not result.exists():
+            return False
+        if is_partial(self.problem.tunnel, faces):
+            return True
+        try:
+            both = (faces, self.given_faces(result))
+        except InputError:
+            return False
+        own, stored = ({(f.tube, round(f.from_m), f.mode) for f in one} for one in both)
+        return own == stored
 
     def searched(self, workers: Workers, on_progress: OnProgress, **more: Any) -> Search:
         notes = self.notes

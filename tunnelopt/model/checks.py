@@ -410,8 +410,8 @@ def works_problems(
 def begun_count_problems(max_adits: int, adits_left: int, by_plan: bool) -> Iterator[str]:
     if adits_left < 0 and by_plan:
         yield _(
-            "{count} adits are begun, with those that the plan being followed had begun by now, but "
-            "max_adits is {max_adits}. Raise it, or put one that was not begun in ruled_out.",
+            "{count} adits are begun, with those that the plan being followed had begun by now, "
+            "but max_adits is {max_adits}. Raise it, or put one that was not begun in ruled_out.",
             count=max_adits - adits_left,
             max_adits=max_adits,
         )

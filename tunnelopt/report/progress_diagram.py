@@ -4,6 +4,7 @@ from itertools import groupby
 
 from tunnelopt.common.notation import plain
 from tunnelopt.messages import _
+from tunnelopt.model.crews import finished_at
 from tunnelopt.model.progress import Heading
 from tunnelopt.report.scene import Style
 from tunnelopt.report.scene_builder import SceneBuilder
@@ -52,7 +53,12 @@ def _driven(builder: SceneBuilder, heading: Heading, colour: str | None = None) 
     name = _("Driven, as read")
     builder.key(name, "line", "progress", Style(GREY, 3, marker="dot"))
     details = [name, before.pilot or builder.fmt.origin(from_m, tube)]
-    for mode, group in groupby(heading.readings, tunnel.mode_read):
+    # A face that is through may stay on the sheet, which is no standstill.
+    is_through = not before.pilot and (
+        heading not in tunnel.open_headings or finished_at(heading, tunnel.under_way, tunnel.line)
+    )
+    drawn = [r for r in heading.readings if not is_through or r.day <= heading.arrived_day]
+    for mode, group in groupby(drawn, tunnel.mode_read):
         readings = [before, *group]
         line = own(*(r.at_m for r in readings)), [r.day for r in readings]
         style = Style(colour or builder.colours[mode], 3, marker="dot")
