@@ -96,7 +96,7 @@ def month_end(day: date) -> date:
 
 def _short_months(texts: list[str], first_date: date | None) -> dict[str, dict[str, date]]:
     """ "Mar-27" is a month, not a day, in a run of months that lies within the works."""
-    short = (found for text in texts if (found := SHORT_MONTH.fullmatch(text)))
+    short = filter(None, map(SHORT_MONTH.fullmatch, texts))
     months = {m[0]: found for m in short if (found := readings(f"{m[1]} 20{m[2]}"))}
     days = sorted({found[MONTH_END] for found in months.values()})
     is_a_run = len(days) > 1 and all((b - a).days < 100 for a, b in pairwise(days))
