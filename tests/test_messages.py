@@ -12,29 +12,21 @@ from tests.cases import ROOT
 from tunnelopt.errors import Doubt, suggest
 from tunnelopt.messages import _, catalogue, from_data, joined, to_data, translate
 
-FOLDERS = sorted(
-    {
-        path.parent.relative_to(ROOT).as_posix()
-        for top in ("tunnelopt", "operators", "algorithms")
-        for path in (ROOT / top).rglob("*.py")
-    }
-)
-
 
 def fields(template):
     return {(name, spec) for _, name, spec, _ in Formatter().parse(template) if name}
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_every_message_is_translated_with_its_own_values(folder):
+def test_every_message_is_translated_with_its_own_values_and_no_other_is():
     raised = {
         found[1]
-        for path in (ROOT / folder).glob("*.py")
+        for top in ("tunnelopt", "operators", "algorithms")
+        for path in (ROOT / top).rglob("*.py")
         if path.name != "messages.py"
         for found in extract_from_file("python", path, keywords={"_": None})
     }
     chinese = catalogue("zh")
-    assert sorted(raised - chinese.keys()) == []
+    assert sorted(raised ^ chinese.keys()) == []
     assert [text for text in raised if fields(text) != fields(chinese[text])] == []
 
 

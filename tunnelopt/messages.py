@@ -2,7 +2,7 @@
 
 `_("Add {name}.", name=...)` is a `str`, so JSON and exceptions hold English. It also keeps its
 template and values, and a door calls `translate` on it. The translations are gettext catalogues,
-one in each folder beside the code that raises the messages.
+one for each language in `locale/`.
 """
 
 from collections.abc import Iterable
@@ -72,13 +72,5 @@ def from_data(data: Any) -> Any:
 def catalogue(language: str) -> dict[str, str]:
     from babel.messages.pofile import read_po
 
-    import tunnelopt
-
-    folders = {Path(path) for path in tunnelopt.__path__ if Path(path).is_dir()}
-    # In a clone, the plug-in folders stand beside the package.
-    folders |= {Path(__file__).parents[1] / name for name in ("operators", "algorithms")}
-    found: dict[str, str] = {}
-    for path in sorted(path for folder in folders for path in folder.rglob(f"{language}.po")):
-        with path.open("rb") as file:
-            found |= {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}
-    return found
+    with (Path(__file__).parent / "locale" / f"{language}.po").open("rb") as file:
+        return {str(m.id): str(m.string) for m in read_po(file) if m.id and m.string}

@@ -27,13 +27,13 @@ MOST_PATHS, PATHS_IN_A_ROW, THRESHOLDS = 200, 5, 12
 # The work ends when less is to be gained than a share of the bound, and a share of the gap.
 CLOSE, CLOSE_IN_THE_GAP = 3e-4, 0.05
 NARROWEST = 1e-5
-SAME_COST = 1e-10
+ROUNDING = 1e-10
 MOST_REQUIRED = 4
 WORK_PER_PROGRAM = 4e-4
 
 
 @dataclass(frozen=True)
-class Pool:
+class Resource:
     """Starts that cannot begin before `opens_day`, of which at most `size` are at work at once."""
 
     members: Array
@@ -101,7 +101,7 @@ def bound_with_waits(search: Search, paths: Paths, shortest: float, effort: floa
     if search.goal.budget is None and search.tunnel.waits:
         _Pricing(search, paths).raise_bound(shortest)
     best, bound = search.evaluator.best[0], search.proof.bound or 0.0
-    if search.goal.budget is None and not best.violation and best.cost <= bound * (1 + SAME_COST):
+    if search.goal.budget is None and not best.violation and best.cost <= bound * (1 + ROUNDING):
         search.proof = replace(search.proof, complete=True, bound=best.cost)
 
 
@@ -114,7 +114,7 @@ def _mirrored(tunnel: Tunnel, plan: Plan) -> Iterator[Plan]:
             yield tuple((a + at, b + at, mode) for at, _last in stretches for a, b, mode in own)
 
 
-def _pools(tunnel: Tunnel) -> list[Pool]:
+def _pools(tunnel: Tunnel) -> list[Resource]:
     table = tunnel.drives.table
     groups = [
         (table.mode == index, mode.crews, mode.move_days)
@@ -133,7 +133,9 @@ def _pools(tunnel: Tunnel) -> list[Pool]:
         days = np.unique(table.free_day[members])
         # Faces that open late have fewer days to share, so each threshold is a limit of its own.
         for day in days[:: -(-len(days) // THRESHOLDS)] if size and len(days) else ():
-            pools.append(Pool(1.0 * (members & (table.free_day >= day)), size or 0, day, move_days))
+            pools.append(
+                Resource(1.0 * (members & (table.free_day >= day)), size or 0, day, move_days)
+            )
     return pools
 
 
@@ -163,7 +165,7 @@ class _Pricing:
         ]
         while self._paths_left > 0 and ranges:
             best = search.evaluator.best[0]
-            if not best.violation and ranges[0].bound >= best.cost * (1 - SAME_COST):
+            if not best.violation and ranges[0].bound >= best.cost * (1 - ROUNDING):
                 break
             span, is_settled = self._tightened(heappop(ranges))
             is_settled &= not ranges or span.bound <= ranges[0].bound + self._close(span.bound)

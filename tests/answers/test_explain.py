@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 
 import tunnelopt
-from tests.cases import DATA, FIXED, IMPOSSIBLE, PLUGINS, example
+from tests.cases import DATA, FIXED, PLUGINS, example
 from tunnelopt import InputError, explain
 from tunnelopt.answers import reoptimise
 from tunnelopt.project.explanations import Outcome
@@ -203,14 +203,19 @@ def test_ctrl_c_keeps_the_variants_that_are_done(monkeypatch):
 
     monkeypatch.setattr(reoptimise, "run_task", run_three)
     found = explain(FIXED, workers=1)
-    assert (found.stopped, found.adits, found.sensitivities) == ("interrupted", fixed().adits[:2], ())
+    assert (found.stopped, found.adits, found.sensitivities) == (
+        "interrupted",
+        fixed().adits[:2],
+        (),
+    )
 
 
 def test_learned_paces_are_kept_when_the_rates_change():
     case, slow = example("sandoy"), {"scenarios.slow.rate_factor": 0.9}
     found = explain(case, case / "plan.csv", settings=slow | {"as_of": "2021-03-17", "learn": True})
     left, held = (
-        one.duration_days - found.result.as_of_day for one in (found.base, found.sensitivities[0].held)
+        one.duration_days - found.result.as_of_day
+        for one in (found.base, found.sensitivities[0].held)
     )
     assert held == pytest.approx(left / 0.9)
     assert any("undoes most of its rate_factor" in note for note in found.notes)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import tunnelopt
-from tests.cases import DATA, FIXED, IMPOSSIBLE, PLUGINS, UNCERTAIN, example, real_tunnel
+from tests.cases import DATA, FIXED, UNCERTAIN, example
 from tunnelopt import constraint
 from tunnelopt.answers.refine import ANNEALING
 

@@ -43,7 +43,8 @@ def test_the_project_s_language_holds_for_its_errors_and_for_that_run_alone(comm
 @pytest.mark.parametrize("name", ["solve", "explain"])
 def test_json_stays_english(command, name):
     english, chinese = (
-        command(name, DATA / "shortest-is-not-shortest", "--json", "--language", language).json for language in ("en", "zh")
+        command(name, DATA / "shortest-is-not-shortest", "--json", "--language", language).json
+        for language in ("en", "zh")
     )
     for key in ("reason", "remedies", "notes"):
         assert english.get("result", english)[key] == chinese.get("result", chinese)[key]

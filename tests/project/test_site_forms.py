@@ -104,3 +104,9 @@ def test_a_log_that_goes_on_in_another_sheet_is_read_whole(tmp_path):
 
 def test_weeks_that_could_be_the_calendar_s_get_a_warning(tmp_path):
     assert any("calendar weeks" in warning for warning in opened(tmp_path, CASES["weeks"]).warnings)
+
+
+def test_days_beside_a_column_of_months_are_not_taken_to_count_from_the_start(tmp_path):
+    case = {"file": "progress.csv", "text": "月,日,工作面,当日进尺\n4,5,进口,3\n5,6,进口,4"}
+    with pytest.raises(InputError, match="may hold days of the month"):
+        opened(tmp_path, case, {"tables.progress.columns.day": "日"})

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tunnelopt.common.tolerances import AT_THE_BOUND
 from tunnelopt.model.plan import Plan
 from tunnelopt.project.results import Result
 from tunnelopt.search.fitness import Problem
@@ -11,7 +12,6 @@ from tunnelopt.search.search import INTERRUPTED, Proof, Search, searched
 # The proof's effort, in the nominal seconds of `exact`: less than the search took, and repeatable.
 LEAST_EFFORT = 0.5
 EFFORT_PER_EVALUATION = 1e-5
-SAME_OBJECTIVE = 1e-10
 
 
 def effort_after(evaluations: int) -> float:
@@ -35,7 +35,7 @@ def beats_bound(result: Result, proof: Proof) -> bool:
     """A bound holds for the units' boundaries, and a plan between them may be better."""
     if not result.ok or proof.bound is None:
         return False
-    return objective(result) < proof.bound * (1 - 100 * SAME_OBJECTIVE)
+    return objective(result) < proof.bound * (1 - 100 * AT_THE_BOUND)
 
 
 def objective(result: Result) -> float:
@@ -54,7 +54,7 @@ def with_proof(result: Result, proof: Proof) -> Result:
     if not result.ok:
         return result
     value = objective(result)
-    if value <= proof.bound * (1 + SAME_OBJECTIVE):
+    if value <= proof.bound * (1 + AT_THE_BOUND):
         return replace(result, gap=0.0)
     return replace(result, gap=value / proof.bound - 1 if proof.bound > 0 else None)
 

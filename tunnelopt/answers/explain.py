@@ -88,7 +88,9 @@ def explain(
         report = _within(on_progress, 0.0, BASE_SHARE)
         base = solve(question.project, seed=seed, settings=settings, on_progress=report)
     else:
-        base = evaluate(question.project, plan, settings={**(settings or {}), "seed": question.solver.seed})
+        base = evaluate(
+            question.project, plan, settings={**(settings or {}), "seed": question.solver.seed}
+        )
     study = _Study(question, base, scenarios)
     if base.stopped != INTERRUPTED:
         study.run(plan is None, workers, _within(on_progress, BASE_SHARE, 1.0))
@@ -277,7 +279,11 @@ class _Study:
     def _outcomes(self, key: Hashable) -> dict[str, Any]:
         replanned = Outcome.of(self.results[key])
         noise = self._is_noise(replanned)
-        return {"held": self._held(self.variants[key]), "replanned": replanned, "within_noise": noise}
+        return {
+            "held": self._held(self.variants[key]),
+            "replanned": replanned,
+            "within_noise": noise,
+        }
 
     def _held(self, variant: Variant) -> Outcome:
         if variant is None or not self.base.faces:
@@ -316,7 +322,9 @@ class _Study:
         if not otherwise.ok:
             if otherwise.status != "infeasible" or not (unchanged.ok or self.base.ok):
                 return "unknown"
-            if (days := otherwise.shortest_off_grid_days) and days <= self.question.problem.goal.last_day:
+            if (
+                days := otherwise.shortest_off_grid_days
+            ) and days <= self.question.problem.goal.last_day:
                 return "essential_on_grid"
             return "essential" if used else "unusable"
         reference = unchanged if unchanged.ok else self.base

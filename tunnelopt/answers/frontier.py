@@ -125,7 +125,11 @@ def frontier_of(search: Search) -> Frontier:
 def _why_none(search: Search) -> str:
     reason, nearest = _("No plan that keeps every rule was found."), search.evaluator.best[1]
     rules = verdict(search.problem, nearest, search.solver.seed).broken_rules if nearest else ()
-    return _("{reason} The nearest: {rule}", reason=reason, rule=joined(" ", rules)) if rules else reason
+    return (
+        _("{reason} The nearest: {rule}", reason=reason, rule=joined(" ", rules))
+        if rules
+        else reason
+    )
 
 
 def hypervolume_share(

@@ -99,7 +99,9 @@ def _fallbacks(search: Search) -> Iterator[Fallback]:
     if problem.goal.budget is not None:
         side = _beside(search, Goal(problem.goal.deadline_days))
         if (cheapest := best_within_limits(side)).ok:
-            yield fallback(place(problem.tunnel, cheapest.faces), is_quickest=False, needs_refine=False)
+            yield fallback(
+                place(problem.tunnel, cheapest.faces), is_quickest=False, needs_refine=False
+            )
             # A search may miss the quickest plan's cost, on which an earlier remedy may rest.
             if problem.goal.deadline_days is None or not is_searched(problem):
                 return
@@ -121,7 +123,9 @@ def _beside(search: Search, goal: Goal, starts: tuple[Placed, ...] = ()) -> Sear
         settings |= given.model_dump(include={"evaluations", "patience"}, exclude_none=True)
         if search.solver.budget_given and not given.evaluations:
             is_slow = problem.beyond_model
-            settings["evaluations"] = SLOW_EVALUATIONS_FOR_SECONDS if is_slow else EVALUATIONS_FOR_SECONDS
+            settings["evaluations"] = (
+                SLOW_EVALUATIONS_FOR_SECONDS if is_slow else EVALUATIONS_FOR_SECONDS
+            )
     elif goal == QUICKEST:
         settings |= {"algorithm": "exact", **QUICKEST_ONLY}
     side = searched(problem, starts=[one.plan for one in starts], **settings)
@@ -191,7 +195,9 @@ def _findings(result: Result, found: list[Fallback]) -> Iterator[str]:
         elif not one.needs_refine:
             on_grid = days
             if result.shortest_days is None:
-                yield _("The shortest plan found on the unit grid takes {days:.2f} days.", days=days)
+                yield _(
+                    "The shortest plan found on the unit grid takes {days:.2f} days.", days=days
+                )
         elif on_grid is None or days < on_grid - SAME_SHOWN_DAY:
             yield _(
                 "Off the grid, with faces that stop at any chainage, the shortest plan found takes "

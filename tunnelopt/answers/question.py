@@ -9,7 +9,7 @@ from typing import Any
 
 from tunnelopt.common.document import read_json, restored
 from tunnelopt.common.notation import plain
-from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M
+from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M, SAME_TYPED_DAY
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.messages import _
@@ -37,8 +37,6 @@ from tunnelopt.search.workers import workers_for
 
 log = logging.getLogger("tunnelopt")
 
-# Days may have been rounded to whole ones on their way through a spreadsheet.
-SAME_TYPED_DAY = 0.5
 ProjectLike = Project | str | PathLike[str]
 Settings = Mapping[str, Any] | None
 PlanLike = Result | Sequence[Mapping[str, Any]] | str | PathLike[str]

@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 log = logging.getLogger("tunnelopt")
 
 
-
 def solve(
     project: ProjectLike,
     *,
@@ -137,7 +136,15 @@ def _on_the_grid(question: Question, given: Placed) -> Plan:
 
 
 def result_of(search: Search, *, then_stop: bool = True) -> Result:
-    """Ctrl-C waits until the plan is priced. Without `then_stop` it is then taken as answered."""
+    """Price a search's best plan in full. Ctrl-C waits until that is done.
+
+    Args:
+        search: A search that has ended.
+        then_stop: Whether such a Ctrl-C is then raised, or is taken as answered.
+
+    Returns:
+        The plan with its figures and its gap, or the reason that there is none.
+    """
     evaluator = search.evaluator
     with uninterrupted(then_stop=then_stop):
         result = best_within_limits(search)

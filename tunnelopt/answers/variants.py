@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from tunnelopt.answers.question import Question, problem_of
+from tunnelopt.answers.question import Question
 from tunnelopt.errors import InputError
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.inputs import BARRED
@@ -28,7 +28,9 @@ def short_search(problem: Problem, chosen: str | None, evaluations: int) -> dict
     It runs the search that `auto` has `chosen`, but not the bound that takes `auto` longer.
     """
     is_direct = chosen not in (None, "exact") and problem.confidence is None
-    evaluations = max(evaluations, LEAST_SLOW_EVALUATIONS if problem.beyond_model else LEAST_EVALUATIONS)
+    evaluations = max(
+        evaluations, LEAST_SLOW_EVALUATIONS if problem.beyond_model else LEAST_EVALUATIONS
+    )
     return {"algorithm": chosen if is_direct else "auto", "gap": False, "evaluations": evaluations}
 
 

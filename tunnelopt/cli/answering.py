@@ -97,5 +97,9 @@ def finish(
         say_line("\n" + _("Wrote {names} in {folder}", names=names, folder=out), errors=as_json)
         if paths[-1].suffix == ".html":
             say_line(_("Report: {path}", path=paths[-1]), "bold", errors=as_json)
-    found = answer.ok if isinstance(answer, Result | Explanation) else bool(getattr(answer, "plans", True))
+    found = (
+        answer.ok
+        if isinstance(answer, Result | Explanation)
+        else bool(getattr(answer, "plans", True))
+    )
     raise typer.Exit(0 if found else 1)

@@ -125,7 +125,9 @@ def _show_frontier(fmt: Formatter, frontier: Frontier) -> None:
             else _("{count} plans: not proven to be all. {effort}.", **values)
         )
     if frontier.hypervolume_share is not None and not frontier.complete:
-        say_line(_("Hypervolume: {share:.2%} of the exact frontier's.", share=frontier.hypervolume_share))
+        say_line(
+            _("Hypervolume: {share:.2%} of the exact frontier's.", share=frontier.hypervolume_share)
+        )
     if frontier.reason:
         say_line(frontier.reason)
 

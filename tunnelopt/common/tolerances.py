@@ -18,3 +18,12 @@ SAME_COST = 1e-11
 """Relative. It lets a cost that was copied from a result serve as a budget."""
 SAME_OBJECTIVE = 1e-9
 """Relative. A plan is better than another only by more than this."""
+AT_THE_BOUND = 1e-10
+"""Relative. A plan this near a lower bound meets it."""
+
+SAME_TYPED_DAY = 0.5
+"""Days may have been rounded to whole ones on their way through a spreadsheet."""
+LENGTH_TOLERANCE_M = TOTAL_TOLERANCE = 0.011
+"""A length beside its chainages, or a total under its rows, is typed to two decimals."""
+SHARE_TOLERANCE = 0.0011
+"""Shares that are typed to a tenth of a percent add up to within this of the whole."""

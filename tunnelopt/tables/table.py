@@ -6,13 +6,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import TOTAL_TOLERANCE
 from tunnelopt.messages import _
 from tunnelopt.tables.definition import TableKind, TableSource
 from tunnelopt.tables.files.grid import Cell
 from tunnelopt.tables.places import cell_place
 from tunnelopt.tables.values.units import Unit
-
-TOTAL_TOLERANCE = 0.011
 
 
 class Record(NamedTuple):

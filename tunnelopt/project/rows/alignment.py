@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from tunnelopt.common.notation import Notation, plain
+from tunnelopt.common.tolerances import LENGTH_TOLERANCE_M
 from tunnelopt.errors import Choice, Doubt
 from tunnelopt.messages import _
 from tunnelopt.tables.column_units import unit_choices
@@ -19,7 +20,6 @@ from tunnelopt.tables.vocabulary import WORDS, key
 
 # The stages of a Chinese survey rename the one line: K, CK, DK, D1K, IIDK, 改DK.
 SURVEY_STAGE = re.compile(r"[改正]?((i{0,3}[cd]\d?)?k)?")
-LENGTH_TOLERANCE_M = 0.011
 
 
 @lru_cache(maxsize=256)

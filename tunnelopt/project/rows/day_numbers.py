@@ -57,10 +57,12 @@ def settle_day_numbers(table: Table, start_date: date | None) -> None:
         )
     elif scale == 1 and max(numbers) <= 31:
         last = start_date + timedelta(max(numbers))
-        if any(month.replace(day=1) > last for month in _months_in_titles(table)):
+        has_months = any(
+            is_only(t, "month") and t not in table.source.ignore for t in table.ignored
+        )
+        if has_months or any(month.replace(day=1) > last for month in _months_in_titles(table)):
             problem = _(
-                "{where}: '{header}' may hold days of the month in the title. Write the dates in "
-                "full.",
+                "{where}: '{header}' may hold days of the month. Write the dates in full.",
                 where=where,
                 header=header,
             )

@@ -7,11 +7,11 @@ from functools import reduce
 from itertools import pairwise
 
 from tunnelopt.common.notation import plain
-from tunnelopt.common.tolerances import SAME_PLACE_M
+from tunnelopt.common.tolerances import LENGTH_TOLERANCE_M, SAME_PLACE_M
 from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.model.inputs import Ground
-from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, Alignment, chainage_unit_choices
+from tunnelopt.project.rows.alignment import Alignment, chainage_unit_choices
 from tunnelopt.project.rows.grades import grade_key
 from tunnelopt.project.rows.reaches import Reach, laid_out, reaches_of
 from tunnelopt.project.rows.values import Labels

@@ -8,6 +8,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from tunnelopt.common.notation import plain
+from tunnelopt.common.tolerances import MILLIMETRE
 from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
 from tunnelopt.model.inputs import Advance, Ground
@@ -142,6 +143,8 @@ def query_paces(
     last: dict[tuple[float, bool, str], Advance] = {}
     queries = []
     for row, record in readings:
+        if abs(row.at_m - row.from_m) <= MILLIMETRE:
+            continue  # With no metres it does not say which of an adit's faces it is.
         face = (row.from_m, row.at_m > row.from_m, row.pilot)
         before = last.get(face, Advance(0, row.from_m, row.from_m))
         last[face] = row

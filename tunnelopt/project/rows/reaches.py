@@ -8,9 +8,10 @@ from itertools import accumulate
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.text import normal
+from tunnelopt.common.tolerances import LENGTH_TOLERANCE_M, SHARE_TOLERANCE
 from tunnelopt.errors import Doubt
 from tunnelopt.messages import _
-from tunnelopt.project.rows.alignment import LENGTH_TOLERANCE_M, written_ends
+from tunnelopt.project.rows.alignment import written_ends
 from tunnelopt.project.rows.grades import grade_key, looks_like_a_grade
 from tunnelopt.project.vocabulary import mentions
 from tunnelopt.tables.doubts import ignoring
@@ -24,8 +25,6 @@ AMOUNT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:,\d{3})+(?= ?[m米])|\d+(?:[.,]\d+)?) ?(%|km|m|米|ft)(?![a-z])"
 )
 JOINERS = " ,;、+/&:=()[]-占约长"
-# Three thirds, each rounded, still make a whole.
-SHARE_TOLERANCE = 0.0011
 
 
 @dataclass

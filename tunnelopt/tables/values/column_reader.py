@@ -218,6 +218,10 @@ class ColumnReader:
         """The column's unit, with what a cell adds to it."""
         column, in_feet = self.column, words in ("'", "′")
         own = parse_unit("ft" if in_feet else words, self._conventions.currency)
+        if set(words) <= set("()（） "):
+            raise CellError(
+                _("is in brackets, as accounts write a number below 0. Write its sign.")
+            )
         if own is None or not own.fits(column.dimension or "", column.per):
             raise CellError(
                 _(
