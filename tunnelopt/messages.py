@@ -23,7 +23,15 @@ class Message(str):
 
 
 def _(template: str, /, **values: Any) -> Message:
-    """Make a message. A value that is itself a message is translated with it; others never are."""
+    """Make a message.
+
+    Args:
+        template: English text with named fields, as for `str.format`.
+        **values: For the fields. One that is itself a message is translated; others never are.
+
+    Returns:
+        The English text, which keeps its template.
+    """
     made = Message(template.format(**values))
     made.template, made.values = template, values
     return made
@@ -33,7 +41,15 @@ message = _
 
 
 def joined(separator: str, parts: Iterable[str]) -> Message:
-    """`str.join` for messages. The separator is translated if it is a message itself."""
+    """`str.join` for messages.
+
+    Args:
+        separator: Translated if it is a message itself.
+        parts: Messages, or any other text.
+
+    Returns:
+        One message.
+    """
     values = {f"p{index}": part for index, part in enumerate(parts)}
     return _("{separator}".join(f"{{{key}}}" for key in values), separator=separator, **values)
 
