@@ -9,8 +9,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tunnelopt import Plan, Score, Search, strategy
-from tunnelopt.kit import Annealer, Goal, Moves, Positive
+from tunnelopt import Plan, Score, Search, kit, strategy
+from tunnelopt.kit import Goal, Positive
 
 # The default number of evaluations is so many for each face beyond two, within these limits.
 PER_FACE, LEAST, MOST = 55_000, 40_000, 1_200_000
@@ -45,11 +45,11 @@ def anneal(
         start_temperature: A share of the cost of one face.
         end_temperature: The same, at the end of the run or the stage.
     """
-    generations, annealer = search.generations(), Annealer.of(search)
+    generations, annealer = search.generations(), kit.Annealer.of(search)
     starts = list(dict.fromkeys(search.starts))
     look = min(FIRST_LOOK, search.evaluator.remaining.get("evaluations", inf) / 20)
     look /= 20 if search.problem.beyond_model else 1
-    annealer.walk([*starts[:1], Moves.of(search).fresh()], 1 + int(look / 2), start_temperature)
+    annealer.walk([*starts[:1], kit.Moves.of(search).fresh()], 1 + int(look / 2), start_temperature)
 
     faces = len(search.evaluator.best[1])
     usual = max(LEAST, min(MOST, PER_FACE * (faces - 2)))
@@ -98,7 +98,7 @@ class _Cooling:
 
         `best` gives a plan that joins it near the end.
         """
-        search, annealer = self.search, Annealer.of(self.search)
+        search, annealer = self.search, kit.Annealer.of(self.search)
         begun = search.progress
         span = max(min(until, 1.0) - begun, 1e-9)
         budget = self.budget * span
@@ -107,7 +107,7 @@ class _Cooling:
         size = max(size, len(starts)) if only_starts else size
         plans = (starts * size)[:size] if only_starts else starts[: (size + 2) // 3]
         given = len(plans)
-        plans += [Moves.of(search).fresh() for _ in range(size - len(plans))]
+        plans += [kit.Moves.of(search).fresh() for _ in range(size - len(plans))]
         steps = _steps(budget, size)
         penalty, temperature, has_best = LEAST_PENALTY, self.hottest, False
         for _ in self.generations:
@@ -193,7 +193,7 @@ def _trace_frontier(search: Search, cooling: _Cooling) -> None:
         points = evaluator.undominated or [evaluator.best]
         goals = [Goal(score.duration_days) for score, _plan in points]
         steps = _steps(cooling.budget, len(points))
-        Annealer.of(search).walk(
+        kit.Annealer.of(search).walk(
             [plan for _score, plan in points], steps, cooling.coldest, goals=goals
         )
         cooling.keep(points)

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from tunnelopt import Individual, Search, strategy
-from tunnelopt.kit import Count, Islands
+from tunnelopt import Individual, Search, kit, strategy
+from tunnelopt.kit import Count
 
 Population = list[Individual]
 Topology = Literal["ring", "random", "complete"]
@@ -32,7 +32,7 @@ def islands(
         migrants: How many individuals each island takes in.
         topology: Where they come from: the island before, a random other, or all others.
     """
-    model = Islands(search, island, islands)
+    model = kit.Islands(search, island, islands)
     while True:
         model.evolve(interval)
         _migrate(search, model.populations, migrants, topology)

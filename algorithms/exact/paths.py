@@ -57,7 +57,7 @@ class Paths:
         table = tunnel.drives.table
         small = len(table.site) * tunnel.units <= MOST_IN_A_MATRIX
         # A matrix has one row for an access in a mode, which one-sided starts do not fit.
-        small &= len(np.unique(table.site * len(tunnel.modes) + table.mode)) == len(table.site)
+        small &= len(set((table.site * len(tunnel.modes) + table.mode).tolist())) == len(table.site)
         self._faces: Callable[[float, Array, Array], Faces] = (
             partial(FaceMatrix, FaceFigures(tunnel)) if small else partial(RangeMinima, tunnel)
         )

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from tunnelopt.answers.confidence import shortlist
 from tunnelopt.answers.evaluate import rejected, verdict
 from tunnelopt.messages import _
 from tunnelopt.project.results import Result
@@ -19,6 +18,8 @@ def best_within_limits(search: Search, samples: int | None = None) -> Result:
     problem, (score, best) = search.problem, search.evaluator.best
     plans = [best] if best else []
     if problem.confidence is not None and not score.breach:
+        from tunnelopt.answers.confidence import shortlist
+
         plans = shortlist(search)[:FRESH_TRIALS]
     problem, nearest = replace(problem, samples=samples or problem.samples), None
     for plan in plans:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tunnelopt.answers.evaluate import verdict
-from tunnelopt.answers.variants import short_search, with_crews
 from tunnelopt.common.tolerances import SAME_OBJECTIVE
 from tunnelopt.messages import _
 from tunnelopt.model.placing import Placed, moved, place
@@ -57,6 +56,8 @@ def _cheapest_with_fewer(
     best: tuple[int, Problem, Plan] | None = None
     searches = search.solver.algorithm in ("auto", "exact") and result.stopped != INTERRUPTED
     for count in range(hired - 1, 0, -1):
+        from tunnelopt.answers.variants import with_crews
+
         tried = [(with_crews(held, mode, count), given.plan)]
         if searches and (fewer := with_crews(search.problem, mode, count)):
             tried.append((fewer, _searched_from(search, fewer, given)))
@@ -76,6 +77,8 @@ def _cheapest_with_fewer(
 def _searched_from(search: Search, problem: Problem, given: Placed) -> Plan:
     start = Repair(problem.tunnel)(moved(given.plan, given.tunnel, problem.tunnel))
     evaluations = round(EFFORT_SHARE * search.evaluator.evaluations)
+    from tunnelopt.answers.variants import short_search
+
     settings = short_search(problem, search.algorithm, evaluations)
     short = searched(problem, starts=[start], seed=search.solver.seed, **settings)
     if short.stopped == INTERRUPTED:

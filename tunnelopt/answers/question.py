@@ -13,12 +13,9 @@ from tunnelopt.common.tolerances import MILLIMETRE, OVERLAP_M, SAME_TYPED_DAY
 from tunnelopt.common.validation import Config, Positive, validated, without_numpy
 from tunnelopt.errors import InputError, raise_any, suggest
 from tunnelopt.messages import _
-from tunnelopt.model.assumptions import assumptions, buried
-from tunnelopt.model.following import as_made, following, is_partial
 from tunnelopt.model.goal import Goal
 from tunnelopt.model.placing import Placed, place
 from tunnelopt.model.plan import broken_rules, layout_problems
-from tunnelopt.model.reconciling import sites_as_built
 from tunnelopt.model.schedule import ScheduledFace, schedule
 from tunnelopt.model.timing import face_days
 from tunnelopt.model.tunnel import Tunnel
@@ -57,6 +54,9 @@ class Followed:
         """The plan with each adit of a zone where the readings show it."""
         if not tunnel.works.read_from or all(adit.to_m is None for adit in tunnel.adits):
             return self
+        from tunnelopt.model.following import as_made
+        from tunnelopt.model.reconciling import sites_as_built
+
         moves = sites_as_built(tunnel, as_made(tunnel, self.faces, self.made_on, self.under_way))
 
         def moved(tube: str, at_m: float) -> float:
@@ -86,6 +86,8 @@ class Followed:
         """The tunnel with what the plan has under way, and with its known stoppages."""
         if not tunnel.works.begun:
             return tunnel
+        from tunnelopt.model.following import following
+
         tunnel = following(tunnel, self.faces, self.made_on, self.under_way)
         if tunnel.has_learned:
             from tunnelopt.model.forecasting.pace import with_learned_paces
@@ -99,12 +101,18 @@ class Followed:
         """Whether it is a bare table of a re-plan, on works where that may change the answer."""
         matters = tunnel.waits or tunnel.pilots or tunnel.adits
         is_bare = tunnel.works.driven and self.faces and self.made_on is None
-        return bool(is_bare and matters and is_partial(tunnel, self.faces))
+        if not (is_bare and matters):
+            return False
+        from tunnelopt.model.following import is_partial
+
+        return is_partial(tunnel, self.faces)
 
     def baseline(self, tunnel: Tunnel) -> tuple[ScheduledFace, ...]:
         """The plan as it was scheduled when it was made, if the works have begun since."""
         if not tunnel.works.begun:
             return ()
+        from tunnelopt.model.following import as_made
+
         then = as_made(tunnel, self.faces, self.made_on, self.under_way)
         if 0 < then.tunnel.works.status_day >= tunnel.works.status_day:
             return ()
@@ -165,7 +173,11 @@ class Question:
             notes.append(
                 _("The follow-on works on driven ground are taken to have kept to their rule.")
             )
-        return [*notes, *filter(None, [assumptions(tunnel)]), *dict.fromkeys(buried(tunnel))]
+        if tunnel.works.begun:
+            from tunnelopt.model.assumptions import assumptions, buried
+
+            notes += [*filter(None, [assumptions(tunnel)]), *dict.fromkeys(buried(tunnel))]
+        return notes
 
     @property
     def faces(self) -> list[TypedFace]:
@@ -200,6 +212,8 @@ class Question:
         """Until ground is driven, a re-plan covers the whole tunnel, and only its faces tell."""
         if not result.exists():
             return False
+        from tunnelopt.model.following import is_partial
+
         if is_partial(self.problem.tunnel, faces):
             return True
         try:

@@ -8,7 +8,6 @@ from tunnelopt.messages import _
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import schedule
-from tunnelopt.model.uncertainty.analysis import analyse
 from tunnelopt.search.fitness import Problem, Terms
 
 
@@ -55,6 +54,8 @@ def risk(
 
 def risk_of(problem: Problem, plan: Plan, seed: int) -> Risk:
     extra = Terms(problem.terms).costs(schedule(problem.tunnel, plan))
+    from tunnelopt.model.uncertainty.analysis import analyse
+
     return analyse(
         problem.tunnel,
         plan,

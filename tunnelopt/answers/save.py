@@ -1,14 +1,16 @@
 """Working out what a report shows beside the answer itself, and having it written."""
 
+from __future__ import annotations
+
 import logging
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tunnelopt.answers.bounds import exact_search, front_points
 from tunnelopt.answers.question import Followed, ProjectLike, opened, problem_of
 from tunnelopt.answers.risk import risk_of
-from tunnelopt.answers.variance import variance_of
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.errors import InputError, raise_any
 from tunnelopt.messages import _
@@ -17,15 +19,16 @@ from tunnelopt.model.placing import place
 from tunnelopt.model.plan import broken_rules, layout_problems
 from tunnelopt.model.schedule import Schedule, ScheduledFace, schedule
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
 from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report import outputs
 from tunnelopt.report.outputs import Answer, Contents
-from tunnelopt.report.study import Study
 from tunnelopt.search.fitness import Problem
+
+if TYPE_CHECKING:
+    from tunnelopt.report.study import Study
 
 log = logging.getLogger("tunnelopt")
 
@@ -50,6 +53,8 @@ def save(project: ProjectLike, answer: Answer, folder: str | PathLike[str]) -> l
 
 def _files(project: Project, answer: Answer) -> Contents:
     if isinstance(answer, Forecast):
+        from tunnelopt.answers.variance import variance_of
+
         return outputs.forecast_files(project, answer, variance_of(project.tunnel, answer.baseline))
     if isinstance(answer, Frontier):
         return outputs.frontier_files(project, answer) if answer.plans else {}
@@ -102,9 +107,15 @@ def study_of(project: Project, result: Result, *, quick: bool = False) -> Study:
         if result.risk is None:
             problem = replace(problem_of(project, Goal(result.deadline_days)), tunnel=tunnel)
             result = replace(result, risk=risk_of(problem, plan, seed))
+        from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
+
         scenarios = draw(tunnel, DRAWN_SCENARIOS, generator(seed, Purpose.REPORT))
     curve = [] if quick else _curve(whole, result)
+    from tunnelopt.answers.variance import variance_of
+
     progress = variance_of(tunnel, result.baseline)
+    from tunnelopt.report.study import Study
+
     return Study(result, tunnel, plan, curve, scenarios, progress)
 
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from tunnelopt.answers.best_plan import best_within_limits
 from tunnelopt.answers.bounds import effort_after, exact_search, wants_proof, with_proof
 from tunnelopt.answers.fewer_crews import notes_on_fewer_crews
-from tunnelopt.answers.no_plan import with_remedies
 from tunnelopt.answers.question import (
     OnProgress,
     PlanLike,
@@ -18,8 +17,6 @@ from tunnelopt.answers.question import (
     Settings,
     prepare,
 )
-from tunnelopt.answers.refine import refined
-from tunnelopt.answers.replan import against_carrying_on
 from tunnelopt.common.interrupts import uninterrupted
 from tunnelopt.messages import _
 from tunnelopt.model.placing import Placed, moved, place
@@ -99,10 +96,16 @@ def solve(
     )
     result = result_of(search, then_stop=False)
     if question.solver.refine and search.stopped != INTERRUPTED:
+        from tunnelopt.answers.refine import refined
+
         result = refined(search, result)
     if not result.ok and result.stopped != INTERRUPTED:
+        from tunnelopt.answers.no_plan import with_remedies
+
         result = with_remedies(search, result)
     if given:
+        from tunnelopt.answers.replan import against_carrying_on
+
         result = against_carrying_on(question, result, given)
     notes = (*result.notes, *notes_on_fewer_crews(search, result))
     own_deadline = question.project.config.deadline_days

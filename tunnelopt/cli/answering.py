@@ -11,7 +11,7 @@ import typer
 from tunnelopt.answers.question import split_settings
 from tunnelopt.answers.save import save, tunnel_of
 from tunnelopt.cli.display import progress_bar, say_line, warn
-from tunnelopt.cli.language import set_language
+from tunnelopt.cli.language import read_project
 from tunnelopt.cli.options import load_plugins
 from tunnelopt.cli.showing import show
 from tunnelopt.cli.streams import divert_prints, print_document
@@ -25,15 +25,6 @@ from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.outputs import FRONTIER_FILES, RESULT_FILES, Answer
 from tunnelopt.search.search import Progress
-
-
-def read_project(reader: ProjectReader) -> Project:
-    """Returns what `reader` reads. The terminal takes its language, even if it has problems."""
-    try:
-        return reader.read()
-    finally:
-        if reader.config:
-            set_language(reader.config.language)
 
 
 def begin(

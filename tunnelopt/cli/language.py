@@ -1,9 +1,15 @@
 """The terminal's language: the command line's, or else the project's."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from tunnelopt.messages import translate
+
+if TYPE_CHECKING:
+    from tunnelopt.project.reader import Project, ProjectReader
 
 _language = "en"
 
@@ -20,6 +26,15 @@ def set_language(language: str) -> None:
     """Show every message from now on in `language`."""
     global _language
     _language = language
+
+
+def read_project(reader: ProjectReader) -> Project:
+    """Returns what `reader` reads. The terminal takes its language, even if it has problems."""
+    try:
+        return reader.read()
+    finally:
+        if reader.config:
+            set_language(reader.config.language)
 
 
 def translated(text: str) -> str:

@@ -40,9 +40,8 @@ def check(
 ) -> None:
     """List all of a project's problems, and show how it was read."""
     from tunnelopt.answers.question import settings_problems, split_settings
-    from tunnelopt.cli.answering import read_project
     from tunnelopt.cli.display import say_line, show_table, warn
-    from tunnelopt.cli.language import translated
+    from tunnelopt.cli.language import read_project, translated
     from tunnelopt.project.reader import ProjectReader
     from tunnelopt.report.formatting import Table
     from tunnelopt.report.inputs import flattened

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from tunnelopt.answers.save import nearest_miss
-from tunnelopt.answers.variance import variance_of
 from tunnelopt.cli.display import say_line, show_table
 from tunnelopt.messages import _, joined
 from tunnelopt.model.risk import Risk
@@ -11,7 +10,7 @@ from tunnelopt.model.schedule import ScheduledFace
 from tunnelopt.project.explanations import Explanation
 from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.results import Frontier, Result
-from tunnelopt.report import explanation_tables, forecast_tables, tables
+from tunnelopt.report import tables
 from tunnelopt.report.formatting import Formatter
 from tunnelopt.report.outputs import Answer
 from tunnelopt.report.progress_tables import (
@@ -100,6 +99,8 @@ def _show_explanation(fmt: Formatter, explanation: Explanation) -> None:
     else:
         _show_why_none(result)
     say_line()
+    from tunnelopt.report import explanation_tables
+
     for sentence in explanation_tables.sentences(fmt, explanation):
         say_line(sentence)
     for table in explanation_tables.tables_of(fmt, explanation):
@@ -109,6 +110,10 @@ def _show_explanation(fmt: Formatter, explanation: Explanation) -> None:
 
 
 def _show_progress(fmt: Formatter, baseline: Sequence[ScheduledFace]) -> None:
+    if not fmt.tunnel.works.begun:
+        return
+    from tunnelopt.answers.variance import variance_of
+
     if progress := variance_of(fmt.tunnel, baseline):
         say_line(status_sentence(fmt))
         show_table(standings_table(fmt, progress))
@@ -133,6 +138,8 @@ def _show_frontier(fmt: Formatter, frontier: Frontier) -> None:
 
 
 def _show_forecast(fmt: Formatter, forecast: Forecast) -> None:
+    from tunnelopt.report import forecast_tables
+
     _show_headline(forecast_tables.headline(fmt, forecast))
     say_line(" ".join(forecast_tables.sentences(fmt, forecast)))
     _show_progress(fmt, forecast.baseline)

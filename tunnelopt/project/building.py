@@ -20,7 +20,6 @@ from tunnelopt.project.rows import breaks, crews, programme, sites
 from tunnelopt.project.rows.alignment import Alignment, chainages_in, line_of
 from tunnelopt.project.rows.grades import grade_key
 from tunnelopt.project.rows.ground import ground_rows
-from tunnelopt.project.rows.progress import Design, progress_rows
 from tunnelopt.project.rows.values import Labels, dates_as_days, simple_rows
 from tunnelopt.project.what_ifs import with_what_ifs
 from tunnelopt.tables.definition import Conventions
@@ -173,7 +172,11 @@ class Builder:
                     (rate.mode, rate.grade): max(rate.portal_m_per_day, rate.adit_m_per_day)
                     for rate in rates
                 } | {("", rate.grade): rate.m_per_day for rate in pilot_rates}
+                from tunnelopt.project.rows.progress import Design
+
                 design = Design(ground, adits, pilots, mode_names, planned)
+                from tunnelopt.project.rows.progress import progress_rows
+
                 progress = progress_rows(tables["progress"], config, alignment, design)
         # The model checks these too, and tube by tube. Here they join the tables' own problems.
         if is_placed and not config.tubes:

@@ -10,10 +10,10 @@ from tunnelopt.model.price import Cost
 from tunnelopt.model.risk import Risk
 from tunnelopt.model.schedule import ScheduledAdit, ScheduledFace, ScheduledPilot, ScheduledWork
 from tunnelopt.model.under_way import UnderWay
-from tunnelopt.project.forecasts import Forecast
 
 if TYPE_CHECKING:
     from tunnelopt.project.explanations import Explanation
+    from tunnelopt.project.forecasts import Forecast
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
 
@@ -154,6 +154,8 @@ def load_result(path: str | PathLike[str]) -> "Result | Frontier | Forecast | Ex
     if "sensitivities" in data:
         return restored(Explanation, data, str(path))
     if "breakthroughs" in data and "as_of_day" in data:
+        from tunnelopt.project.forecasts import Forecast
+
         return restored(Forecast, data, str(path))
     if "plans" in data:
         return restored(Frontier, data, str(path))

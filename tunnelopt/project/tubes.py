@@ -1,15 +1,17 @@
 """Twin tubes in tables: a column that names the tube, or left and right columns or tables."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tunnelopt.errors import InputError, suggest
 from tunnelopt.messages import _
 from tunnelopt.project.config import ProgressSource
-from tunnelopt.project.rows.face_names import FaceNames
 from tunnelopt.project.vocabulary import WORDS
 from tunnelopt.tables.definition import Conventions, TableKind, TableSource
 from tunnelopt.tables.layout.versions import SeveralVersionsError
@@ -17,6 +19,9 @@ from tunnelopt.tables.reader import read_table
 from tunnelopt.tables.table import Record, Table
 from tunnelopt.tables.values.column_reader import BLANKS
 from tunnelopt.tables.vocabulary import folded, key
+
+if TYPE_CHECKING:
+    from tunnelopt.project.rows.face_names import FaceNames
 
 SIDES = ("left", "right")
 IN_ONE_TUBE = ("progress", "plan")

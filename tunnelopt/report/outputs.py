@@ -1,10 +1,13 @@
 """Writing everything that `--out` gives."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tunnelopt.common.files import prepare_folder, refuse_inputs, write_together
 from tunnelopt.errors import InputError
@@ -14,8 +17,10 @@ from tunnelopt.project.forecasts import Forecast
 from tunnelopt.project.reader import Project
 from tunnelopt.project.results import Frontier, Result
 from tunnelopt.report.formatting import LONGEST_DATED_DAYS, Formatter
-from tunnelopt.report.scene import Scene
-from tunnelopt.report.study import ScheduleVariance, Study
+
+if TYPE_CHECKING:
+    from tunnelopt.report.scene import Scene
+    from tunnelopt.report.study import ScheduleVariance, Study
 
 log = logging.getLogger("tunnelopt")
 

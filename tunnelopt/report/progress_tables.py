@@ -1,14 +1,19 @@
 """Tables of the works so far, and of how a new plan differs from the old one."""
 
+from __future__ import annotations
+
 from math import inf
+from typing import TYPE_CHECKING
 
 from tunnelopt.common.notation import plain
 from tunnelopt.common.tolerances import SAME_SHOWN_DAY
 from tunnelopt.messages import _, joined
 from tunnelopt.project.results import FaceChange, Result
 from tunnelopt.report.formatting import Formatter, Table, days, figure
-from tunnelopt.report.study import ScheduleVariance
 from tunnelopt.report.tables import SEMICOLON, direction
+
+if TYPE_CHECKING:
+    from tunnelopt.report.study import ScheduleVariance
 
 
 def status_sentence(fmt: Formatter) -> str:

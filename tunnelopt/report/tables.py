@@ -11,7 +11,6 @@ from tunnelopt.messages import _, joined
 from tunnelopt.model.risk import Risk
 from tunnelopt.project.results import Result
 from tunnelopt.report.builds import adit_build
-from tunnelopt.report.chain import chain
 from tunnelopt.report.formatting import Formatter, days, figure
 from tunnelopt.report.formatting import Table as Table
 from tunnelopt.report.waits import wait_in_words
@@ -227,6 +226,8 @@ def starts_in_words(starts: str) -> str:
 
 def chain_table(fmt: Formatter, result: Result) -> Table:
     records, day = [], fmt.tunnel.works.status_day
+    from tunnelopt.report.chain import chain
+
     for step, until, _work in chain(fmt, result):
         if until > day + SAME_SIMULATED_DAY:
             records.append(

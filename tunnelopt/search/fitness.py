@@ -14,8 +14,6 @@ from tunnelopt.model.plan import Plan
 from tunnelopt.model.price import Pricer
 from tunnelopt.model.schedule import Schedule, schedule
 from tunnelopt.model.tunnel import Tunnel
-from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
-from tunnelopt.model.uncertainty.simulation import UncertainPricer
 from tunnelopt.plugins.loading import lookup
 from tunnelopt.plugins.registry import TERM_KINDS, Entry
 
@@ -78,7 +76,11 @@ class Scorer:
         self._terms = Terms(problem.terms) if problem.terms else None
         self._uncertain = None
         if problem.confidence is not None:
+            from tunnelopt.model.uncertainty.scenarios import Purpose, draw, generator
+
             scenarios = draw(tunnel, problem.search_samples, generator(seed, Purpose.SEARCH))
+            from tunnelopt.model.uncertainty.simulation import UncertainPricer
+
             self._uncertain = UncertainPricer(tunnel, scenarios, problem.confidence)
 
     def __call__(self, plan: Plan) -> Score:
