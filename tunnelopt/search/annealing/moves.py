@@ -1,17 +1,21 @@
-"""The common moves on one plan at a time, run as plain Python."""
+"""The common moves on one plan at a time."""
 
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from functools import lru_cache, partial
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from tunnelopt.model.goal import Score
-from tunnelopt.model.kernel.dispatch import dispatch
+from tunnelopt.model.kernel.compiling import compiled, has_compiler
 from tunnelopt.model.plan import Plan
 from tunnelopt.model.tabulation import tables_of, workspace
-from tunnelopt.search.annealing.balancing import balance, find_slack
-from tunnelopt.search.annealing.edits import LEAPS, edit, scatter, splice
+from tunnelopt.model.tunnel import Tunnel
+from tunnelopt.search.annealing import balancing, edits, joining, layout, stages
+from tunnelopt.search.annealing.edits import LEAPS, scatter, splice
 from tunnelopt.search.annealing.joining import join
-from tunnelopt.search.annealing.layout import MODULUS, copy
-from tunnelopt.search.annealing.tabulation import blank, layout_of, plan_of, room_for
+from tunnelopt.search.annealing.layout import MODULUS, Layout, copy
+from tunnelopt.search.annealing.tabulation import blank, layout_of, packed, plan_of, room_for
 
 if TYPE_CHECKING:
     from tunnelopt.search.search import Search
@@ -21,7 +25,43 @@ TRIES, REMEMBERED_PLANS = 8, 256
 UNBALANCED, UNBALANCED_IF_UNCERTAIN = 0.1, 0.4
 INSISTING = 0.1
 """The share of hasty moves that are priced although they end late."""
-BISECTIONS, WITHIN_REACH = 3, 0.2
+PLAIN_STEPS = 500
+"""After so many, a run turns to compiled code if it has this much left to repay the loading:"""
+REPAYING = {"evaluations": 10_000, "seconds": 3.0, "cpu_seconds": 3.0}
+
+
+class _Stages:
+    """`stages` on one tunnel, as plain Python or compiled. Both give the same plans."""
+
+    def __init__(self, tunnel: Tunnel, own: Layout, *, is_compiled: bool) -> None:
+        tables, self._room, self._is_compiled = tables_of(tunnel), room_for(tunnel), is_compiled
+        self._accesses = tunnel.accesses
+        self.table: Any = blank(self._room)
+        arrays, space, edit, fit = tables.plain, workspace(), stages.edit_and_join, stages.fit
+        if is_compiled:
+            arrays, space, own = tables.packed(), tables.packed_workspace(self._room), packed(own)
+            modules = layout, edits, joining, balancing, stages
+            edit, fit = compiled(edit, *modules), compiled(fit, *modules)
+            self.table = np.array(self.table, dtype=np.int64)
+        self._edit = partial(edit, arrays, own, self.table)
+        self._fit = partial(fit, arrays, space, own, self.table)
+
+    def edited(self, plan: Plan, least: float, seed: int) -> Plan:
+        return plan_of(self.table, self._edit(self._load(plan[: self._room]), least, seed))
+
+    def balanced(self, plan: Plan, day: float, insist: bool) -> tuple[Plan, float]:
+        """With its last day. If `day` cannot be met, `insist` looks for the nearest that can."""
+        if len(plan) > self._room or not all([self._accesses[face[0]] for face in plan]):
+            return plan, 0.0
+        last = self._fit(self._load(plan), float(day), bool(insist))
+        return plan_of(self.table, len(plan)), last
+
+    def _load(self, plan: Plan) -> int:
+        if self._is_compiled:
+            self.table[: len(plan)] = plan
+        else:
+            copy(plan, self.table, len(plan))
+        return len(plan)
 
 
 class Moves:
@@ -45,8 +85,9 @@ class Moves:
     def __init__(self, search: "Search") -> None:
         self._tunnel, self._goal = search.tunnel, search.goal
         self._rng, self._repair = search.rng, search.repair
-        self._arrays, self._space = tables_of(search.tunnel).plain, workspace()
-        self.layout, self._plan = layout_of(search.tunnel), blank(room_for(search.tunnel))
+        self._search, self.layout = search, layout_of(search.tunnel)
+        self._plain = self._stages = _Stages(search.tunnel, self.layout, is_compiled=False)
+        self._steps = 0
         is_uncertain = search.problem.confidence is not None
         self._unbalanced = UNBALANCED_IF_UNCERTAIN if is_uncertain else UNBALANCED
         is_cheap = search.tunnel.job.timed and not search.problem.beyond_model
@@ -87,10 +128,10 @@ class Moves:
         Returns:
             One with accesses spread along the tunnel, whose faces end at about the same time.
         """
-        self._reseed()
+        self.layout.state[0].seed = self._seed()
         scatter(self.layout, len(self._tunnel.modes), self._tunnel.most_faces // 2 + 1)
         plan = self._joined() or ((0, self._tunnel.units, 0),)
-        return self._balanced(plan, 0.0, insist=True)[0]
+        return self._plain.balanced(plan, 0.0, True)[0]
 
     def splice(self, left: Plan, right: Plan, score: Score) -> Plan:
         """Cross two plans.
@@ -103,33 +144,45 @@ class Moves:
         Returns:
             The child, balanced again.
         """
-        self._reseed()
+        self.layout.state[0].seed = self._seed()
         splice(self.layout, left, len(left), right, len(right))
         if score.breach or not (child := self._joined()):
             return left
-        return self._balanced(child, self._target(left, score, False), insist=True)[0]
+        return self._plain.balanced(child, self._target(left, score, False), True)[0]
 
     def _neighbour(self, plan: Plan, score: Score, least: float, free: bool, hasty: bool) -> Plan:
-        draw, faces = self._rng.random, min(len(plan), len(self._plan))
-        self._reseed()
+        self._steps += 1
+        if self._steps == PLAIN_STEPS:
+            self._compile_if_it_pays(plan)
+        draw, seed = self._rng.random, self._seed()
         for _ in range(TRIES if plan else 0):
-            edit(self.layout, len(self._tunnel.modes), plan, faces, least)
-            changed = self._joined()
+            changed, seed = self._repair(self._stages.edited(plan, least, seed)), 0
             if changed and not score.breach and draw() > self._unbalanced:
                 target = self._target(plan, score, free)
                 insist = not hasty or score.violation > 0 or draw() < self._insisting
-                changed, day = self._balanced(changed, target, insist=insist)
+                changed, day = self._stages.balanced(changed, target, insist)
                 if day > target and not insist:
                     continue
             if changed and changed != plan:
                 return changed
         return plan
 
-    def _reseed(self) -> None:
-        self.layout.state[0].seed = 1 + int(self._rng.random() * (MODULUS - 1))
+    def _compile_if_it_pays(self, plan: Plan) -> None:
+        """Beyond the model the evaluator takes most of the time, and no compiler is loaded."""
+        evaluator = self._search.evaluator
+        is_long = all(evaluator.remaining.get(name, inf) >= n for name, n in REPAYING.items())
+        if is_long and plan and not self._search.problem.beyond_model and has_compiler():
+            with evaluator.clocks_paused():
+                self._stages = _Stages(self._tunnel, self.layout, is_compiled=True)
+                self._stages.edited(plan, 0.0, 1)
+                self._timed(plan)
+
+    def _seed(self) -> int:
+        return 1 + int(self._rng.random() * (MODULUS - 1))
 
     def _joined(self) -> Plan:
-        return self._repair(plan_of(self._plan, join(self._arrays, self.layout, self._plan)))
+        arrays, table = tables_of(self._tunnel).plain, self._plain.table
+        return self._repair(plan_of(table, join(arrays, self.layout, table)))
 
     def _target(self, plan: Plan, score: Score, free: bool) -> float:
         """The day to balance to: the plan's own, a little sooner or later, and not too late."""
@@ -140,26 +193,5 @@ class Moves:
         return min(latest, day if chance < 0.5 else day * (1 + 0.15 * share**2))
 
     def _timed(self, plan: Plan) -> float:
-        """The day that its last face is done. It leaves each face's slack in the layout."""
-        if len(plan) > len(self._plan) or not all(self._tunnel.accesses[f[0]] for f in plan):
-            return 0.0
-        if self._tunnel.job.timed:
-            dispatch(self._arrays, self._space, plan, len(plan))
-        return find_slack(self._arrays, self._space, self.layout, plan, len(plan))
-
-    def _balanced(self, plan: Plan, day: float, *, insist: bool) -> tuple[Plan, float]:
-        """With its last day. If `day` cannot be met, `insist` looks for the nearest that can."""
-        if (last := self._timed(plan)) <= day:
-            return plan, last
-        # Where each further try would need a dispatch, faces are evened out at the first.
-        is_timed, count = self._tunnel.job.timed, len(plan)
-        passes_on, bisections = day > 0 and not (insist and is_timed), BISECTIONS * insist
-        copy(plan, self._plan, count)
-        last = balance(self._arrays, self.layout, self._plan, count, day, passes_on)
-        low = max(day, (1 - WITHIN_REACH) * last)
-        while last > day and bisections and not is_timed:
-            aim, bisections = (low + last) / 2, bisections - 1
-            self._timed(plan_of(self._plan, count))
-            last = balance(self._arrays, self.layout, self._plan, count, aim, True)
-            low = aim if last > aim else low
-        return plan_of(self._plan, count), last
+        """The day that its last face is done."""
+        return self._stages.balanced(plan, inf, False)[1]
