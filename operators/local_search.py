@@ -29,7 +29,7 @@ def climb_hastily(search: Search, population: Population, *, steps: Count = 20) 
 @operator("local_search")
 def climb_frontier(search: Search, population: Population, *, steps: Count = 15) -> Population:
     """The same moves, kept when they save money and add no time, or reach the known frontier."""
-    front = search.evaluator.front
+    front, hasty = search.evaluator.front, not search.problem.beyond_model
 
     def better(new: Score, old: Score, first: Score) -> bool:
         if new.breach or old.breach:
@@ -38,7 +38,7 @@ def climb_frontier(search: Search, population: Population, *, steps: Count = 15)
             return True
         return new.cost <= old.cost and new.duration_days <= first.duration_days
 
-    return _climb(search, population, steps, better, free=True)
+    return _climb(search, population, steps, better, free=True, hasty=hasty)
 
 
 @operator("local_search")

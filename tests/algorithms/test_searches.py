@@ -90,7 +90,7 @@ def test_a_search_takes_a_budget():
 
 
 def test_nsga2_traces_most_of_the_frontier():
-    found = tunnelopt.frontier(FIXED, algorithm="nsga2", evaluations=100_000)
+    found = tunnelopt.frontier(FIXED, algorithm="nsga2", evaluations=15_000)
     points = [(plan.duration_days, -plan.cost.total) for plan in found.plans]
     assert [list(column) for column in zip(*points, strict=True)] == [
         sorted(set(column)) for column in zip(*points, strict=True)

@@ -20,11 +20,13 @@ from tunnelopt.search.annealing.tabulation import blank, layout_of, packed, plan
 if TYPE_CHECKING:
     from tunnelopt.search.search import Search
 
-TRIES, REMEMBERED_PLANS = 8, 256
+TRIES, REMEMBERED_PLANS, REMEMBERED_FACES = 8, 256, 20_000
 # Under uncertainty the best plan is not balanced at nominal rates, and balancing would hide it.
 UNBALANCED, UNBALANCED_IF_UNCERTAIN = 0.1, 0.4
 INSISTING = 0.1
 """The share of hasty moves that are priced although they end late."""
+SPEED_UPS = 2
+"""On a frontier, the most faces that get a faster mode when balancing leaves a neighbour late."""
 PLAIN_STEPS = 500
 """After so many, a run turns to compiled code if it has this much left to repay the loading:"""
 REPAYING = {"evaluations": 10_000, "seconds": 3.0, "cpu_seconds": 3.0}
@@ -51,7 +53,7 @@ class _Stages:
 
     def balanced(self, plan: Plan, day: float, insist: bool) -> tuple[Plan, float]:
         """With its last day. If `day` cannot be met, `insist` looks for the nearest that can."""
-        if len(plan) > self._room or not all([self._accesses[face[0]] for face in plan]):
+        if len(plan) > self._room or not all(self._accesses[face[0]] for face in plan):
             return plan, 0.0
         last = self._fit(self._load(plan), float(day), bool(insist))
         return plan_of(self.table, len(plan)), last
@@ -88,6 +90,7 @@ class Moves:
         self._search, self.layout = search, layout_of(search.tunnel)
         self._plain = self._stages = _Stages(search.tunnel, self.layout, is_compiled=False)
         self._steps = 0
+        self._speed_ups = SPEED_UPS * (search.wants_frontier and not search.problem.beyond_model)
         is_uncertain = search.problem.confidence is not None
         self._unbalanced = UNBALANCED_IF_UNCERTAIN if is_uncertain else UNBALANCED
         is_cheap = search.tunnel.job.timed and not search.problem.beyond_model
@@ -95,6 +98,7 @@ class Moves:
         """After a dispatch, a price costs less than another try."""
         # A climb tries many moves on each plan.
         self._last_day = lru_cache(REMEMBERED_PLANS)(self._timed)
+        self._finish = lru_cache(REMEMBERED_FACES)(search.tunnel.drives.earliest_finish)
 
     def step(self, plan: Plan, score: Score, *, free: bool = False, hasty: bool = False) -> Plan:
         """Make a near neighbour.
@@ -160,12 +164,35 @@ class Moves:
             if changed and not score.breach and draw() > self._unbalanced:
                 target = self._target(plan, score, free)
                 insist = not hasty or score.violation > 0 or draw() < self._insisting
-                changed, day = self._stages.balanced(changed, target, insist)
+                changed, day = self._fitted(changed, target, insist)
                 if day > target and not insist:
                     continue
             if changed and changed != plan:
                 return changed
         return plan
+
+    def _fitted(self, plan: Plan, day: float, insist: bool) -> tuple[Plan, float]:
+        """Where adits cannot slide, only a faster mode makes up for the ground that a face got."""
+        for _ in range(self._speed_ups):
+            balanced, last = self._stages.balanced(plan, day, False)
+            if last <= max(day, 0.0):
+                return balanced, last
+            if not (faster := self._sped_up(balanced)):
+                break
+            plan = faster
+        return self._stages.balanced(plan, day, insist)
+
+    def _sped_up(self, plan: Plan) -> Plan:
+        """With a faster mode on the face that would end last if none waited. Empty if none is."""
+        finish, modes = self._finish, range(len(self._tunnel.modes))
+        ends = list(map(finish, plan))
+        late = ends.index(last := max(ends))
+        start, stop, _mode = plan[late]
+        faster = [mode for mode in modes if finish((start, stop, mode)) < last]
+        if not faster:
+            return ()
+        face = start, stop, faster[int(self._rng.random() * len(faster))]
+        return self._repair((*plan[:late], face, *plan[late + 1 :]))
 
     def _compile_if_it_pays(self, plan: Plan) -> None:
         """Beyond the model the evaluator takes most of the time, and no compiler is loaded."""
