@@ -2,8 +2,7 @@
 
 from math import floor
 
-from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Moves
+from tunnelopt import Individual, Search, kit, operator
 
 Genes = list[int]
 
@@ -40,7 +39,7 @@ def _keep_and_fill(keep: Genes, fill: Genes, position: int) -> Genes:
 def splice(search: Search, first: Individual, second: Individual) -> tuple[Genes, Genes]:
     """One parent's faces up to a chainage and the other's beyond it, refitted where they join."""
     search.evaluate([first, second])
-    moves = Moves.of(search)
+    moves = kit.Moves.of(search)
     one, other = search.decode(first), search.decode(second)
     return (
         search.encode(moves.splice(one, other, first.score)),

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from tunnelopt import Individual, Score, Search, operator
-from tunnelopt.kit import Amount, Annealer, Count, Goal, Moves
+from tunnelopt import Individual, Score, Search, kit, operator
+from tunnelopt.kit import Amount, Count, Goal
 
 Population = list[Individual]
 
@@ -57,7 +57,7 @@ def anneal(
     # On a frontier, each looks for a cheaper plan that takes no longer than itself.
     goals = [Goal(one.score.duration_days) for one in population if search.wants_frontier]
     plans = [search.decode(one) for one in population]
-    walked = Annealer.of(search).walk(plans, steps, temperature, goals=goals)
+    walked = kit.Annealer.of(search).walk(plans, steps, temperature, goals=goals)
     return [
         search.encode(new.plan, new.score) if new.score <= old.score else old
         for old, new in zip(population, walked, strict=True)
@@ -73,7 +73,7 @@ def _climb(
     free: bool = False,
     hasty: bool = False,
 ) -> Population:
-    moves = Moves.of(search)
+    moves = kit.Moves.of(search)
     current = [(search.decode(individual), individual.score) for individual in population]
     for _ in range(steps):
         tried = [moves.step(plan, score, free=free, hasty=hasty) for plan, score in current]

@@ -5,8 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Moves
+from tunnelopt import Individual, Search, kit, operator
 
 
 @operator("mutation")
@@ -45,5 +44,5 @@ def reshape(
     search.evaluate([parent])
     plan = search.decode(parent)
     for _ in range(moves):
-        plan = Moves.of(search).leap(plan, parent.score)
+        plan = kit.Moves.of(search).leap(plan, parent.score)
     return search.encode(plan)

@@ -1,7 +1,7 @@
 """Renewing a population that has stopped improving."""
 
-from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Count, Moves, Share
+from tunnelopt import Individual, Search, kit, operator
+from tunnelopt.kit import Count, Share
 
 from .replacement import elitist
 
@@ -49,7 +49,7 @@ def start_over(search: Search, population: Population, *, after: Count = 6) -> P
     champions.append(min(population, key=lambda one: one.score))
     good = search.state.get("good_starts", [])
     plans = search.rng.sample(good, min(len(good), 2 * len(population) // 3))
-    plans += [Moves.of(search).fresh() for _ in population[len(plans) :]]
+    plans += [kit.Moves.of(search).fresh() for _ in population[len(plans) :]]
     return [search.encode(plan) for plan in plans]
 
 

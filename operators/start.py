@@ -1,7 +1,7 @@
 """The first population."""
 
-from tunnelopt import Individual, Search, operator
-from tunnelopt.kit import Count, Moves
+from tunnelopt import Individual, Search, kit, operator
+from tunnelopt.kit import Count
 
 
 @operator("start")
@@ -26,5 +26,5 @@ def random(search: Search, size: int, *, attempts: Count = 10) -> list[Individua
 @operator("start")
 def balanced(search: Search, size: int) -> list[Individual]:
     """Plans with any number of adits, spread out, whose faces finish together."""
-    moves = Moves.of(search)
+    moves = kit.Moves.of(search)
     return [search.encode(moves.fresh()) for _ in range(size)]
