@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from tunnelopt.messages import _
+from tunnelopt.messages import Message, _
 from tunnelopt.model.kernel import arrays, clock, dispatch, price
 
 log = logging.getLogger("tunnelopt")
@@ -63,7 +63,7 @@ def compiled(function: Function, *modules: ModuleType) -> Function:
     try:
         machine = njit(cache=True, **options)(entry)
         _load_lightly(machine)
-        notice = _("Compiling the search. This is done once, and takes some seconds.")
+        notice = _("Compiling the search. This is done once, and takes about half a minute.")
     except RuntimeError:
         machine = njit(**options)(entry)
         notice = _(
@@ -103,14 +103,19 @@ def _load_lightly(machine: Any) -> None:
         stored.load_overload = load_overload
 
 
-def _announce(machine: Any, notice: str) -> None:
+@cache
+def _say_once(notice: Message) -> None:
+    log.warning(notice)
+
+
+def _announce(machine: Any, notice: Message) -> None:
     """Numba's event comes only when nothing is found on disk."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc,unused-ignore]
         def on_start(self, started: Any) -> None:
             if started.data["dispatcher"] is machine:
-                log.warning(notice)
+                _say_once(notice)
 
         def on_end(self, ended: Any) -> None:
             pass
