@@ -1,0 +1,1 @@
+"""Example projects, which ship with the package."""
